@@ -3,8 +3,13 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 )
@@ -12,18 +17,77 @@ import (
 // subcommands holds one constructor from each subcommand's file.
 var subcommands []func() *cobra.Command
 
+// version is set by a release build, with -ldflags "-X main.version=...".
+var version string
+
+// errNoMatch ends a search that found nothing: status 1, and no message.
+var errNoMatch = errors.New("no match")
+
+const (
+	statusNoMatch     = 1
+	statusError       = 2
+	statusInterrupted = 130
+)
+
 func main() {
+	cmd, err := newRootCommand().ExecuteC()
+	switch {
+	case err == nil, isClosedPipe(err):
+	case errors.Is(err, errNoMatch):
+		os.Exit(statusNoMatch)
+	case errors.Is(err, context.Canceled):
+		exitInterrupted()
+	default:
+		warnf("%v%s", err, remedy(cmd, err))
+		os.Exit(statusError)
+	}
+}
+
+func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
-		Use:           "ossa",
-		Short:         "Build compressed full-text indexes and search them",
+		Use:   "ossa",
+		Short: "Build compressed full-text indexes and search them",
+		Example: `  ossa build -o notes.ossa notes/
+  ossa count notes.ossa "to be"`,
+		Version:       currentVersion(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetFlagErrorFunc(explainFlagError)
 	for _, newCommand := range subcommands {
 		root.AddCommand(newCommand())
 	}
-	if err := root.ExecuteContext(context.Background()); err != nil {
-		fmt.Fprintln(os.Stderr, "ossa:", err)
-		os.Exit(2)
+	return root
+}
+
+func currentVersion() string {
+	if version != "" {
+		return version
 	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}
+
+// interruptible returns a context that Ctrl-C cancels, for a command that has
+// something to tidy. Other commands just die of the signal. The process ends
+// after grace in any case, since a read of a terminal or pipe ignores contexts.
+func interruptible(ctx context.Context, grace time.Duration) context.Context {
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, func() {
+		stop() // a second Ctrl-C kills at once
+		time.AfterFunc(grace, exitInterrupted)
+	})
+	return ctx
+}
+
+func exitInterrupted() {
+	warnf("interrupted")
+	os.Exit(statusInterrupted)
+}
+
+// warnf prints one message on standard error.
+func warnf(format string, args ...any) {
+	fmt.Fprintf(os.Stderr, "ossa: %s\n", printable(fmt.Sprintf(format, args...)))
 }
