@@ -1,0 +1,192 @@
+package skeleton
+
+import (
+	"errors"
+	"math"
+	"math/bits"
+	"slices"
+)
+
+// maxSymbols keeps the number of nodes in a code tree within 31 bits.
+const maxSymbols = 1<<30 - 1
+
+var (
+	// ErrOverflow means that the sum of the weights does not fit in a uint64.
+	ErrOverflow = errors.New("skeleton: the sum of the weights overflows 64 bits")
+	// ErrTooManySymbols means that there are 2^30 symbols or more.
+	ErrTooManySymbols = errors.New("skeleton: 2^30 symbols or more")
+)
+
+// sortWeights appends the positive weights to buf in increasing order.
+func sortWeights(buf, weights []uint64) ([]uint64, error) {
+	if len(weights) > maxSymbols {
+		return nil, ErrTooManySymbols
+	}
+	buf = slices.Grow(buf, len(weights))
+	var sum, overflow uint64
+	for _, w := range weights {
+		if w == 0 {
+			continue
+		}
+		if sum, overflow = bits.Add64(sum, w, 0); overflow != 0 {
+			return nil, ErrOverflow
+		}
+		buf = append(buf, w)
+	}
+	slices.Sort(buf)
+	return buf, nil
+}
+
+// A class is the nodes of one weight in a Huffman tree. Every Huffman tree for
+// the same weights has the same classes.
+type class struct {
+	weight        uint64
+	leaves, inner int32 // how many of each kind it has
+	start, above  int32 // how many nodes, and how many inner nodes, are heavier
+}
+
+// classes lists the classes of a Huffman tree, heaviest first.
+//
+// Number the nodes from 0 in that order. By the sibling property the numbers
+// run through the tree layer by layer, and inner node j (counting inner nodes
+// only) is the parent of nodes 2j+1 and 2j+2. So if the layers down to some
+// depth hold x inner nodes, the layers down to the next depth hold 2x+1 nodes.
+// The only freedom is in the class that this boundary cuts: which of its nodes
+// above the cut are inner nodes, and which are leaves.
+type classes []class
+
+// classify runs Huffman's algorithm on sorted weights, a class at a time, and
+// appends the result to buf, which must be empty.
+func classify(buf classes, sorted []uint64) classes {
+	// The queue of parents is implicit: it is derived from the classes found so
+	// far, each of which gives at most two runs of equal parents.
+	parents := parentQueue{}
+	cs := buf
+	for {
+		weight, inner := parents.peek(cs)
+		if len(sorted) > 0 && (inner == 0 || sorted[0] < weight) {
+			weight, inner = sorted[0], 0
+		} else if inner == 0 {
+			break
+		}
+		if inner > 0 {
+			parents.pop()
+		}
+		leaves := 0
+		for leaves < len(sorted) && sorted[leaves] == weight {
+			leaves++
+		}
+		sorted = sorted[leaves:]
+		cs = append(cs, class{weight: weight, leaves: int32(leaves), inner: inner})
+	}
+
+	slices.Reverse(cs)
+	var start, above int32
+	for i := range cs {
+		cs[i].start, cs[i].above = start, above
+		start += cs[i].leaves + cs[i].inner
+		above += cs[i].inner
+	}
+	return cs
+}
+
+// A parentQueue pairs off the nodes of a growing list of classes, lightest
+// first, and yields their parents as runs of equal weight.
+type parentQueue struct {
+	next   int    // the first class not yet opened
+	weight uint64 // of the open class
+	left   int32  // its nodes that have no parent yet
+
+	runWeight uint64
+	runLength int32
+}
+
+// peek returns the lightest run of parents; its length is 0 if there is none yet.
+func (q *parentQueue) peek(cs classes) (weight uint64, length int32) {
+	for q.runLength == 0 {
+		if q.left >= 2 {
+			q.runWeight, q.runLength = 2*q.weight, q.left/2
+			q.left %= 2
+			break
+		}
+		if q.next == len(cs) {
+			break
+		}
+		c := &cs[q.next]
+		q.next++
+		q.runWeight, q.runLength = q.weight+c.weight, q.left // an odd node pairs across classes
+		q.weight, q.left = c.weight, c.leaves+c.inner-q.left
+	}
+	return q.runWeight, q.runLength
+}
+
+func (q *parentQueue) pop() { q.runLength = 0 }
+
+// innerNodes returns the number of inner nodes in the tree.
+func (cs classes) innerNodes() int {
+	last := &cs[len(cs)-1]
+	return int(last.above + last.inner)
+}
+
+// innerAmong returns the least and the greatest number of inner nodes that the
+// first nodes of a Huffman tree can include. Every number between is possible.
+func (cs classes) innerAmong(nodes int) (least, most int) {
+	lo, hi := 0, len(cs)
+	for hi-lo > 1 {
+		if mid := (lo + hi) / 2; int(cs[mid].start) < nodes {
+			lo = mid
+		} else {
+			hi = mid
+		}
+	}
+	c := &cs[lo]
+	cut := nodes - int(c.start)
+	return int(c.above) + max(0, cut-int(c.leaves)), int(c.above) + min(cut, int(c.inner))
+}
+
+// huffmanSource returns the q-source of the tree that breaks ties in favour of
+// leaves: they are merged first, so they sink below inner nodes of equal weight.
+func (cs classes) huffmanSource() []int {
+	if len(cs) == 0 {
+		return nil
+	}
+	var source []int
+	for nodes, leaves := 1, 0; leaves <= cs.innerNodes(); {
+		_, inner := cs.innerAmong(nodes)
+		source = append(source, nodes-inner-leaves)
+		nodes, leaves = 2*inner+1, nodes-inner
+	}
+	return source
+}
+
+// huffmanSkeleton returns the skeleton of the tree that huffmanSource describes.
+func (cs classes) huffmanSkeleton() []Leaf {
+	if len(cs) == 0 {
+		return nil
+	}
+	const imperfect = math.MaxUint8
+	heights := make([]uint8, 2*cs.innerNodes()+1) // of each node's subtree, if perfect
+	children := make([]int32, len(heights))       // the first of the two
+	for _, c := range slices.Backward(cs) {
+		for i := range c.inner {
+			node, child := c.start+i, 2*(c.above+i)+1
+			children[node], heights[node] = child, imperfect
+			if h := heights[child]; h != imperfect && h == heights[child+1] {
+				heights[node] = h + 1
+			}
+		}
+	}
+
+	var leaves []Leaf
+	var visit func(node int32, depth int)
+	visit = func(node int32, depth int) {
+		if heights[node] != imperfect {
+			leaves = append(leaves, Leaf{Depth: depth, Height: int(heights[node])})
+			return
+		}
+		visit(children[node], depth+1)
+		visit(children[node]+1, depth+1)
+	}
+	visit(0, 0)
+	return leaves
+}
