@@ -1,0 +1,2 @@
+// Package bitvec provides immutable bitvectors with rank and select.
+package bitvec

@@ -1,0 +1,145 @@
+package bitvec
+
+import (
+	"math/bits"
+	"reflect"
+
+	"github.com/ossa/ossa/internal/bitpack"
+)
+
+// Plain takes at most 1.065 bits a bit, whatever the bits are. Access and rank
+// cost one cache miss. Select reads a sample and then, where the bits are locally
+// even, one or two cache lines; at worst it is a binary search.
+type Plain struct {
+	lines   []line
+	spans   []int // the ones before each span of spanLines lines
+	samples [2]samples
+	length  int
+	ones    int
+}
+
+// A line is one cache line: 496 bits, and in the last 16 the number of ones from
+// the start of its span to its bit 256. Counting from the middle halves the work
+// of a rank. Go's allocator aligns a slice of lines to 64 bytes.
+type line [8]uint64
+
+const (
+	lineBits     = 496
+	counterShift = lineBits % 64
+	spanLines    = 128 // as many as a 16-bit counter can cover
+
+	plainSampleGap = 2048 // the least mean distance between select samples, in bits
+)
+
+// NewPlain returns the first length bits of words as a Plain.
+// Bit i is words[i/64]>>(i%64)&1. The words are copied.
+func NewPlain(words []uint64, length int) *Plain {
+	src := newSource(words, length)
+	lines := length/lineBits + 1
+	p := &Plain{lines: make([]line, lines), spans: make([]int, (lines-1)/spanLines+1), length: length}
+	for n := range p.lines {
+		if n%spanLines == 0 {
+			p.spans[n/spanLines] = p.ones
+		}
+		l, counter := &p.lines[n], 0
+		for j := range l {
+			if j == len(l)/2 {
+				counter = p.ones - p.spans[n/spanLines]
+			}
+			l[j] = src.read(n*lineBits+j*64, min(64, lineBits-j*64))
+			p.ones += bits.OnesCount64(l[j])
+		}
+		l[7] |= uint64(counter) << counterShift
+	}
+	p.samples = newSamples(src, p.ones, plainSampleGap)
+	return p
+}
+
+// Len returns the number of bits.
+func (p *Plain) Len() int { return p.length }
+
+// Access reports whether bit i is one.
+func (p *Plain) Access(i int) bool {
+	checkAccess(i, p.length)
+	n, offset := uint(i)/lineBits, uint(i)%lineBits
+	return p.lines[n][offset>>6]>>(offset&63)&1 != 0
+}
+
+// AccessRank returns Access(i) and Rank1(i).
+func (p *Plain) AccessRank(i int) (bit bool, ones int) {
+	return p.Access(i), p.Rank1(i)
+}
+
+// Rank1 returns the number of ones before position i.
+func (p *Plain) Rank1(i int) int {
+	checkRank(i, p.length)
+	n, offset := uint(i)/lineBits, uint(i)%lineBits
+	l := &p.lines[n]
+	half := offset >> 8 & 1
+	// Field j of sums, 16 bits wide, counts the first j words of the half.
+	sums := uint64(bits.OnesCount64(l[half*4]))*0x0001_0001_0001_0000 +
+		uint64(bits.OnesCount64(l[half*4+1]))*0x0001_0001_0000_0000 +
+		uint64(bits.OnesCount64(l[half*4+2]))<<48
+	inHalf := int(uint16(sums>>(offset>>6&3*16))) + bits.OnesCount64(l[offset>>6]&(1<<(offset&63)-1))
+	backToStart := (int(sums>>48) + bits.OnesCount64(l[3])) & (int(half) - 1)
+	return p.spans[n/spanLines] + int(l[7]>>counterShift) - backToStart + inHalf
+}
+
+// Rank0 returns the number of zeros before position i.
+func (p *Plain) Rank0(i int) int { return i - p.Rank1(i) }
+
+// Select1 returns the position of the one that has k ones before it.
+func (p *Plain) Select1(k int) (int, bool) { return p.selectBit(1, k) }
+
+// Select0 returns the position of the zero that has k zeros before it.
+func (p *Plain) Select0(k int) (int, bool) { return p.selectBit(0, k) }
+
+func (p *Plain) selectBit(bit, k int) (int, bool) {
+	if uint(k) >= uint(countOf(bit, p.length, p.ones)) {
+		return 0, false
+	}
+	first, guess, last := p.samples[bit].bracket(k)
+	lo, n, hi := first/lineBits, guess/lineBits, min(last, p.length)/lineBits
+	flip := uint64(bit) - 1
+	for probes := 0; ; probes++ {
+		l := &p.lines[n]
+		// rest counts from the start of the half that the answer can be in.
+		j, rest := 4, k-countOf(bit, n*lineBits+256, p.spans[n/spanLines]+int(l[7]>>counterShift))
+		if rest < 0 {
+			j = 0
+			for _, word := range l[:4] {
+				rest += bits.OnesCount64(word ^ flip)
+			}
+		}
+		if rest < 0 {
+			hi = n - 1
+		} else if offset := l.selectFrom(j, rest, flip); offset < lineBits {
+			return n*lineBits + offset, true
+		} else {
+			lo = n + 1
+		}
+		// A wrong guess is most often wrong by one line.
+		if n = min(max(n, lo), hi); probes >= 2 {
+			n = (lo + hi) >> 1
+		}
+	}
+}
+
+// selectFrom returns the offset of the k-th one of l XOR flip, counted from word j.
+// If there is none, it returns at least lineBits.
+func (l *line) selectFrom(j, k int, flip uint64) int {
+	for ; j < len(l); j++ {
+		ones := bits.OnesCount64(l[j] ^ flip)
+		if k < ones {
+			return j*64 + bitpack.SelectInWord(l[j]^flip, k)
+		}
+		k -= ones
+	}
+	return lineBits
+}
+
+// SizeBytes returns the memory that the vector holds.
+func (p *Plain) SizeBytes() int {
+	return int(reflect.TypeFor[Plain]().Size()) + 64*len(p.lines) + 8*len(p.spans) +
+		p.samples[0].sizeBytes() + p.samples[1].sizeBytes()
+}

@@ -1,0 +1,71 @@
+package bitvec
+
+import (
+	"reflect"
+
+	"github.com/ossa/ossa/internal/eliasfano"
+)
+
+// Sparse takes about log2(length/ones) + 3 bits for each one, and nothing for a
+// zero: it is the positions of the ones in Elias-Fano coding. Access and rank
+// cost two cache misses, however the ones cluster. Select searches a directory
+// first; Select0 is the slower of the two.
+type Sparse struct {
+	words []uint64
+	set   eliasfano.Set
+}
+
+// NewSparse returns the first length bits of words as a Sparse.
+// Bit i is words[i/64]>>(i%64)&1. The words are not kept.
+func NewSparse(words []uint64, length int) *Sparse {
+	src := newSource(words, length)
+	ones := src.countOnes()
+	encoded := make([]uint64, eliasfano.Words(length, ones))
+	eliasfano.EncodeSeq(encoded, length, ones, src.eachOne)
+	return &Sparse{encoded, eliasfano.View(encoded, length, ones)}
+}
+
+// Len returns the number of bits.
+func (s *Sparse) Len() int { return s.set.Universe() }
+
+// Access reports whether bit i is one.
+func (s *Sparse) Access(i int) bool {
+	bit, _ := s.AccessRank(i)
+	return bit
+}
+
+// AccessRank returns Access(i) and Rank1(i).
+func (s *Sparse) AccessRank(i int) (bit bool, ones int) {
+	checkAccess(i, s.Len())
+	ones, bit = s.set.Rank(i)
+	return bit, ones
+}
+
+// Rank1 returns the number of ones before position i.
+func (s *Sparse) Rank1(i int) int {
+	checkRank(i, s.Len())
+	ones, _ := s.set.Rank(i)
+	return ones
+}
+
+// Rank0 returns the number of zeros before position i.
+func (s *Sparse) Rank0(i int) int { return i - s.Rank1(i) }
+
+// Select1 returns the position of the one that has k ones before it.
+func (s *Sparse) Select1(k int) (int, bool) {
+	if uint(k) >= uint(s.set.Count()) {
+		return 0, false
+	}
+	return s.set.Select(k), true
+}
+
+// Select0 returns the position of the zero that has k zeros before it.
+func (s *Sparse) Select0(k int) (int, bool) {
+	if uint(k) >= uint(s.Len()-s.set.Count()) {
+		return 0, false
+	}
+	return s.set.SelectAbsent(k), true
+}
+
+// SizeBytes returns the memory that the vector holds.
+func (s *Sparse) SizeBytes() int { return int(reflect.TypeFor[Sparse]().Size()) + 8*len(s.words) }
