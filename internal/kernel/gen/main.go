@@ -1,0 +1,87 @@
+// Gen writes the amd64 assembly of package kernel.
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"   //nolint:staticcheck // reads as assembly
+	. "github.com/mmcloughlin/avo/operand" //nolint:staticcheck // reads as assembly
+	"github.com/mmcloughlin/avo/reg"
+)
+
+func main() {
+	ConstraintExpr("!purego")
+	prefetch()
+	gather()
+	selectBMI2()
+	for _, set := range []instructionSet{avx2, avx512} {
+		search(set)
+		batch(set, "rankAll", givenSymbols)
+		batch(set, "stepAll", readSymbols)
+	}
+	Generate()
+}
+
+// function starts a function. Its declaration in package kernel says which of
+// its integers are pointers, which avo has no need to know.
+func function(name, signature string) { TEXT(name, 0, "func"+signature) }
+
+func prefetch() {
+	function("prefetch", "(p uintptr)")
+	Attributes(NOSPLIT)
+	p := GP64()
+	MOVQ(NewParamAddr("p", 0), p)
+	PREFETCHT0(Mem{Base: p})
+	RET()
+}
+
+func gather() {
+	function("gather", "(base, size uintptr, indexes []int32)")
+	Attributes(NOSPLIT)
+	base, zero := GP64(), GP64()
+	MOVQ(NewParamAddr("base", 0), base)
+	size := Load(Param("size"), GP64())
+	indexes := Load(Param("indexes").Base(), GP64())
+	n := Load(Param("indexes").Len(), GP64())
+	XORL(zero.As32(), zero.As32())
+	JMP(LabelRef("test"))
+
+	Label("next")
+	index := GP64()
+	MOVLQSX(Mem{Base: indexes}, index)
+	IMULQ(size, index)
+	Comment("A negative index becomes 0: a wild address would cost a page walk.")
+	TESTQ(index, index)
+	CMOVQLT(zero, index)
+	PREFETCHT0(Mem{Base: base, Index: index, Scale: 1})
+	ADDQ(Imm(4), indexes)
+
+	Label("test")
+	DECQ(n)
+	JGE(LabelRef("next"))
+	RET()
+}
+
+func selectBMI2() {
+	function("selectBMI2", "(w uint64, k int) int")
+	Attributes(NOSPLIT)
+	w, k := Load(Param("w"), GP64()), Load(Param("k"), GP64())
+	bit := GP64()
+	MOVL(U32(1), bit.As32())
+	SHLXQ(k, bit, bit)
+	PDEPQ(w, bit, bit)
+	TZCNTQ(bit, bit)
+	Store(bit, ReturnIndex(0))
+	RET()
+}
+
+// at addresses base plus a constant.
+func at(base reg.Register, offset int) Mem { return Mem{Base: base, Disp: offset} }
+
+// sum addresses base plus a register.
+func sum(base, index reg.Register) Mem { return Mem{Base: base, Index: index, Scale: 1} }
+
+// load32 returns a new register that holds a 32-bit operand, zero-extended.
+func load32(from Op) reg.GPVirtual {
+	r := GP64()
+	MOVL(from, r.As32())
+	return r
+}
