@@ -53,7 +53,7 @@ func stepAll(b *Blocks, rows []uint32, symbols []uint16) int {
 func prefetch(p unsafe.Pointer)
 
 //go:noescape
-func gather(base unsafe.Pointer, size uintptr, indexes []int32)
+func gather(base unsafe.Pointer, size uintptr, indexes []int32, first, last int)
 
 func selectBMI2(w uint64, k int) int
 

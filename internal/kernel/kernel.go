@@ -49,7 +49,14 @@ func Prefetch[T any](p *T) { prefetch(unsafe.Pointer(p)) }
 // that is negative or out of range is harmless.
 func Gather[T any](s []T, indexes []int32) {
 	var element T
-	gather(unsafe.Pointer(unsafe.SliceData(s)), unsafe.Sizeof(element), indexes)
+	gather(unsafe.Pointer(unsafe.SliceData(s)), unsafe.Sizeof(element), indexes, 0, 0)
+}
+
+// GatherAround is Gather for the two elements s[i+first] and s[i+last].
+func GatherAround[T any](s []T, indexes []int32, first, last int) {
+	var element T
+	size := unsafe.Sizeof(element)
+	gather(unsafe.Pointer(unsafe.SliceData(s)), size, indexes, first*int(size), last*int(size))
 }
 
 // SelectInWord returns the position of the one in w that has k ones below it.

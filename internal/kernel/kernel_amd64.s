@@ -24,28 +24,33 @@ TEXT ·prefetch(SB), NOSPLIT, $0-8
 	PREFETCHT0 (AX)
 	RET
 
-// func gather(base uintptr, size uintptr, indexes []int32)
+// func gather(base uintptr, size uintptr, indexes []int32, first int, last int)
 // Requires: CMOV, MMX+
-TEXT ·gather(SB), NOSPLIT, $0-40
+TEXT ·gather(SB), NOSPLIT, $0-56
 	MOVQ base+0(FP), AX
-	MOVQ size+8(FP), DX
-	MOVQ indexes_base+16(FP), BX
-	MOVQ indexes_len+24(FP), SI
-	XORL CX, CX
+	MOVQ first+40(FP), CX
+	MOVQ last+48(FP), DX
+	ADDQ AX, CX
+	ADDQ AX, DX
+	MOVQ size+8(FP), BX
+	MOVQ indexes_base+16(FP), SI
+	MOVQ indexes_len+24(FP), DI
+	XORL AX, AX
 	JMP  test
 
 next:
-	MOVLQSX (BX), DI
-	IMULQ   DX, DI
+	MOVLQSX (SI), R8
+	IMULQ   BX, R8
 
 	// A negative index becomes 0: a wild address would cost a page walk.
-	TESTQ      DI, DI
-	CMOVQLT    CX, DI
-	PREFETCHT0 (AX)(DI*1)
-	ADDQ       $0x04, BX
+	TESTQ      R8, R8
+	CMOVQLT    AX, R8
+	PREFETCHT0 (CX)(R8*1)
+	PREFETCHT0 (DX)(R8*1)
+	ADDQ       $0x04, SI
 
 test:
-	DECQ SI
+	DECQ DI
 	JGE  next
 	RET
 

@@ -8,4 +8,4 @@ import "unsafe"
 func prefetch(p unsafe.Pointer)
 
 //go:noescape
-func gather(base unsafe.Pointer, size uintptr, indexes []int32)
+func gather(base unsafe.Pointer, size uintptr, indexes []int32, first, last int)

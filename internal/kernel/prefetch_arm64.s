@@ -8,19 +8,24 @@ TEXT ·prefetch(SB), NOSPLIT, $0-8
 	PRFM (R0), PLDL1KEEP
 	RET
 
-// func gather(base unsafe.Pointer, size uintptr, indexes []int32)
-TEXT ·gather(SB), NOSPLIT, $0-40
+// func gather(base unsafe.Pointer, size uintptr, indexes []int32, first, last int)
+TEXT ·gather(SB), NOSPLIT, $0-56
 	MOVD base+0(FP), R0
 	MOVD size+8(FP), R1
 	MOVD indexes_base+16(FP), R2
 	MOVD indexes_len+24(FP), R3
+	MOVD first+40(FP), R5
+	MOVD last+48(FP), R6
 	CBZ  R3, done
 
 next:
 	MOVW.P 4(R2), R4
 	BIC    R4->63, R4, R4 // a negative index becomes 0
 	MADD   R1, R0, R4, R4
-	PRFM   (R4), PLDL1KEEP
+	ADD    R4, R5, R7
+	PRFM   (R7), PLDL1KEEP
+	ADD    R4, R6, R7
+	PRFM   (R7), PLDL1KEEP
 	SUB    $1, R3
 	CBNZ   R3, next
 

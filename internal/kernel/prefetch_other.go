@@ -6,4 +6,4 @@ import "unsafe"
 
 func prefetch(unsafe.Pointer) {}
 
-func gather(unsafe.Pointer, uintptr, []int32) {}
+func gather(unsafe.Pointer, uintptr, []int32, int, int) {}

@@ -27,17 +27,17 @@ func function(name, signature string) { TEXT(name, 0, "func"+signature) }
 func prefetch() {
 	function("prefetch", "(p uintptr)")
 	Attributes(NOSPLIT)
-	p := GP64()
-	MOVQ(NewParamAddr("p", 0), p)
-	PREFETCHT0(Mem{Base: p})
+	PREFETCHT0(at(Load(Param("p"), GP64()), 0))
 	RET()
 }
 
 func gather() {
-	function("gather", "(base, size uintptr, indexes []int32)")
+	function("gather", "(base, size uintptr, indexes []int32, first, last int)")
 	Attributes(NOSPLIT)
-	base, zero := GP64(), GP64()
-	MOVQ(NewParamAddr("base", 0), base)
+	base, zero := Load(Param("base"), GP64()), GP64()
+	first, last := Load(Param("first"), GP64()), Load(Param("last"), GP64())
+	ADDQ(base, first)
+	ADDQ(base, last)
 	size := Load(Param("size"), GP64())
 	indexes := Load(Param("indexes").Base(), GP64())
 	n := Load(Param("indexes").Len(), GP64())
@@ -51,7 +51,8 @@ func gather() {
 	Comment("A negative index becomes 0: a wild address would cost a page walk.")
 	TESTQ(index, index)
 	CMOVQLT(zero, index)
-	PREFETCHT0(Mem{Base: base, Index: index, Scale: 1})
+	PREFETCHT0(sum(first, index))
+	PREFETCHT0(sum(last, index))
 	ADDQ(Imm(4), indexes)
 
 	Label("test")

@@ -1,0 +1,78 @@
+package sais
+
+import (
+	"context"
+	"sync"
+)
+
+const (
+	stride = 32 // entries between two calls to prefetch
+	lead   = 96 // how far ahead a scan prefetches the text
+	// span is the work between two looks at the context.
+	span = 1 << 18
+)
+
+// A job is what the levels share. Once its context ends, its loops stop early
+// and later ones do nothing, so no pass sees the half-done work of another.
+type job struct {
+	Options
+	ctx            context.Context
+	mutex          sync.Mutex
+	done, expected int // entries scanned
+}
+
+// proceed accounts for n entries about to be scanned, unless the job is over.
+func (j *job) proceed(n int) bool {
+	if j.Progress != nil {
+		j.mutex.Lock()
+		defer j.mutex.Unlock()
+		j.done += n
+		j.Progress(min(float64(j.done)/float64(j.expected), 1))
+	}
+	return j.ctx.Err() == nil
+}
+
+// forward calls scan on each stride of 0..n, first to last.
+func (j *job) forward(n int, scan func(from, to int)) {
+	for from := 0; from < n && (from%span != 0 || j.proceed(min(span, n-from))); from += stride {
+		scan(from, min(from+stride, n))
+	}
+}
+
+// backward calls scan on each stride of 0..n, last to first.
+func (j *job) backward(n int, scan func(from, to int)) {
+	for to := n; to > 0 && ((n-to)%span != 0 || j.proceed(min(span, to))); to -= stride {
+		scan(max(to-stride, 0), to)
+	}
+}
+
+// inParallel calls scan on each span of 0..n, in any order.
+func (j *job) inParallel(n int, scan func(from, to int)) {
+	j.eachPart(n, func(_, from, to int) {
+		for ; from < to && j.proceed(min(span, to-from)); from += span {
+			scan(from, min(from+span, to))
+		}
+	})
+}
+
+// minPart is the least work that is worth a goroutine. Tests lower it.
+var minPart = 1 << 16
+
+// parts returns into how many parts eachPart divides n.
+func (j *job) parts(n int) int { return max(1, min(j.Threads, n/minPart)) }
+
+// eachPart divides 0..n among the threads and waits for them.
+func (j *job) eachPart(n int, work func(part, from, to int)) {
+	var group sync.WaitGroup
+	parts := j.parts(n)
+	for part := 1; part < parts; part++ {
+		group.Go(func() { work(part, n*part/parts, n*(part+1)/parts) })
+	}
+	work(0, 0, n/parts)
+	group.Wait()
+}
+
+// window returns what s has of the stride that starts at from.
+func window(s []int32, from int) []int32 {
+	return s[min(max(from, 0), len(s)):min(max(from+stride, 0), len(s))]
+}
