@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"reflect"
 
-	"github.com/ossa/ossa/internal/bitpack"
+	"github.com/ossa/ossa/internal/kernel"
 )
 
 // Plain takes at most 1.065 bits a bit, whatever the bits are. Access and rank
@@ -131,7 +131,7 @@ func (l *line) selectFrom(j, k int, flip uint64) int {
 	for ; j < len(l); j++ {
 		ones := bits.OnesCount64(l[j] ^ flip)
 		if k < ones {
-			return j*64 + bitpack.SelectInWord(l[j]^flip, k)
+			return j*64 + kernel.SelectInWord(l[j]^flip, k)
 		}
 		k -= ones
 	}

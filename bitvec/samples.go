@@ -3,7 +3,7 @@ package bitvec
 import (
 	"math/bits"
 
-	"github.com/ossa/ossa/internal/bitpack"
+	"github.com/ossa/ossa/internal/kernel"
 )
 
 // samples holds the position of every 2^rate-th one, or zero, and then the length.
@@ -26,7 +26,7 @@ func newSamples(src source, ones, gap int) (both [2]samples) {
 			word := src.words[i] ^ flip
 			after := min(seen+bits.OnesCount64(word), count)
 			for ; next < after; next += 1 << s.rate {
-				s.positions = append(s.positions, uint32((i*64+bitpack.SelectInWord(word, next-seen))>>s.dropped))
+				s.positions = append(s.positions, uint32((i*64+kernel.SelectInWord(word, next-seen))>>s.dropped))
 			}
 			seen = after
 		}

@@ -4,7 +4,7 @@ import (
 	"iter"
 	"math/bits"
 
-	"github.com/ossa/ossa/internal/bitpack"
+	"github.com/ossa/ossa/internal/kernel"
 )
 
 // Rank returns the number of members below i, and whether i is one.
@@ -19,7 +19,7 @@ func (s Set) Rank(i int) (rank int, member bool) {
 	// Nearly always, the bucket ends within the group's first 64 bits.
 	var first, end int
 	if zeros := ^window(words, start); size < crowded && bits.OnesCount64(zeros) > b {
-		stop := bitpack.SelectInWord(zeros, b) & 63
+		stop := kernel.SelectInWord(zeros, b) & 63
 		end = stop - b
 		first = bits.Len64(zeros&(1<<stop-1)) - b
 	} else {
@@ -159,7 +159,7 @@ func (g group) selectBit(k int, flip uint64) int {
 		word := window(g.words, g.start+offset) ^ flip
 		ones := bits.OnesCount64(word)
 		if k < ones {
-			return offset + bitpack.SelectInWord(word, k)
+			return offset + kernel.SelectInWord(word, k)
 		}
 		k -= ones
 	}

@@ -1,0 +1,55 @@
+package hybrid
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/ossa/ossa/internal/mem"
+)
+
+// Validate checks, in one pass, that the codes lie within the words and agree with the
+// directory. If they do, queries with valid arguments neither panic nor hang, and they
+// all describe one sequence of bits.
+func (v Vector) Validate() error {
+	if v.length < 0 || v.length > MaxLen {
+		return fmt.Errorf("no compressed vector has %d bits", v.length)
+	}
+	if need := DirectoryWords(v.length); len(v.words) < need {
+		return fmt.Errorf("compressed vector has %d words, its directory needs %d", len(v.words), need)
+	}
+	total := 0
+	for a := range v.anchors() {
+		base, offset, modes := v.anchor(a)
+		left, leftFits := v.blockOnes(offset, modes, -1)
+		right, rightFits := v.blockOnes(offset, modes, 0)
+		if !leftFits || !rightFits {
+			return fmt.Errorf("compressed vector's codes near bit %d lie outside it", a<<anchorShift)
+		}
+		if base != total+left {
+			return fmt.Errorf("compressed vector's count near bit %d disagrees with its codes", a<<anchorShift)
+		}
+		total = base + right
+	}
+	if v.Rank(v.length) != total {
+		return errors.New("compressed vector has ones past its length")
+	}
+	return nil
+}
+
+// blockOnes counts the ones of a block, or reports that its codes leave the words.
+func (v Vector) blockOnes(offset, modes, direction int) (ones int, fits bool) {
+	codes, mode := mem.Bytes(v.words), modeOf(modes, direction)
+	if mode>>1 == uniform {
+		return blockBits & -mode, offset <= len(codes)
+	}
+	book, step := &codebooks[mode>>1], direction|1
+	s := scan{at: offset + direction, polarity: -(mode & 1), rest: blockBits - 1}
+	for at, covered := s.at, 0; covered < blockBits; at += step {
+		if uint(at) >= uint(len(codes)) {
+			return 0, false
+		}
+		covered += int(book.phrases[codes[at]].length)
+	}
+	ones, bit := s.seek(codes, book, step).count(codes, book, blockBits-1)
+	return ones + bit, true
+}
