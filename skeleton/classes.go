@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sort"
 )
 
 // maxSymbols keeps the number of nodes in a code tree within 31 bits.
@@ -58,9 +59,7 @@ type classes []class
 // classify runs Huffman's algorithm on sorted weights, a class at a time, and
 // appends the result to buf, which must be empty.
 func classify(buf classes, sorted []uint64) classes {
-	// The queue of parents is implicit: it is derived from the classes found so
-	// far, each of which gives at most two runs of equal parents.
-	parents := parentQueue{}
+	var parents parentQueue
 	cs := buf
 	for {
 		weight, inner := parents.peek(cs)
@@ -128,38 +127,45 @@ func (cs classes) innerNodes() int {
 	return int(last.above + last.inner)
 }
 
-// innerAmong returns the least and the greatest number of inner nodes that the
-// first nodes of a Huffman tree can include. Every number between is possible.
-func (cs classes) innerAmong(nodes int) (least, most int) {
-	lo, hi := 0, len(cs)
-	for hi-lo > 1 {
-		if mid := (lo + hi) / 2; int(cs[mid].start) < nodes {
-			lo = mid
-		} else {
-			hi = mid
-		}
-	}
-	c := &cs[lo]
+// below returns how many inner nodes can lie at or above some depth, if x lie
+// above it: how many of the first 2x+1 nodes can be inner nodes.
+func (cs classes) below(x int) span {
+	nodes := 2*x + 1
+	c := &cs[sort.Search(len(cs), func(i int) bool { return int(cs[i].start) >= nodes })-1]
 	cut := nodes - int(c.start)
-	return int(c.above) + max(0, cut-int(c.leaves)), int(c.above) + min(cut, int(c.inner))
+	return span{int(c.above) + max(0, cut-int(c.leaves)), int(c.above) + min(cut, int(c.inner))}
 }
 
-// huffmanSource returns the q-source of the tree that breaks ties in favour of
-// leaves: they are merged first, so they sink below inner nodes of equal weight.
-func (cs classes) huffmanSource() []int {
+// above is the inverse of below: it returns the x, if any, for which below(x)
+// holds y. y must be positive.
+func (cs classes) above(y int) span {
+	// The first nodes must reach inner node y-1, and stop short of inner node y.
+	holder := func(inner int) *class {
+		return &cs[sort.Search(len(cs), func(i int) bool { return int(cs[i].above) > inner })-1]
+	}
+	first, last := holder(y-1), holder(y)
+	fewest := int(first.start) + y - int(first.above)
+	most := int(last.start+last.leaves) + y - int(last.above)
+	return span{fewest / 2, (most - 1) / 2}
+}
+
+// huffmanProfile appends to x the profile of the tree that breaks ties in favour
+// of leaves: they are merged first, so they sink below inner nodes of their weight.
+func (cs classes) huffmanProfile(x profile) profile {
 	if len(cs) == 0 {
-		return nil
+		return x
 	}
-	var source []int
-	for nodes, leaves := 1, 0; leaves <= cs.innerNodes(); {
-		_, inner := cs.innerAmong(nodes)
-		source = append(source, nodes-inner-leaves)
-		nodes, leaves = 2*inner+1, nodes-inner
+	for inner := 0; ; {
+		x = append(x, inner)
+		next := cs.below(inner).hi
+		if next == inner {
+			return append(x, inner)
+		}
+		inner = next
 	}
-	return source
 }
 
-// huffmanSkeleton returns the skeleton of the tree that huffmanSource describes.
+// huffmanSkeleton returns the skeleton of the tree that huffmanProfile describes.
 func (cs classes) huffmanSkeleton() []Leaf {
 	if len(cs) == 0 {
 		return nil

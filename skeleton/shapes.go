@@ -11,7 +11,7 @@ import (
 var ErrLengths = errors.New("skeleton: not the lengths of a complete prefix code")
 
 // FromLengths returns the code with the given lengths that has the smallest
-// skeleton, by the method of Klein, Shapira and others (see the package
+// skeleton, by the method of Klein et al. (see the package
 // overview). A length of 0 marks a symbol without a codeword. The other lengths
 // must be at most [MaxLength] and fill the tree: the sum of 2^-length must be 1.
 // The tree's cost counts each codeword once.
@@ -122,8 +122,8 @@ func Huffman(weights []uint64) (*Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	classes := classify(nil, sorted)
-	return newWeightedTree(classes.huffmanSkeleton(), classes.huffmanSource(), weights, sorted), nil
+	cs := classify(nil, sorted)
+	return newWeightedTree(cs.huffmanSkeleton(), cs.huffmanProfile(nil).source(), weights, sorted), nil
 }
 
 // Canonical returns the canonical code for the lengths that [Huffman] gives:
@@ -133,7 +133,7 @@ func Canonical(weights []uint64) (*Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	source := classify(nil, sorted).huffmanSource()
+	source := classify(nil, sorted).huffmanProfile(nil).source()
 	return newWeightedTree(canonicalSkeleton(source), source, weights, sorted), nil
 }
 
@@ -163,16 +163,11 @@ func canonicalSkeleton(source []int) []Leaf {
 	var code uint64 // only its low bits matter, so it may wrap
 	for length, count := range source {
 		for code *= 2; count > 0; {
-			height := alignedBlock(code, count)
+			height := min(bits.TrailingZeros64(code), bits.Len(uint(count))-1)
 			leaves = append(leaves, Leaf{Depth: length - height, Height: height})
 			code += 1 << height
 			count -= 1 << height
 		}
 	}
 	return leaves
-}
-
-// alignedBlock returns the largest d such that 2^d divides start and is at most size.
-func alignedBlock(start uint64, size int) int {
-	return min(bits.TrailingZeros64(start), bits.Len(uint(size))-1)
 }
