@@ -6,14 +6,15 @@ import "math/bits"
 // polarity. In a codebook for sparse bits the polarity is the block's commoner bit;
 // in one for runs it is the bit before the phrase, so that a run carries on.
 type codebook struct {
-	phrases [256]phrase
-	bits    [256]uint64 // the first bit lowest
+	add, xor [256]scan   // each phrase's steps
+	bits     [256]uint64 // the first bit lowest
+	phrases  [256]phrase
 }
 
 type phrase struct {
 	length  uint16
 	balance int16 // ones less zeros
-	flip    int32 // -1 if the polarity changes after the phrase, else 0
+	flip    int8  // -1 if the polarity changes after the phrase, else 0
 }
 
 // The numbers of the codebooks. A uniform block has no codes.
@@ -51,14 +52,17 @@ const (
 	shortestRun  = 64
 )
 
-var codebooks [firstModel + len(models)]codebook
+var codebooks [firstModel + len(models)]*codebook
 
 func init() {
+	for n := range codebooks {
+		codebooks[n] = new(codebook)
+	}
 	for code := range 256 {
 		codebooks[raw].set(code, uint64(code), 8, false)
 	}
 	for m, model := range models {
-		model.fill(&codebooks[firstModel+m])
+		model.fill(codebooks[firstModel+m])
 	}
 }
 
@@ -68,6 +72,7 @@ func (c *codebook) set(code int, word uint64, length int, flips bool) {
 	if flips {
 		c.phrases[code].flip = -1
 	}
+	c.add[code], c.xor[code] = c.phrases[code].steps()
 }
 
 // fill is Tunstall's construction: it extends the likeliest phrase by a zero and by a one

@@ -122,7 +122,7 @@ type edge struct {
 // parsers are made on first use, as a program that only queries needs none.
 var parsers = sync.OnceValue(func() (all []parser) {
 	for m := range models {
-		all = append(all, newParser(&codebooks[firstModel+m]))
+		all = append(all, newParser(codebooks[firstModel+m]))
 	}
 	return all
 })
@@ -140,7 +140,7 @@ func newParser(book *codebook) parser {
 			node = int(nodes[node][key].target)
 		}
 		for key := word; key < 1<<trieBits; key += 1 << rest {
-			nodes[node][key] = edge{target: uint8(code), length: uint8(p.length), flip: int8(p.flip)}
+			nodes[node][key] = edge{target: uint8(code), length: uint8(p.length), flip: p.flip}
 		}
 	}
 	return parser{nodes}

@@ -43,7 +43,7 @@ func (v Vector) selectInBlock(a, direction, bit, k int) (distance int, found boo
 	if mode>>1 == uniform {
 		return k, mode == bit && k < blockBits
 	}
-	codes, book := mem.Bytes(v.words), &codebooks[mode>>1]
+	codes, book := mem.Bytes(v.words), codebooks[mode>>1]
 	polarity := -((mode ^ bit ^ 1) & 1) // such that the wanted bits read as ones
 	for at := offset + direction; distance < blockBits; at += direction | 1 {
 		p := &book.phrases[codes[at]]

@@ -42,14 +42,14 @@ func (v Vector) blockOnes(offset, modes, direction int) (ones int, fits bool) {
 	if mode>>1 == uniform {
 		return blockBits & -mode, offset <= len(codes)
 	}
-	book, step := &codebooks[mode>>1], direction|1
-	s := scan{at: offset + direction, polarity: -(mode & 1), rest: blockBits - 1}
-	for at, covered := s.at, 0; covered < blockBits; at += step {
+	book, step := codebooks[mode>>1], direction|1
+	for at, covered := offset+direction, 0; covered < blockBits; at += step {
 		if uint(at) >= uint(len(codes)) {
 			return 0, false
 		}
 		covered += int(book.phrases[codes[at]].length)
 	}
-	ones, bit := s.seek(codes, book, step).count(codes, book, blockBits-1)
+	s, at := book.seek(newScan(blockBits-1, mode), codes, offset+direction, step)
+	ones, bit := s.count(book.bits[codes[at]], blockBits-1)
 	return ones + bit, true
 }
