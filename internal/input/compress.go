@@ -104,9 +104,9 @@ func (d *decompressor) Read(p []byte) (n int, err error) {
 
 func (d *decompressor) explain(err error) error {
 	switch {
-	case d.source.err != nil && !errors.Is(d.source.err, io.EOF):
+	case d.source.err != nil && !isEnd(d.source.err):
 		return d.source.err
-	case err == io.EOF, errors.Is(err, ErrWindow): //nolint:errorlint // only a bare EOF ends a stream
+	case isEnd(err), errors.Is(err, ErrWindow):
 		return err
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		return fmt.Errorf("the %s data is truncated: %w", d.codec.name, err)

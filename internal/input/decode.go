@@ -123,7 +123,7 @@ type utf8Checker struct {
 func (c *utf8Checker) Read(p []byte) (int, error) {
 	n, err := c.r.Read(p)
 	if !*c.invalid {
-		*c.invalid = !c.accept(p[:n]) || err == io.EOF && len(c.partial) > 0
+		*c.invalid = !c.accept(p[:n]) || isEnd(err) && len(c.partial) > 0
 	}
 	return n, err
 }

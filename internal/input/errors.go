@@ -3,6 +3,7 @@ package input
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 )
 
@@ -33,8 +34,14 @@ func named(source string, err error) error {
 	if e, ok := errors.AsType[*fs.PathError](err); ok && e.Path == source {
 		err = e.Err
 	}
+	if errors.Is(err, io.EOF) { // a dropped connection must not pass for the end of the patterns
+		err = fmt.Errorf("%s: %w", err.Error(), io.ErrUnexpectedEOF)
+	}
 	return &Error{Source: source, Err: err}
 }
+
+// isEnd reports whether err is the proper end of a stream, which is never wrapped.
+func isEnd(err error) bool { return err == io.EOF } //nolint:errorlint // see above
 
 // describe spells a source's name for a message.
 func describe(source string) string {

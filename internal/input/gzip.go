@@ -33,7 +33,7 @@ func (g *gzipReader) Read(p []byte) (n int, err error) {
 	for n == 0 && err == nil && len(p) > 0 {
 		n, err = g.member.Read(p)
 		g.empty = g.empty && n == 0
-		if err == io.EOF {
+		if isEnd(err) {
 			err = g.nextMember()
 		}
 	}

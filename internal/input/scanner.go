@@ -46,16 +46,24 @@ func (s *scanner) fill() bool {
 	return len(s.buf) > kept
 }
 
-// hasBareCR reports whether text that starts with head ends its lines in CR
-// alone, as classic Mac OS did and some spreadsheets still do.
+// hasBareCR reports whether text that starts with head ends most of its lines
+// in CR alone, as classic Mac OS did and some spreadsheets still do.
 func hasBareCR(head []byte) bool {
-	return bytes.IndexByte(head, '\n') < 0 && bytes.IndexByte(bytes.TrimSuffix(head, []byte{'\r'}), '\r') >= 0
+	newlines, returns := bytes.Count(head, []byte{'\n'}), bytes.Count(head, []byte{'\r'})
+	if returns <= newlines {
+		return false
+	}
+	// A CR that only more CRs part from an LF, or from the end, is not bare.
+	for line := range bytes.Lines(head) {
+		returns -= len(bytes.TrimSuffix(line, []byte{'\n'})) - len(bytes.TrimRight(line, "\r\n"))
+	}
+	return returns > newlines
 }
 
 // acceptBareCR makes CR end a line if the buffered start of the text calls for it.
 func (s *scanner) acceptBareCR() {
 	if s.bareCR = hasBareCR(s.buf); s.bareCR {
-		s.convertCR(s.buf)
+		s.buf = s.buf[:s.convertCR(s.buf)]
 	}
 }
 
@@ -105,6 +113,10 @@ func (s *scanner) skip(prefix string) bool {
 	return found
 }
 
+// maxCRs is how many CRs before an LF belong to the line end. CRLF written
+// in text mode on Windows gains the second.
+const maxCRs = 2
+
 // piece returns as much of the current line as the buffer can hold, without its
 // line end, and whether that was the last of it. It is valid until the next call.
 func (s *scanner) piece() (p []byte, last bool) {
@@ -120,12 +132,12 @@ func (s *scanner) piece() (p []byte, last bool) {
 	case s.err != nil:
 		s.pos = len(s.buf)
 	default:
-		s.pos = len(s.buf) - 1 // the last byte may be the CR of a CRLF
-		return p[:len(p)-1], false
+		s.pos = len(s.buf) - maxCRs // these bytes may start the line end
+		return p[:len(p)-maxCRs], false
 	}
 	s.line++
-	if n := len(p) - 1; n >= 0 && p[n] == '\r' && !s.keepCR {
-		p = p[:n]
+	for n := 0; n < maxCRs && len(p) > 0 && p[len(p)-1] == '\r' && !s.keepCR; n++ {
+		p = p[:len(p)-1]
 	}
 	return p, true
 }
@@ -158,7 +170,7 @@ const dosEOF = 0x1a
 
 // failure returns the read error, if any.
 func (s *scanner) failure() error {
-	if s.err == nil || s.err == io.EOF { //nolint:errorlint // only a bare EOF ends a stream
+	if s.err == nil || isEnd(s.err) {
 		return nil
 	}
 	return s.err

@@ -77,7 +77,7 @@ func (s *stream) Read(p []byte) (int, error) {
 		return 0, named(s.name, errors.New("read after close"))
 	}
 	n, err := s.r.Read(p)
-	if err != nil && err != io.EOF {
+	if err != nil && !isEnd(err) {
 		err = named(s.name, err)
 	}
 	return n, err
@@ -115,7 +115,7 @@ func (s *stream) buffer(r io.Reader) *bufio.Reader {
 // peek returns the next n bytes, or fewer at the end of the input.
 func peek(r *bufio.Reader, n int) ([]byte, error) {
 	head, err := r.Peek(n)
-	if err == io.EOF {
+	if isEnd(err) {
 		err = nil
 	}
 	return head, err
@@ -137,7 +137,7 @@ func (s *source) Read(p []byte) (n int, err error) {
 	if err = s.ctx.Err(); err == nil {
 		n, err = s.r.Read(p)
 	}
-	if err != nil && err != io.EOF {
+	if err != nil && !isEnd(err) {
 		err = named(s.name, err)
 	}
 	s.err = err
