@@ -2,29 +2,26 @@ package input
 
 import (
 	"bufio"
-	"bytes"
 	"compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
-	"runtime"
-
-	"github.com/klauspost/compress/zstd"
+	"runtime/debug"
 )
 
 // A codec is a compression format. Its reader takes concatenated members, and
-// refuses a window larger than the one given.
+// reserves any window larger than a few megabytes.
 type codec struct {
 	name  string
 	match func(head []byte) bool
-	open  func(r *bufio.Reader, window int) (io.Reader, error)
+	open  func(r *bufio.Reader, windows *windowBudget) (io.Reader, error)
 }
 
 var codecs = []codec{
 	{"gzip", func(head []byte) bool { return hasMagic(head, gzipMagic) }, openGzip},
 	{"zstd", isZstd, openZstd},
 	{"xz", func(head []byte) bool { return hasMagic(head, xzMagic) }, openXZ},
-	{"bzip2", isBzip2, func(r *bufio.Reader, _ int) (io.Reader, error) { return bzip2.NewReader(r), nil }},
+	{"bzip2", isBzip2, func(r *bufio.Reader, _ *windowBudget) (io.Reader, error) { return bzip2.NewReader(r), nil }},
 }
 
 // magicSize is how many bytes tell the codecs apart.
@@ -48,12 +45,6 @@ func hasMagic(head []byte, magic string) bool {
 
 func hasPrefix(p []byte, prefix string) bool {
 	return len(p) >= len(prefix) && string(p[:len(prefix)]) == prefix
-}
-
-// isZstd accepts a skippable frame too: pzstd starts its files with one.
-func isZstd(head []byte) bool {
-	return hasMagic(head, "\x28\xb5\x2f\xfd") ||
-		len(head) >= 4 && head[0]&0xf0 == 0x50 && hasPrefix(head[1:], "\x2a\x4d\x18")
 }
 
 // isBzip2 looks past "BZh9", which text can start with, to the magic number of
@@ -82,10 +73,11 @@ func detectPacked(head []byte) string {
 
 // A decompressor words a codec's errors for the user.
 type decompressor struct {
-	codec  *codec
-	source *source
-	r      io.Reader
-	err    error
+	codec   *codec
+	source  *source
+	windows windowBudget
+	r       io.Reader
+	err     error
 }
 
 func (d *decompressor) Read(p []byte) (n int, err error) {
@@ -115,21 +107,33 @@ func (d *decompressor) explain(err error) error {
 }
 
 func (d *decompressor) close() {
-	if z, ok := d.r.(*zstdReader); ok {
-		z.Close()
-	}
+	d.r = nil
+	d.windows.release()
 }
 
-// reserveWindow refuses a window above the limit. Before a large one it collects
-// the last, or the heap would grow to several windows between collections.
-func reserveWindow(need uint64, limit int) error {
-	if need > uint64(limit) {
-		return fmt.Errorf("%w: the file needs %s and the limit is %s", ErrWindow, byteSize(need), byteSize(uint64(limit)))
+// A windowBudget keeps a stream's decompression windows within a limit.
+type windowBudget struct {
+	limit int
+	held  uint64 // the size of the window in use
+}
+
+// reserve comes before a window is allocated, when the last is no longer referenced.
+func (b *windowBudget) reserve(need uint64) error {
+	if need > uint64(b.limit) {
+		return fmt.Errorf("%w: the file needs %s and the limit is %s", ErrWindow, byteSize(need), byteSize(uint64(b.limit)))
 	}
-	if need > fixedMemory/4 {
-		runtime.GC()
-	}
+	b.release()
+	b.held = need
 	return nil
+}
+
+// release gives a large window back to the system at once. Left to the
+// collector's pace, several would be resident together.
+func (b *windowBudget) release() {
+	if b.held > fixedMemory/4 {
+		debug.FreeOSMemory()
+	}
+	b.held = 0
 }
 
 func byteSize(n uint64) string {
@@ -139,52 +143,39 @@ func byteSize(n uint64) string {
 	return fmt.Sprintf("%.5g MiB", float64(n)/(1<<20))
 }
 
-type zstdReader struct {
-	*zstd.Decoder
-	window int
-}
-
-func openZstd(r *bufio.Reader, window int) (io.Reader, error) {
-	head, err := peek(r, zstd.HeaderMaxSize)
-	if err != nil {
-		return nil, err
-	}
-	// The decoder checks every frame; only here can the message give the size.
-	var h zstd.Header
-	if h.Decode(head) == nil && !h.Skippable {
-		need := h.WindowSize
-		if h.SingleSegment {
-			need = h.FrameContentSize
-		}
-		if err := reserveWindow(need, window); err != nil {
-			return nil, err
-		}
-	}
-	d, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true),
-		zstd.WithDecoderMaxWindow(uint64(window)), zstd.WithDecoderMaxMemory(uint64(window)))
-	return &zstdReader{d, window}, err
-}
-
-func (z *zstdReader) Read(p []byte) (int, error) {
-	n, err := z.Decoder.Read(p)
-	switch {
-	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		err = fmt.Errorf("%w: a frame needs more than the limit of %s, or is damaged", ErrWindow, byteSize(uint64(z.window)))
-	case errors.Is(err, zstd.ErrMagicMismatch):
-		err = errTrailingData
-	}
-	return n, err
-}
-
 var errTrailingData = errors.New("other data follows its end")
 
-// skipZeros discards the padding that block devices and archivers add.
-func skipZeros(r *bufio.Reader) error {
-	for {
-		head, err := peek(r, 1)
-		if err != nil || !bytes.Equal(head, []byte{0}) {
-			return err
-		}
-		_, _ = r.Discard(1) // cannot fail: the byte is buffered
+// A framing passes compressed data through unchanged, one part at a time, so
+// that each header can be checked before the decoder acts on it.
+type framing struct {
+	src    *bufio.Reader
+	next   func() (size int, err error) // looks at the next part, and sets next for the one after
+	left   int                          // bytes of the current part still to pass
+	offset int64                        // bytes passed
+	err    error
+}
+
+func (f *framing) Read(p []byte) (int, error) {
+	for f.left == 0 && f.err == nil {
+		f.left, f.err = f.next()
 	}
+	if f.err != nil {
+		return 0, f.err
+	}
+	n, err := f.src.Read(p[:min(len(p), f.left)])
+	f.left -= n
+	f.offset += int64(n)
+	return n, unexpectedEOF(err)
+}
+
+func unexpectedEOF(err error) error {
+	if errors.Is(err, io.EOF) {
+		return io.ErrUnexpectedEOF
+	}
+	return err
+}
+
+func (f *framing) look(n int) ([]byte, error) {
+	p, err := f.src.Peek(n)
+	return p, unexpectedEOF(err)
 }

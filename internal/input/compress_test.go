@@ -116,8 +116,10 @@ func TestCodecs(t *testing.T) {
 
 func TestFraming(t *testing.T) {
 	const skippable, padding = "\x5a\x2a\x4d\x18\x03\x00\x00\x00abc", "\x00\x00\x00\x00"
+	run := strings.Repeat("z", 400_000) + strings.Repeat("xy", 100_000)
 	for name, c := range map[string]struct{ data, want string }{
 		"skippable frames":  {skippable + zstded("a") + skippable + zstded("b") + skippable, "ab"},
+		"zstd windows grow": {zstded("") + zstded("a") + zstded(run) + zstded("b"), "a" + run + "b"},
 		"xz padding":        {xzBlocks + padding + padding + xzBlocks + padding, twoLines + twoLines},
 		"empty xz":          {xzed("", xz.WriterConfig{}), ""},
 		"empty bzip2":       {unhex("425a683917724538509000000000"), ""},
@@ -166,7 +168,7 @@ func TestWindowLimit(t *testing.T) {
 	for want, data := range map[string]string{
 		"needs 64 MiB and the limit is 8 MiB":   xzBlocks + xzLarge,
 		"needs 2048 MiB and the limit is 8 MiB": zstdLarge,
-		"needs more than the limit of 8 MiB":    zstded("a") + zstdLarge,
+		"the file needs 2048 MiB":               zstded("a") + zstdLarge,
 	} {
 		opts := Options{Window: 8 << 20}
 		size, _ := allocated(func() {

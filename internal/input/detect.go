@@ -10,35 +10,78 @@ import (
 )
 
 // detectFormat decides the format of a file that starts with head, or is head if
-// whole. When it settles for Text though another format is likely, doubt says why.
+// whole. With a doubt, f is only a suspicion: the file is to be read as plain
+// text, and the doubt passed on to the user.
 func detectFormat(head []byte, whole bool, name, field string) (f Format, doubt string) {
 	if hasBareCR(head) {
 		head = bytes.ReplaceAll(head, []byte{'\r'}, []byte{'\n'})
 	}
-	head = bytes.TrimLeft(head, " \t\r\n")
+	head = trimBlank(head)
 	byName := formatByName(name)
-	if len(head) == 0 {
-		if byName == Auto {
-			return Text, ""
-		}
+	switch {
+	case byName == Text, len(head) == 0 && byName != Auto:
 		return byName, ""
-	}
-	switch first := head[0]; {
-	case byName == Text:
-	case first == '{' && byName == JSONL:
+	case len(head) == 0:
+		return Text, ""
+	case head[0] == '{' && byName == JSONL:
 		return JSONL, ""
-	case first == '{':
-		return detectJSONL(head, whole, field)
-	case (first == '>' || first == ';') && byName.IsSequence():
+	case (head[0] == '>' || head[0] == ';') && byName.IsSequence():
 		return FASTA, ""
-	case first == '>' || first == ';':
-		return detectFASTA(head)
-	case first == '@' && (byName.IsSequence() || isFASTQ(head, whole)):
+	case head[0] == '@' && byName.IsSequence():
 		return FASTQ, ""
-	case byName != Auto:
-		return Text, fmt.Sprintf("its name suggests %v: it starts with %s", byName, quoteByte(int(first)))
+	}
+	if f, doubt = detectContent(head, whole, field); f != Text {
+		return f, doubt
+	}
+	if rest := skipPreamble(head); len(rest) < len(head) {
+		if f, doubt = detectContent(rest, whole, field); f != Text && doubt == "" {
+			return f, fmt.Sprintf("it looks like %v after the comments that open it", f)
+		}
+	}
+	if byName != Auto {
+		return byName, fmt.Sprintf("its name suggests %v, which cannot start with %s", byName, quoteByte(int(head[0])))
 	}
 	return Text, ""
+}
+
+func detectContent(head []byte, whole bool, field string) (f Format, doubt string) {
+	switch {
+	case hasPrefix(head, "{"):
+		return detectJSONL(head, whole, field)
+	case hasPrefix(head, "[") && startsRecord(trimBlank(head[1:]), field):
+		return JSONL, "it is a JSON array of records, of which jq -c '.[]' makes JSON Lines"
+	case hasPrefix(head, ">"), hasPrefix(head, ";"):
+		return detectFASTA(head)
+	case hasPrefix(head, "@") && !hasPrefix(head, "@@") && isFASTQ(head, whole): // @@ starts a diff
+		return FASTQ, ""
+	}
+	return Text, ""
+}
+
+func trimBlank(head []byte) []byte { return bytes.TrimLeft(head, " \t\r\n") }
+
+// skipPreamble passes the comments and code fences that exports and pastes begin with.
+func skipPreamble(head []byte) []byte {
+	for hasPrefix(head, "#") || hasPrefix(head, "//") || hasPrefix(head, "```") {
+		_, head, _ = bytes.Cut(head, []byte{'\n'})
+		head = trimBlank(head)
+	}
+	return head
+}
+
+// startsRecord reports whether text starts with an object, on any number of lines, that has the field.
+func startsRecord(text []byte, field string) bool {
+	const enough = 16 << 10
+	_, hasField, _ := probeJSON(bytes.ReplaceAll(text[:min(len(text), enough)], []byte{'\n'}, []byte{' '}), field)
+	return hasField
+}
+
+// probeJSON runs the parser on one line, and returns it as it stopped.
+func probeJSON(line []byte, field string) (p *parser, hasField bool, err error) {
+	var sink probeSink
+	p = &parser{scanner: scanner{buf: line, err: io.EOF}, sink: &sink, field: field}
+	_, err = p.readObject()
+	return p, sink.begun, err
 }
 
 // formatByName returns the format that a name's extension suggests, or Auto.
@@ -66,6 +109,7 @@ func detectJSONL(head []byte, whole bool, field string) (f Format, doubt string)
 	const linesTried = 8
 	cut := !whole && bytes.IndexByte(head, '\n') < 0 // the first line is longer than head
 	tried, objects := 0, 0
+	f = Text
 	for line := range bytes.Lines(head) {
 		if line = bytes.TrimRight(line, " \t\r\n"); len(line) == 0 {
 			continue
@@ -74,22 +118,20 @@ func detectJSONL(head []byte, whole bool, field string) (f Format, doubt string)
 		if tried++; tried > linesTried || line[0] != '{' || continued {
 			break
 		}
-		var sink probeSink
-		p := parser{scanner: scanner{buf: line, err: io.EOF}, sink: &sink, field: field}
-		_, err := p.readObject()
+		p, hasField, err := probeJSON(line, field)
 		valid := err == nil || cut && p.pos+2*unitEscapeSize >= len(line)
 		switch {
-		case sink.begun, valid && field != defaultField: // a misspelt --field must be an error
+		case hasField, valid && field != defaultField: // a misspelt --field must be an error
 			return JSONL, ""
 		case valid && cut:
-			return Text, fmt.Sprintf("it may be JSON Lines with %q far into a long record", field)
+			return JSONL, fmt.Sprintf("it may be JSON Lines with %q far into a long record", field)
 		case valid:
 			if objects++; objects > 1 {
-				doubt = fmt.Sprintf("it looks like JSON Lines without a %q field (--field takes one of %.40q)", field, p.keys)
+				f, doubt = JSONL, fmt.Sprintf("it looks like JSON Lines without a %q field (--field takes one of %.40q)", field, p.keys)
 			}
 		}
 	}
-	return Text, doubt
+	return f, doubt
 }
 
 // A probeSink notes whether a document began.
@@ -164,7 +206,7 @@ func detectFASTA(head []byte) (f Format, doubt string) {
 		clean && !quoted && v.lower == 0:
 		return FASTA, ""
 	case clean && (!quoted || v.lower == 0), v.isNucleic():
-		return Text, "it may be FASTA"
+		return FASTA, "it may be FASTA"
 	}
 	return Text, ""
 }
@@ -176,7 +218,7 @@ func isFASTQ(head []byte, whole bool) bool {
 	for line := range bytes.Lines(rest) {
 		line = bytes.TrimSpace(line)
 		if title, ok := bytes.CutPrefix(line, []byte{'+'}); ok {
-			return v.isNucleic() || v.foreign == 0 && !v.spaced && !hasPrefix(header, "@") && bytes.HasPrefix(header, title)
+			return v.isNucleic() || v.foreign == 0 && !v.spaced && bytes.HasPrefix(header, title)
 		}
 		if v.add(line); v.foreign > longRun {
 			return false

@@ -17,7 +17,7 @@ type gzipReader struct {
 	empty  bool // the member has given no byte so far
 }
 
-func openGzip(r *bufio.Reader, _ int) (io.Reader, error) {
+func openGzip(r *bufio.Reader, _ *windowBudget) (io.Reader, error) {
 	g := &gzipReader{src: r}
 	return g, g.startMember()
 }
@@ -58,4 +58,15 @@ func (g *gzipReader) nextMember() error {
 		return fmt.Errorf("%w: bgzip's end marker is missing (if the file is whole, pipe it through gzip -dc)", io.ErrUnexpectedEOF)
 	}
 	return io.EOF
+}
+
+// skipZeros discards the padding that block devices and archivers add.
+func skipZeros(r *bufio.Reader) error {
+	for {
+		head, err := peek(r, 1)
+		if err != nil || !hasPrefix(head, "\x00") {
+			return err
+		}
+		_, _ = r.Discard(1) // cannot fail: the byte is buffered
+	}
 }

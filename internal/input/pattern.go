@@ -72,15 +72,12 @@ func NewPatternReader(r io.Reader, name string, opts *PatternOptions) (*PatternR
 }
 
 func (r *PatternReader) detect() Format {
-	head := r.parser.buf
-	if r.opts.Hex || hasPrefix(bytes.TrimSpace(head), "{") {
+	format, doubt := detectFormat(r.parser.buf, r.parser.err != nil, r.in.name, defaultField)
+	if r.opts.Hex || !format.IsSequence() {
 		return Lines
 	}
-	format, doubt := detectFormat(head, r.parser.err != nil, r.in.name, defaultField)
-	if !format.IsSequence() {
-		if doubt != "" {
-			r.in.warnf("read as one pattern a line, though %s; --pattern-format chooses", doubt)
-		}
+	if doubt != "" {
+		r.in.warnf("read as one pattern a line, though %s; --pattern-format chooses", doubt)
 		return Lines
 	}
 	r.advice = fmt.Sprintf("the file was taken for %v; --pattern-format lines reads one pattern a line", format)

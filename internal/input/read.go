@@ -75,6 +75,7 @@ func Read(ctx context.Context, r io.Reader, name string, opts *Options, sink Sin
 	if format == Auto {
 		var doubt string
 		if format, doubt = detectFormat(p.buf, p.err != nil, name, opts.field()); doubt != "" {
+			format = Text
 			in.warnf("read as plain text, though %s; --format chooses", doubt)
 		}
 	}

@@ -200,6 +200,9 @@ func TestDetectFormat(t *testing.T) {
 		{"f", "@r x\nMKV\n+r x\nIII\n", FASTQ, false},
 		{"f", "@r\n" + long + "\n+\n" + long, FASTQ, false},
 		{"f", "@@ -1 +1 @@\n-old\n+\n", Text, false},
+		{"f", "@@ -1 +1 @@\n-a\n+b\n", Text, false},
+		{"f", "# exported\n\n>s\nACGT\n", Text, true},
+		{"f", "# Title\n\n> A quotation.\n", Text, false},
 		{"f", "@echo off\nrem x\n", Text, false},
 		{"f", "@alice\n@bob\n+1\n", Text, false},
 
@@ -214,6 +217,10 @@ func TestDetectFormat(t *testing.T) {
 		{"f", "{\n\"text\": \"a\"\n}", Text, false},
 		{"f", "{\"text\": \"a\",\n \"b\": 1}", Text, false},
 		{"f", "{\"items\":[\n{\"text\":\"a\"}\n]}", Text, false},
+		{"f", "```jsonl\n" + `{"text":"a"}`, Text, true},
+		{"f", "// exported\n" + `{"text":"a"}`, Text, true},
+		{"f", "[\n {\n  \"id\": 1,\n  \"text\": \"a\"\n }\n]", Text, true},
+		{"f", `[{"id":1}]`, Text, false},
 		{"f", "{{ template }}", Text, false},
 	} {
 		_, report, _ := read(c.name, c.data, Options{})

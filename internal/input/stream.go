@@ -55,8 +55,8 @@ func (s *stream) open(src *source, opts *Options) error {
 		return nil
 	}
 	if c != nil {
-		d := &decompressor{codec: c, source: src}
-		if d.r, err = c.open(in, opts.window()); err != nil {
+		d := &decompressor{codec: c, source: src, windows: windowBudget{limit: opts.window()}}
+		if d.r, err = c.open(in, &d.windows); err != nil {
 			return d.explain(err)
 		}
 		s.cleanup = append(s.cleanup, d.close)
@@ -89,10 +89,11 @@ func (s *stream) Close() error {
 }
 
 func (s *stream) release() {
+	s.r = nil
 	for _, f := range s.cleanup {
 		f()
 	}
-	s.r, s.cleanup = nil, nil
+	s.cleanup = nil
 }
 
 func (s *stream) warnf(format string, args ...any) {

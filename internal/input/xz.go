@@ -18,52 +18,20 @@ const (
 	xzLZMA2      = 0x21
 )
 
-func openXZ(r *bufio.Reader, window int) (io.Reader, error) {
-	g := &xzGuard{src: r, window: window}
+func openXZ(r *bufio.Reader, windows *windowBudget) (io.Reader, error) {
+	g := &xzGuard{framing: framing{src: r}, windows: windows}
 	g.next = g.streamHeader
 	return xz.ReaderConfig{DictCap: lzma.MinDictCap}.NewReader(g)
 }
 
-// An xzGuard passes an xz file through unchanged while it follows the framing.
-// The decoder alone would allocate any dictionary that a block asks for, up to
-// 4 GiB, and would take a file cut off at a block's header for a whole one.
-//
-// Each method below looks at one part of the file, returns its size, and sets
-// the method for the part after it. The decoder verifies the contents.
+// An xzGuard follows the framing of an xz file. The decoder alone would allocate
+// any dictionary that a block asks for, up to 4 GiB, and would take a file cut
+// off at a block's header for a whole one. It does verify the contents.
 type xzGuard struct {
-	src       *bufio.Reader
-	window    int
-	next      func() (int, error)
-	left      int    // bytes of the current part still to pass
-	offset    int64  // bytes passed; blocks and the index are padded to four
+	framing
+	windows   *windowBudget
 	checkSize int    // of each block's checksum
 	numbers   uint64 // still to pass in the index
-	err       error
-}
-
-func (g *xzGuard) Read(p []byte) (int, error) {
-	for g.left == 0 && g.err == nil {
-		g.left, g.err = g.next()
-	}
-	if g.err != nil {
-		return 0, g.err
-	}
-	n, err := g.src.Read(p[:min(len(p), g.left)])
-	g.left -= n
-	g.offset += int64(n)
-	return n, unexpectedEOF(err)
-}
-
-func unexpectedEOF(err error) error {
-	if errors.Is(err, io.EOF) {
-		return io.ErrUnexpectedEOF
-	}
-	return err
-}
-
-func (g *xzGuard) look(n int) ([]byte, error) {
-	p, err := g.src.Peek(n)
-	return p, unexpectedEOF(err)
 }
 
 func (g *xzGuard) streamHeader() (int, error) {
@@ -118,7 +86,7 @@ func (g *xzGuard) blockHeader() (int, error) {
 		return 0, err
 	}
 	g.next = g.chunk
-	return size, reserveWindow(uint64(dictionary), g.window)
+	return size, g.windows.reserve(uint64(dictionary))
 }
 
 func (g *xzGuard) chunk() (int, error) {
@@ -127,7 +95,7 @@ func (g *xzGuard) chunk() (int, error) {
 		return 0, err
 	}
 	switch control := p[0]; {
-	case control == 0: // the block's end
+	case control == 0: // the block's end, padded to four bytes
 		g.next = g.blockHeader
 		return 1 + int(-(g.offset+1)&3) + g.checkSize, nil
 	case control < 0x80: // stored
