@@ -1,9 +1,11 @@
 package bitvec
 
 import (
+	"fmt"
+	"io"
 	"math/bits"
-	"reflect"
 
+	"github.com/ossa/ossa/internal/bitpack"
 	"github.com/ossa/ossa/internal/kernel"
 )
 
@@ -138,8 +140,42 @@ func (l *line) selectFrom(j, k int, flip uint64) int {
 	return lineBits
 }
 
+// Prefetch starts to load the cache line that an access or rank at position i reads.
+// Prefetching for a batch of queries before running them overlaps their cache misses.
+func (p *Plain) Prefetch(i int) {
+	checkRank(i, p.length)
+	kernel.Prefetch(&p.lines[uint(i)/lineBits])
+}
+
+// CopyBits overwrites the first (n+63)/64 words of dst with the n bits from position
+// from on, laid out as for [NewPlain] and padded with zeros. It is much faster than
+// n calls of Access. It panics if the bits are out of range or dst is too short.
+func (p *Plain) CopyBits(dst []uint64, from, n int) {
+	prepareCopy(dst, from, n, p.length)
+	for done := 0; done < n; {
+		offset := (from + done) % lineBits
+		width := min(n-done, lineBits-offset)
+		bitpack.Copy(dst, done, p.lines[(from+done)/lineBits][:], offset, width)
+		done += width
+	}
+}
+
 // SizeBytes returns the memory that the vector holds.
 func (p *Plain) SizeBytes() int {
-	return int(reflect.TypeFor[Plain]().Size()) + 64*len(p.lines) + 8*len(p.spans) +
+	return sizeOf[Plain]() + 64*len(p.lines) + 8*len(p.spans) +
 		p.samples[0].sizeBytes() + p.samples[1].sizeBytes()
+}
+
+// WriteTo saves the vector for [Read].
+func (p *Plain) WriteTo(w io.Writer) (int64, error) {
+	words := make([]uint64, bitpack.Words(p.length, 1))
+	p.CopyBits(words, 0, p.length)
+	return write(w, plainKind, p.length, words)
+}
+
+func loadPlain(body []uint64, length int) (Vector, error) {
+	if need := bitpack.Words(length, 1); len(body) != need {
+		return nil, fmt.Errorf("%d bits need %d words, found %d", length, need, len(body))
+	}
+	return NewPlain(body, length), nil
 }

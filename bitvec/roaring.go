@@ -1,9 +1,13 @@
 package bitvec
 
 import (
-	"reflect"
+	"fmt"
+	"io"
 
 	"github.com/RoaringBitmap/roaring/v2"
+
+	"github.com/ossa/ossa/internal/bitpack"
+	"github.com/ossa/ossa/internal/mem"
 )
 
 // Roaring takes, for each chunk of 65,536 bits, the least of 16 bits a one,
@@ -93,15 +97,86 @@ func (r *Roaring) Select0(k int) (int, bool) {
 	return lastAtMost(k+r.before[c], min(k+r.before[c+1], (c+1)*chunkBits-1), k, r.Rank0), true
 }
 
+// CopyBits is like [Plain.CopyBits].
+func (r *Roaring) CopyBits(dst []uint64, from, n int) {
+	prepareCopy(dst, from, n, r.length)
+	for c := from / chunkBits; c*chunkBits < from+n; c++ {
+		if r.chunks[c] == nil {
+			continue
+		}
+		shift, ones := c*chunkBits-from, r.chunks[c].Iterator()
+		for ones.AdvanceIfNeeded(uint32(max(-shift, 0))); ones.HasNext(); {
+			i := shift + int(ones.Next())
+			if i >= n {
+				return
+			}
+			dst[i/64] |= 1 << (i % 64)
+		}
+	}
+}
+
 // SizeBytes returns the memory that the vector holds.
 func (r *Roaring) SizeBytes() int {
 	// A bitmap's own figure leaves out its struct and its container's.
-	perBitmap := int(reflect.TypeFor[roaring.Bitmap]().Size()) + 64
-	size := int(reflect.TypeFor[Roaring]().Size()) + 8*len(r.chunks) + 8*len(r.before)
+	perBitmap := sizeOf[roaring.Bitmap]() + 64
+	size := sizeOf[Roaring]() + 8*len(r.chunks) + 8*len(r.before)
 	for _, chunk := range r.chunks {
 		if chunk != nil {
 			size += perBitmap + int(chunk.GetSizeInBytes())
 		}
 	}
 	return size
+}
+
+// WriteTo saves the vector for [Read].
+func (r *Roaring) WriteTo(w io.Writer) (int64, error) {
+	var body []uint64
+	for _, chunk := range r.chunks {
+		var portable []byte
+		if chunk != nil {
+			var err error
+			if portable, err = chunk.ToBytes(); err != nil {
+				return 0, fmt.Errorf("bitvec: %w", err)
+			}
+		}
+		start := len(body) + 1
+		body = append(append(body, uint64(len(portable))), make([]uint64, bitpack.Words(len(portable), 8))...)
+		copy(mem.Bytes(body[start:]), portable)
+	}
+	return write(w, roaringKind, r.length, body)
+}
+
+func loadRoaring(body []uint64, length int) (Vector, error) {
+	var chunks []*roaring.Bitmap
+	for start := 0; start <= length; start += chunkBits {
+		if len(body) == 0 || body[0] > uint64(8*len(body[1:])) {
+			return nil, fmt.Errorf("the chunk from bit %d is missing", start)
+		}
+		portable := mem.Bytes(body[1:])[:body[0]]
+		chunk, err := loadChunk(portable, min(length-start, chunkBits))
+		if err != nil {
+			return nil, fmt.Errorf("the chunk from bit %d: %w", start, err)
+		}
+		chunks = append(chunks, chunk)
+		body = body[1+bitpack.Words(len(portable), 8):]
+	}
+	return roaringOf(chunks, length), checkUsedUp(body)
+}
+
+func loadChunk(portable []byte, bits int) (*roaring.Bitmap, error) {
+	if len(portable) == 0 {
+		return nil, nil
+	}
+	chunk := roaring.New()
+	if err := chunk.UnmarshalBinary(portable); err != nil {
+		return nil, err
+	}
+	// The library's loader checks the framing and no more.
+	if err := chunk.Validate(); err != nil {
+		return nil, err
+	}
+	if chunk.IsEmpty() || int(chunk.Maximum()) >= bits {
+		return nil, fmt.Errorf("it is empty, or has ones past its %d bits", bits)
+	}
+	return chunk, nil
 }

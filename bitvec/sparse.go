@@ -1,7 +1,8 @@
 package bitvec
 
 import (
-	"reflect"
+	"errors"
+	"io"
 
 	"github.com/ossa/ossa/internal/eliasfano"
 )
@@ -67,5 +68,33 @@ func (s *Sparse) Select0(k int) (int, bool) {
 	return s.set.SelectAbsent(k), true
 }
 
+// CopyBits is like [Plain.CopyBits].
+func (s *Sparse) CopyBits(dst []uint64, from, n int) {
+	prepareCopy(dst, from, n, s.Len())
+	for _, i := range s.set.From(s.Rank1(from)) {
+		if i -= from; i >= n {
+			break
+		}
+		dst[i/64] |= 1 << (i % 64)
+	}
+}
+
 // SizeBytes returns the memory that the vector holds.
-func (s *Sparse) SizeBytes() int { return int(reflect.TypeFor[Sparse]().Size()) + 8*len(s.words) }
+func (s *Sparse) SizeBytes() int { return sizeOf[Sparse]() + 8*len(s.words) }
+
+// WriteTo saves the vector for [Read].
+func (s *Sparse) WriteTo(w io.Writer) (int64, error) {
+	return write(w, sparseKind, s.Len(), []uint64{uint64(s.set.Count())}, s.words)
+}
+
+func loadSparse(body []uint64, length int) (Vector, error) {
+	if len(body) == 0 {
+		return nil, errors.New("the number of ones is missing")
+	}
+	ones, words := int(body[0]), body[1:]
+	set := eliasfano.View(words, length, ones)
+	if err := set.Validate(); err != nil {
+		return nil, err
+	}
+	return &Sparse{words, set}, checkUsedUp(words[eliasfano.Words(length, ones):])
+}

@@ -3,6 +3,7 @@ package bitvec
 import (
 	"fmt"
 	"math/bits"
+	"reflect"
 
 	"github.com/ossa/ossa/internal/bitpack"
 )
@@ -48,6 +49,17 @@ func checkRank(i, length int) {
 		panic(rangeError{i, length})
 	}
 }
+
+// prepareCopy checks the arguments of a CopyBits, and clears the words that it will fill.
+func prepareCopy(dst []uint64, from, n, length int) {
+	checkRank(from, length)
+	if uint(n) > uint(length-from) || n > 64*len(dst) {
+		panic(fmt.Sprintf("bitvec: cannot copy %d bits from position %d of %d into %d words", n, from, length, len(dst)))
+	}
+	clear(dst[:bitpack.Words(n, 1)])
+}
+
+func sizeOf[T any]() int { return int(reflect.TypeFor[T]().Size()) }
 
 // source is the input of a constructor: the first length bits of words.
 type source struct {

@@ -43,3 +43,12 @@ func Write(words []uint64, pos, width int, value uint64) {
 		words[i+1] = words[i+1]&^(mask>>(64-shift)) | value>>(64-shift)
 	}
 }
+
+// Copy replaces n bits of dst, from bit to on, with those of src from bit from on.
+// The two ranges must not overlap.
+func Copy(dst []uint64, to int, src []uint64, from, n int) {
+	for done := 0; done < n; done += 64 {
+		width := min(n-done, 64)
+		Write(dst, to+done, width, Read(src, from+done, width))
+	}
+}

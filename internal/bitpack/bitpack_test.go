@@ -33,3 +33,9 @@ func TestBitOrder(t *testing.T) {
 func TestWords(t *testing.T) {
 	require.Equal(t, []int{0, 0, 1, 2}, []int{Words(0, 9), Words(9, 0), Words(8, 8), Words(13, 5)})
 }
+
+func TestCopyLeavesOtherBits(t *testing.T) {
+	dst := []uint64{0x5, 0, 0xf00}
+	Copy(dst, 60, []uint64{0x0123_4567_89ab_cdef, 0xffff}, 4, 72)
+	require.Equal(t, []uint64{0xe<<60 | 0x5, 0xff01_2345_6789_abcd, 0xf0f}, dst)
+}
