@@ -85,14 +85,18 @@ func (w Width) firstCounted() int {
 	return 0
 }
 
-// slice writes a cell's worth of digits as planes. The multiplication gathers
-// the lowest bits of eight bytes into the highest byte.
+// slice writes a cell's worth of digits as planes.
 func slice(c []byte, w Width, digits []byte) {
-	for p := range uint(w) {
-		plane := c[w.Plane(int(p)):][:len(digits)/8]
-		for i := range plane {
-			plane[i] = byte(word(digits[8*i:]) >> (p & 3) & lowBitOfEachByte * 0x0102040810204080 >> 56)
-		}
+	for bit := range int(w) {
+		Plane(c[w.Plane(bit):][:len(digits)/8], digits, bit)
+	}
+}
+
+// Plane fills plane with the given bit of each digit. The multiplication gathers
+// the lowest bits of eight bytes into the highest byte.
+func Plane(plane, digits []byte, bit int) {
+	for i := range plane {
+		plane[i] = byte(word(digits[8*i:]) >> (bit & 3) & lowBitOfEachByte * 0x0102040810204080 >> 56)
 	}
 }
 

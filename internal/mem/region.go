@@ -99,9 +99,15 @@ var (
 func CatchFault(err *error, previous bool) {
 	debug.SetPanicOnFault(previous)
 	if cause := recover(); cause != nil {
-		if _, isFault := cause.(interface{ Addr() uintptr }); !isFault {
+		if !IsFault(cause) {
 			panic(cause)
 		}
 		*err = ErrFault
 	}
+}
+
+// IsFault reports whether a recovered panic is a memory fault.
+func IsFault(cause any) bool {
+	_, hasAddress := cause.(interface{ Addr() uintptr })
+	return hasAddress
 }

@@ -1,0 +1,154 @@
+package fmindex
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/ossa/ossa/internal/bwt"
+)
+
+// A Preset chooses between speed and size.
+type Preset uint8
+
+const (
+	// Fast stores plain bits: about 0.5 to 0.6 of the text.
+	Fast Preset = iota
+	// Small stores compressed bits: about 0.4 of the text, and a few times slower.
+	// It always has the Binary layout.
+	Small
+)
+
+// A Layout is a way to cut each block's code tree into wavelet nodes.
+type Layout uint8
+
+const (
+	// Fused joins up to four levels of the tree in a node. It is the fastest.
+	Fused Layout = iota
+	// Binary has a bitvector for each inner node of the tree.
+	Binary
+	// Pruned has bitvectors on the skeleton's inner nodes, and a packed array
+	// for each of its leaves.
+	Pruned
+)
+
+var (
+	presetNames = []string{Fast: "fast", Small: "small"}
+	layoutNames = []string{Fused: "fused", Binary: "binary", Pruned: "pruned"}
+)
+
+// String returns "fast" or "small".
+func (p Preset) String() string { return nameOf(p, presetNames) }
+
+// MarshalText returns the preset's String.
+func (p Preset) MarshalText() ([]byte, error) { return []byte(p.String()), nil }
+
+// UnmarshalText sets the preset from its String.
+func (p *Preset) UnmarshalText(text []byte) error { return parseName(p, "preset", text, presetNames) }
+
+// String returns "fused", "binary" or "pruned".
+func (l Layout) String() string { return nameOf(l, layoutNames) }
+
+// MarshalText returns the layout's String.
+func (l Layout) MarshalText() ([]byte, error) { return []byte(l.String()), nil }
+
+// UnmarshalText sets the layout from its String.
+func (l *Layout) UnmarshalText(text []byte) error { return parseName(l, "layout", text, layoutNames) }
+
+func nameOf[T ~uint8](value T, names []string) string {
+	if int(value) < len(names) {
+		return names[value]
+	}
+	return fmt.Sprint(uint8(value))
+}
+
+func parseName[T ~uint8](value *T, what string, text []byte, names []string) error {
+	i := slices.Index(names, string(text))
+	if i < 0 {
+		return fmt.Errorf("unknown %s %q: choose from %s", what, text, strings.Join(names, ", "))
+	}
+	*value = T(i)
+	return nil
+}
+
+const (
+	defaultSampleRate = 32
+	maxSampleRate     = 1 << 16
+)
+
+// Options configure a build. Nil and the zero value both mean the defaults.
+type Options struct {
+	Preset Preset
+	Layout Layout
+	// SampleRate is the distance between the text positions that the index
+	// keeps, up to 65536. Locating a hit takes half as many steps on average.
+	// Nil means 32. Zero, written new(0), gives an index that only counts.
+	SampleRate *int
+	// Threads bounds the goroutines of a build; 0 means GOMAXPROCS. It has no
+	// effect on the result.
+	Threads int
+	// Progress, if not nil, is told what fraction of the build is done, rising
+	// to 1. Calls may come from any goroutine, but one at a time.
+	Progress func(fraction float64)
+}
+
+// Validate reports the first option that a build would refuse.
+func (o *Options) Validate() error {
+	switch {
+	case o == nil:
+		return nil
+	case int(o.Preset) >= len(presetNames):
+		return fmt.Errorf("unknown preset %d", o.Preset)
+	case int(o.Layout) >= len(layoutNames):
+		return fmt.Errorf("unknown layout %d", o.Layout)
+	case o.Preset == Small && o.Layout == Pruned:
+		return fmt.Errorf("the %v preset compresses bitvectors, so it has the %v layout and cannot be %v", Small, Binary, Pruned)
+	case o.sampleRate() < 0 || o.sampleRate() > maxSampleRate:
+		return fmt.Errorf("the sample rate is %d: it must be from 1 to %d, or 0 to only count", o.sampleRate(), maxSampleRate)
+	case o.Threads < 0:
+		return fmt.Errorf("the number of threads is %d: it cannot be negative", o.Threads)
+	}
+	return nil
+}
+
+// BuildMemory returns a bound on the memory, in bytes, that a Builder of the
+// given Size needs at any moment: a little over 6 × size, unless the sample rate
+// is below 5.
+func (o *Options) BuildMemory(size int) int {
+	// The text, at two bytes a symbol if it uses all 257, and its suffix array.
+	sorting := 6*size + size/8
+	// Incompressible records, in pieces and then joined, and the sort's garbage.
+	joining := 3*size + size/2
+	if rate := o.sampleRate(); rate > 0 {
+		joining += 14 * size / rate
+	}
+	return max(sorting, joining) + (8+3*o.threads())<<20
+}
+
+func (o *Options) sampleRate() int {
+	if o == nil || o.SampleRate == nil {
+		return defaultSampleRate
+	}
+	return *o.SampleRate
+}
+
+func (o *Options) threads() int {
+	if o == nil || o.Threads <= 0 {
+		return runtime.GOMAXPROCS(0)
+	}
+	return o.Threads
+}
+
+// styles lists the preset and layout of each style of block.
+var styles = []struct {
+	Preset
+	Layout
+}{bwt.Fused: {Fast, Fused}, bwt.Binary: {Fast, Binary}, bwt.Pruned: {Fast, Pruned}, bwt.Compressed: {Small, Binary}}
+
+func (o *Options) style() bwt.Style {
+	if o.Preset == Small {
+		return bwt.Compressed
+	}
+	return [...]bwt.Style{Fused: bwt.Fused, Binary: bwt.Binary, Pruned: bwt.Pruned}[o.Layout]
+}

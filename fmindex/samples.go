@@ -1,0 +1,136 @@
+package fmindex
+
+import (
+	"math/bits"
+	"sync/atomic"
+
+	"github.com/ossa/ossa/internal/bitpack"
+	"github.com/ossa/ossa/internal/bwt"
+	"github.com/ossa/ossa/internal/chunk"
+	"github.com/ossa/ossa/internal/eliasfano"
+	"github.com/ossa/ossa/internal/kernel"
+	"github.com/ossa/ossa/internal/mem"
+)
+
+// samples knows the rows of the suffixes that start at multiples of the sample
+// rate, and which multiple each is. Every block of rows has a chunk: the number
+// of its samples, the set of their rows, and their numbers in row order.
+type samples struct {
+	file       *chunk.File
+	firstChunk int
+	rows       int
+	width      int             // of a sample's number
+	checked    []atomic.Uint64 // for each block, its offset in words and its count; or 0
+}
+
+const sampleCountBits = 20
+
+func (s *summary) sampleWidth() int { return bits.Len(uint(s.length() / int(s.SampleRate))) }
+
+func newSamples(file *chunk.File, firstChunk int, s *summary) samples {
+	rows := s.length() + 1
+	return samples{file, firstChunk, rows, s.sampleWidth(), make([]atomic.Uint64, bwt.Blocks(rows))}
+}
+
+// encodeSamples returns the chunk of a block that has numbers at the marked rows.
+func encodeSamples(marked, numbers []int, width int) []byte {
+	markWords := eliasfano.Words(bwt.BlockRows, len(marked))
+	words := make([]uint64, 1+markWords+bitpack.Words(len(marked), width))
+	words[0] = uint64(len(marked))
+	eliasfano.Encode(words[1:], bwt.BlockRows, marked)
+	for i, number := range numbers {
+		bitpack.Set(words[1+markWords:], i, width, uint64(number))
+	}
+	return mem.Bytes(words)
+}
+
+// A sampleBlock is the checked chunk of one block, less its first word.
+type sampleBlock struct {
+	words []uint64
+	count int
+}
+
+func (s *samples) block(i int) (sampleBlock, error) {
+	known := s.checked[i].Load()
+	if known == 0 {
+		return s.check(i)
+	}
+	return sampleBlock{mem.Words(s.file.Bytes())[known>>sampleCountBits:], int(known % (1 << sampleCountBits))}, nil
+}
+
+func (s *samples) check(i int) (sampleBlock, error) {
+	data, offset, err := s.file.Chunk(s.firstChunk + i)
+	if err != nil {
+		return sampleBlock{}, err
+	}
+	words := mem.Words(data)
+	if len(words) > 0 && words[0] <= bwt.BlockRows {
+		b := sampleBlock{words[1:], int(words[0])}
+		if len(b.words) >= b.markWords()+bitpack.Words(b.count, s.width) && b.marks().Validate() == nil &&
+			(b.count == 0 || i*bwt.BlockRows+b.marks().Select(b.count-1) < s.rows) {
+			s.checked[i].Store(uint64(offset/8+1)<<sampleCountBits | uint64(b.count))
+			return b, nil
+		}
+	}
+	return sampleBlock{}, chunk.Damaged("the samples of block %d are malformed", i)
+}
+
+func (b sampleBlock) marks() eliasfano.Set { return eliasfano.View(b.words, bwt.BlockRows, b.count) }
+func (b sampleBlock) markWords() int       { return eliasfano.Words(bwt.BlockRows, b.count) }
+
+// prefetch starts to load what number reads for these rows. Marks are spread
+// about evenly, at a little over 7 bits each, which tells where a row's lie.
+func (s *samples) prefetch(rows []uint32) {
+	var lines [2 * bwt.MaxBatch]int32
+	for i, row := range rows {
+		known := s.checked[row/bwt.BlockRows].Load()
+		offset, count := known>>sampleCountBits, known%(1<<sampleCountBits)
+		pos := uint64(row % bwt.BlockRows)
+		directory, marks := offset+pos*11>>16, offset+11+pos*count*7>>22
+		lines[2*i], lines[2*i+1] = int32(directory), int32(marks)
+	}
+	kernel.Gather(mem.Words(s.file.Bytes()), lines[:2*len(rows)])
+}
+
+// number returns which multiple of the sample rate a row's suffix starts at, or
+// -1 if none.
+func (s *samples) number(row uint32) (int, error) {
+	b, err := s.block(int(row / bwt.BlockRows))
+	if err != nil {
+		return 0, err
+	}
+	rank, marked := b.marks().Rank(int(row % bwt.BlockRows))
+	if !marked {
+		return -1, nil
+	}
+	return int(bitpack.Get(b.words[b.markWords():], rank, s.width)), nil
+}
+
+// find returns the row of the sample with the given number, which lies in the
+// given row's block, from that row on.
+func (s *samples) find(number, from int) (int, error) {
+	if from < s.rows {
+		b, err := s.block(from / bwt.BlockRows)
+		if err != nil {
+			return 0, err
+		}
+		numbers := b.words[b.markWords():]
+		for rank, _ := b.marks().Rank(from % bwt.BlockRows); rank < b.count; rank++ {
+			if bitpack.Get(numbers, rank, s.width) == uint64(number) {
+				return from - from%bwt.BlockRows + b.marks().Select(rank), nil
+			}
+		}
+	}
+	return 0, chunk.Damaged("sample %d is missing", number)
+}
+
+// Inverse samples lead from every second sampled position back to its row. They
+// hold only its high bits: that leaves about 32 samples for find to look through,
+// and saves a third of their space.
+
+func (s *summary) inverseShift() int { return min(bits.Len32(s.SampleRate)+4, 16) }
+
+func (s *summary) inverseShape() arrayShape {
+	spacing := 2 * int(s.SampleRate)
+	return arrayShape{(s.length() + spacing - 1) / spacing, bits.Len(uint(s.length() >> s.inverseShift()))}
+}
