@@ -1,0 +1,196 @@
+package corpus
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/internal/shards"
+)
+
+// Errors to test for with errors.Is, beside those of package fmindex.
+var (
+	// ErrExists means that Create found an index, and Options.Replace was not set.
+	ErrExists = shards.ErrExists
+	// ErrLocked means that another writer is at work on the directory.
+	ErrLocked = shards.ErrLocked
+	// ErrDuplicate means that a document has the name of an earlier one.
+	ErrDuplicate = shards.ErrDuplicate
+	// ErrBudget means that Options.Memory is too small to build anything.
+	ErrBudget = shards.ErrBudget
+	// ErrTooLong means that a pattern of over 1 MiB met a cut in a count-only index.
+	ErrTooLong = shards.ErrTooLong
+	// ErrNoRow means that LocateRow was given a shard or row that the index lacks.
+	ErrNoRow = errors.New("no such row")
+)
+
+// Index is an open corpus. It is a snapshot: later changes to the directory do
+// not show in it. Documents are numbered from 0 in the order they were written.
+// All methods but Close are safe for concurrent use.
+type Index struct {
+	set      *shards.Set
+	manifest *shards.Manifest
+	dir      string // empty for an index in memory
+}
+
+// Open maps the index in dir. It reads the manifest and each shard's header,
+// and neither text nor names.
+func Open(dir string) (*Index, error) {
+	set, manifest, err := shards.OpenDir(dir)
+	if err != nil {
+		return nil, err
+	}
+	return &Index{set: set, manifest: manifest, dir: dir}, nil
+}
+
+// Close unmaps the index. No query may be running; later ones fail.
+func (ix *Index) Close() error { return ix.set.Close() }
+
+// Stale reports whether the directory now holds a different index, which Open
+// would return. It reads only the manifest.
+func (ix *Index) Stale() (bool, error) {
+	if ix.dir == "" {
+		return false, nil
+	}
+	current, err := shards.ReadManifest(ix.dir)
+	if err != nil {
+		return false, err
+	}
+	return !current.Equal(ix.manifest), nil
+}
+
+// NumDocuments returns the number of documents.
+func (ix *Index) NumDocuments() int { return ix.set.Documents }
+
+// Len returns the total length of the documents, in bytes.
+func (ix *Index) Len() int { return ix.set.TextBytes }
+
+// Count returns how often pattern occurs.
+func (ix *Index) Count(pattern []byte) (int, error) {
+	m, err := ix.Search(pattern)
+	if err != nil {
+		return 0, err
+	}
+	return m.Count(), nil
+}
+
+// CountAll returns how often each pattern occurs. It is several times faster
+// than calling Count for each, and runs on the calling goroutine.
+func (ix *Index) CountAll(ctx context.Context, patterns [][]byte) ([]int, error) {
+	const batch = 1 << 14 // between looks at the context
+	if len(patterns) <= batch {
+		return ix.set.CountAll(ctx, patterns)
+	}
+	totals := make([]int, 0, len(patterns))
+	for part := range slices.Chunk(patterns, batch) {
+		counts, err := ix.set.CountAll(ctx, part)
+		if err != nil {
+			return nil, err
+		}
+		totals = append(totals, counts...)
+	}
+	return totals, nil
+}
+
+// Name returns a document's name. Names are cheapest in document order.
+func (ix *Index) Name(doc int) (string, error) {
+	name, err := ix.set.Name(doc)
+	return string(name), err
+}
+
+// Lookup returns the documents that have a name, in order. It reads every name.
+func (ix *Index) Lookup(ctx context.Context, name string) ([]int, error) {
+	var docs []int
+	doc := 0
+	err := ix.set.ScanNames(ctx, func(candidate []byte) error {
+		if string(candidate) == name {
+			docs = append(docs, doc)
+		}
+		doc++
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return docs, nil
+}
+
+// Document returns a reader of a document's text. In a count-only index its
+// reads fail with fmindex.ErrCountOnly. If damage hides where the document lies,
+// every read fails and the reader's Size is meaningless; DocumentLen reports that.
+func (ix *Index) Document(doc int) *io.SectionReader { return ix.set.Document(doc) }
+
+// DocumentLen returns the length of a document.
+func (ix *Index) DocumentLen(doc int) (int, error) { return ix.set.DocumentLen(doc) }
+
+// Extract writes to w up to length bytes of a document from offset on; a
+// negative length is all of them. It decodes on every processor.
+func (ix *Index) Extract(ctx context.Context, w io.Writer, doc, offset, length int) error {
+	if ix.set.SampleRate == 0 {
+		return fmindex.ErrCountOnly
+	}
+	size, err := ix.DocumentLen(doc)
+	if err != nil {
+		return err
+	}
+	rest := size - offset
+	if offset < 0 || rest < 0 {
+		return fmt.Errorf("offset %d is outside the document, which has %d bytes", offset, size)
+	}
+	if length >= 0 {
+		rest = min(rest, length)
+	}
+	return new(shards.Copier).Copy(ctx, w, io.NewSectionReader(ix.Document(doc), int64(offset), int64(rest)))
+}
+
+// Verify checks every byte of the index.
+func (ix *Index) Verify(ctx context.Context) error { return ix.set.Verify(ctx) }
+
+// Info describes an index.
+type Info struct {
+	Documents  int
+	TextBytes  int
+	FileBytes  int // all files but the manifest
+	Preset     fmindex.Preset
+	Layout     fmindex.Layout
+	SampleRate int // 0 is count-only
+	Shards     []ShardInfo
+}
+
+// ShardInfo describes a shard.
+type ShardInfo struct {
+	File       string // its name in the directory
+	Documents  int    // those that start in it
+	TextBytes  int
+	FileBytes  int // its names file included
+	NamesBytes int
+	Sequences  bool // its documents are upper-cased
+	Cut        bool // its last document goes on in the next shard
+}
+
+// Info describes the index from its manifest alone.
+func (ix *Index) Info() Info {
+	s := ix.set
+	info := Info{
+		Documents: s.Documents, TextBytes: s.TextBytes, FileBytes: s.FileBytes,
+		Preset: s.Preset, Layout: s.Layout, SampleRate: s.SampleRate,
+	}
+	for _, shard := range s.Shards {
+		info.Shards = append(info.Shards, ShardInfo{
+			File: shard.ShardFile(), Documents: shard.Documents(), TextBytes: shard.TextBytes,
+			FileBytes: shard.ShardSize + shard.NamesSize, NamesBytes: shard.NamesSize,
+			Sequences: shard.Sequences, Cut: shard.Tail > 0,
+		})
+	}
+	return info
+}
+
+// Stats measures the sections and trees of one shard.
+func (ix *Index) Stats(shard int) (fmindex.Stats, error) {
+	s := ix.set.Shards[shard]
+	stats, err := s.Index.Stats()
+	return stats, s.Blame(err)
+}
