@@ -32,6 +32,7 @@ const (
 )
 
 // Set is a read-only view of an encoded set of integers in [0, universe).
+// Its unexported methods take a pointer, or inlining each one would copy it.
 type Set struct {
 	words    []uint64
 	universe int
@@ -65,21 +66,21 @@ func (s Set) Universe() int { return s.universe }
 func (s Set) Count() int { return s.count }
 
 // groups includes one for the universe itself, which is a valid argument of Rank.
-func (s Set) groups() int { return s.universe>>(s.groupBits()&63) + 1 }
+func (s *Set) groups() int { return s.universe>>(s.groupBits()&63) + 1 }
 
 // groupBits is the base-2 logarithm of the number of integers that a group covers.
-func (s Set) groupBits() int { return s.lowBits + groupShift }
+func (s *Set) groupBits() int { return s.lowBits + groupShift }
 
-func (s Set) entryBits() int { return bits.Len(uint(s.count)) }
+func (s *Set) entryBits() int { return bits.Len(uint(s.count)) }
 
 // before returns the number of members in the groups before g.
-func (s Set) before(g int) int {
+func (s *Set) before(g int) int {
 	width := s.entryBits()
 	return field(s.words, g*width, width)
 }
 
 // groupStart returns the bit offset of group g, given the members before it.
-func (s Set) groupStart(g, before int) int {
+func (s *Set) groupStart(g, before int) int {
 	return (s.groups()+1)*s.entryBits() + g*groupBuckets + before*(s.lowBits+1)
 }
 

@@ -116,9 +116,16 @@ func TestDamageIsRefusedOrConsistent(t *testing.T) {
 func BenchmarkRank(b *testing.B) {
 	const universe = 1 << 16
 	words := encode(universe, scatter(0, universe, 2048)).words
-	state := uint64(1)
-	for b.Loop() {
-		rank, _ := View(words, universe, 2048).Rank(int(state >> 48))
-		state = (state+uint64(rank))*6364136223846793005 + 1
-	}
+	const multiplier = 6364136223846793005
+	b.Run("throughput", func(b *testing.B) {
+		for state := uint64(1); b.Loop(); state = state*multiplier + 1 {
+			View(words, universe, 2048).Rank(int(state >> 48))
+		}
+	})
+	b.Run("latency", func(b *testing.B) {
+		for state := uint64(1); b.Loop(); state = state*multiplier + 1 {
+			rank, _ := View(words, universe, 2048).Rank(int(state >> 48))
+			state += uint64(rank)
+		}
+	})
 }

@@ -44,7 +44,7 @@ func EncodeSeq(dst []uint64, universe, count int, members iter.Seq[int]) {
 	}
 }
 
-func (s Set) writeGroup(g, before int, members []int) {
+func (s *Set) writeGroup(g, before int, members []int) {
 	start, n := s.groupStart(g, before), len(members)
 	for k, member := range members {
 		bitpack.Write(s.words, start+groupBuckets+n+k*s.lowBits, s.lowBits, uint64(member))
@@ -74,7 +74,7 @@ func (s Set) Validate() error {
 		return errors.New("set's directory does not add up to its count")
 	}
 	for g := range s.groups() {
-		if after := s.before(g + 1); after < s.before(g) || after > s.count || !s.group(g).validBuckets() {
+		if group := s.group(g); group.size < 0 || s.before(g+1) > s.count || !group.validBuckets() {
 			return fmt.Errorf("set's group %d has inconsistent counts", g)
 		}
 	}
@@ -88,7 +88,7 @@ func (s Set) Validate() error {
 	return nil
 }
 
-func (g group) validBuckets() bool {
+func (g *group) validBuckets() bool {
 	if g.size >= crowded {
 		for b := range groupBuckets {
 			if g.firstOf(b) > g.firstOf(b+1) {

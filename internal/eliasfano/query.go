@@ -7,40 +7,6 @@ import (
 	"github.com/ossa/ossa/internal/kernel"
 )
 
-// Rank returns the number of members below i, and whether i is one.
-// It requires 0 <= i <= Universe.
-func (s Set) Rank(i int) (rank int, member bool) {
-	words, lowBits := s.words, s.lowBits&63
-	g, b := i>>lowBits>>groupShift, i>>lowBits&(groupBuckets-1)
-	before := s.before(g)
-	size := s.before(g+1) - before
-	start := s.groupStart(g, before)
-
-	// Nearly always, the bucket ends within the group's first 64 bits.
-	var first, end int
-	if zeros := ^window(words, start); size < crowded && bits.OnesCount64(zeros) > b {
-		stop := kernel.SelectInWord(zeros, b) & 63
-		end = stop - b
-		first = bits.Len64(zeros&(1<<stop-1)) - b
-	} else {
-		first, end = group{words, start, size}.bucket(b)
-	}
-
-	lows, low := start+groupBuckets+size, i&(1<<lowBits-1)
-	for first < end {
-		middle := (first + end) >> 1
-		switch found := field(words, lows+middle*lowBits, lowBits); {
-		case found == low:
-			return before + middle, true
-		case found < low:
-			first = middle + 1
-		default:
-			end = middle
-		}
-	}
-	return before + first, false
-}
-
 // Select returns the member of rank k. It requires 0 <= k < Count.
 func (s Set) Select(k int) int {
 	g := s.groupOf(k)
@@ -71,8 +37,17 @@ func (s Set) From(k int) iter.Seq2[int, int] {
 		}
 		for g, rank := s.groupOf(k), k; rank < s.count; g++ {
 			group := s.group(g)
-			for j := rank - s.before(g); j < group.size; j++ {
-				if !yield(rank, (g*groupBuckets+group.bucketOf(j))<<s.lowBits|group.low(j, s.lowBits)) {
+			for j, b := rank-s.before(g), 0; j < group.size; j++ {
+				if rank == k {
+					b = group.bucketOf(j)
+				} else if group.size < crowded {
+					b += bits.TrailingZeros64(window(s.words, group.start+j+b))
+				} else {
+					for group.firstOf(b+1) <= j {
+						b++
+					}
+				}
+				if !yield(rank, (g*groupBuckets+b)<<s.lowBits|group.low(j, s.lowBits)) {
 					return
 				}
 				rank++
@@ -83,7 +58,7 @@ func (s Set) From(k int) iter.Seq2[int, int] {
 
 // groupOf returns the group that holds the member of rank k. It guesses as if
 // the members were evenly spread, and gallops from there.
-func (s Set) groupOf(k int) int {
+func (s *Set) groupOf(k int) int {
 	last := s.groups() - 1
 	lo := min(int(float64(k)/float64(s.count)*float64(last+1)), last)
 	hi := lo
@@ -115,18 +90,18 @@ type group struct {
 	size  int // members
 }
 
-func (s Set) group(g int) group {
+func (s *Set) group(g int) group {
 	before := s.before(g)
 	return group{s.words, s.groupStart(g, before), s.before(g+1) - before}
 }
 
 // lows returns the bit offset of the members' low bits.
-func (g group) lows() int { return g.start + groupBuckets + g.size }
+func (g *group) lows() int { return g.start + groupBuckets + g.size }
 
-func (g group) low(k, lowBits int) int { return field(g.words, g.lows()+k*lowBits, lowBits) }
+func (g *group) low(k, lowBits int) int { return field(g.words, g.lows()+k*lowBits, lowBits) }
 
 // bucket returns the range of members in bucket b.
-func (g group) bucket(b int) (first, end int) {
+func (g *group) bucket(b int) (first, end int) {
 	if g.size >= crowded {
 		return g.firstOf(b), g.firstOf(b + 1)
 	}
@@ -137,7 +112,7 @@ func (g group) bucket(b int) (first, end int) {
 }
 
 // bucketOf returns the bucket that holds member k.
-func (g group) bucketOf(k int) int {
+func (g *group) bucketOf(k int) int {
 	if g.size >= crowded {
 		return lastTrue(0, groupBuckets-1, func(b int) bool { return g.firstOf(b) <= k })
 	}
@@ -145,7 +120,7 @@ func (g group) bucketOf(k int) int {
 }
 
 // firstOf returns the number of members before bucket b of a crowded group.
-func (g group) firstOf(b int) int {
+func (g *group) firstOf(b int) int {
 	if b == groupBuckets {
 		return g.size
 	}
@@ -154,7 +129,7 @@ func (g group) firstOf(b int) int {
 }
 
 // selectBit returns the offset of the k-th one in the unary bucket sizes XOR flip.
-func (g group) selectBit(k int, flip uint64) int {
+func (g *group) selectBit(k int, flip uint64) int {
 	for offset := 0; ; offset += 64 {
 		word := window(g.words, g.start+offset) ^ flip
 		ones := bits.OnesCount64(word)

@@ -54,9 +54,15 @@ func checkQueries(t *testing.T, v Vector, sequence []int) {
 	for i, bit := range sequence {
 		ranks[i+1] = ranks[i] + bit
 	}
+	copied := pack(make([]int, len(sequence)))
+	v.CopyBits(copied, 0, 0, len(sequence))
+	require.Equal(t, pack(sequence), copied)
 	for i, rank := range ranks {
 		v.PrefetchAnchor(i)
 		v.PrefetchCodes(i)
+		if miss := v.Estimate(i) - rank; miss < -blockBits || miss > blockBits {
+			require.Failf(t, "poor estimate", "Estimate(%d) is off by %d", i, miss)
+		}
 		j := min(i+i*i%701>>(i%8), len(sequence))
 		got, want := [6]int{v.Rank(i)}, [6]int{rank, rank, ranks[j]}
 		got[1], got[2] = v.RankPair(i, j)
@@ -107,6 +113,15 @@ func TestEncodeAppendsTheSameWordsWithoutAllocating(t *testing.T) {
 	want := append(slices.Clone(dirty[:3]), encode(sequence).words...)
 	assert.Equal(t, want, Encode(dirty[:3], words, len(sequence)))
 	assert.Zero(t, testing.AllocsPerRun(1, func() { Encode(dirty[:3], words, len(sequence)) }))
+}
+
+func TestEstimateIsCloseOnEvenBits(t *testing.T) {
+	v := encode(markov(50_000, 0.2, 0.4))
+	for i := blockBits; i < v.Len()-2*blockBits; i += 37 {
+		require.InDelta(t, v.Rank(i), v.Estimate(i), 50)
+	}
+	assert.Equal(t, v.Estimate(0), v.Estimate(-9_999))
+	assert.Equal(t, v.Estimate(v.Len()), v.Estimate(1<<40))
 }
 
 func TestLayoutFieldByField(t *testing.T) {
