@@ -1,10 +1,19 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
+	"path/filepath"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/internal/input"
+	"github.com/ossa/ossa/internal/shards"
 )
 
 // explainFlagError adds the way out to a flag that could not be parsed.
@@ -34,4 +43,61 @@ func usageError(cmd *cobra.Command, problem string) error {
 }
 
 // remedy returns advice, in the command's terms, for an error of the library.
-func remedy(_ *cobra.Command, _ error) string { return "" }
+func remedy(cmd *cobra.Command, err error) string {
+	for _, known := range []struct {
+		cause  error
+		advice string
+	}{
+		{corpus.ErrExists, "replace it with --force, or extend it with 'ossa add'"},
+		{corpus.ErrLocked, "try again when it has finished"},
+		{corpus.ErrDuplicate, "nothing was changed; leave that input out, or keep both with --allow-duplicates"},
+		{corpus.ErrBudget, "raise --memory"},
+		{input.ErrWindow, "raise --memory (a window gets at most a quarter of it), or decompress the file first"},
+		{corpus.ErrTooLong, "build the index without --sample 0"},
+		{fmindex.ErrCountOnly, "that is, build it again without --sample 0"},
+		{fmindex.ErrVersion, "use the version of ossa that built the index, or build it again"},
+		{fmindex.ErrDamaged, "restore the index from a copy, or build it again with 'ossa build --force'"},
+		{fmindex.ErrTruncated, "copy the index again, or build it again with 'ossa build --force'"},
+		{syscall.ENOSPC, "free some space and run the command again"},
+	} {
+		if errors.Is(err, known.cause) && (known.cause != input.ErrWindow || cmd.Flags().Lookup("memory") != nil) {
+			return "\n" + known.advice
+		}
+	}
+	return ""
+}
+
+// openIndex opens the index that is a command's first argument.
+func openIndex(cmd *cobra.Command, args []string) (*corpus.Index, error) {
+	index, err := corpus.Open(args[0])
+	if err != nil {
+		return nil, explainNotIndex(cmd, args, err)
+	}
+	return index, nil
+}
+
+// explainNotIndex adds the way out to err if the first argument is not an index.
+func explainNotIndex(cmd *cobra.Command, args []string, err error) error {
+	_, cause := shards.ReadManifest(args[0])
+	if cause == nil || errors.Is(cause, fmindex.ErrDamaged) || errors.Is(cause, fmindex.ErrTruncated) ||
+		errors.Is(cause, fmindex.ErrVersion) || errors.Is(cause, fs.ErrPermission) {
+		return err
+	}
+	for _, arg := range args[1:] {
+		if isIndex(arg) {
+			return fmt.Errorf("%w\n%s is an index, and the index comes first: %s", err, arg, cmd.UseLine())
+		}
+	}
+	switch {
+	case !errors.Is(cause, fmindex.ErrNotIndex):
+		return fmt.Errorf("%w\ncheck the path, or make the index with 'ossa build -o INDEX INPUT...'", err)
+	case isIndex(filepath.Dir(args[0])):
+		return fmt.Errorf("%w\ngive the directory that holds it, %s", err, filepath.Dir(args[0]))
+	}
+	return fmt.Errorf("%w\nindex it first with 'ossa build -o INDEX %s', or use 'ossa count --from %[2]s PATTERN'", err, args[0])
+}
+
+func isIndex(path string) bool {
+	_, err := shards.ReadManifest(path)
+	return err == nil
+}

@@ -1,0 +1,31 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/internal/shards"
+)
+
+func init() { subcommands = append(subcommands, newAddCommand) }
+
+func newAddCommand() *cobra.Command {
+	var job writeJob
+	cmd := &cobra.Command{
+		Use:   "add INDEX INPUT...",
+		Short: "Add documents to an index",
+		Long: `Add documents to an index, in new shards with the index's own preset, layout and
+sample rate. A name that is already in the index is refused.`,
+		Example: "  ossa add web.ossa pages-2026-05.jsonl.zst",
+		Args:    wantArgs(2, -1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			manifest, err := shards.ReadManifest(args[0])
+			if err != nil {
+				return explainNotIndex(cmd, args, err)
+			}
+			return job.run(cmd.Context(), corpus.Append, args[0], args[1:], manifest.Settings)
+		},
+	}
+	job.addFlags(cmd)
+	return cmd
+}

@@ -1,0 +1,111 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/internal/ingest"
+	"github.com/ossa/ossa/internal/shards"
+)
+
+func init() { subcommands = append(subcommands, newBuildCommand) }
+
+// tidyTime is how long a write may take to undo itself after Ctrl-C.
+const tidyTime = 3 * time.Second
+
+func newBuildCommand() *cobra.Command {
+	var (
+		job      writeJob
+		output   string
+		settings shards.Settings
+	)
+	cmd := &cobra.Command{
+		Use:   "build -o INDEX INPUT...",
+		Short: "Build an index of files, directories or standard input",
+		Long: `Build an index of files, directories (recursively) or standard input (-).
+Compression, encoding and format are found from each file's content.`,
+		Example: `  ossa build -o src.ossa --include '*.go' ~/src
+  ossa build -o web.ossa --memory 2GiB --preset small pages-*.jsonl.zst`,
+		Args: wantArgs(1, -1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if output == "" {
+				return usageError(cmd, "name the index to make with -o")
+			}
+			if err := notNegative(cmd, "sample"); err != nil {
+				return err
+			}
+			job.options.Preset, job.options.Layout, job.options.SampleRate = settings.Preset, settings.Layout, &settings.SampleRate
+			return job.run(cmd.Context(), corpus.Create, output, args, settings)
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVarP(&output, "output", "o", "", "the directory to make the `INDEX` in")
+	flags.TextVar(&settings.Preset, "preset", fmindex.Fast, "the trade-off `P`: fast or small")
+	flags.TextVar(&settings.Layout, "layout", fmindex.Fused, "the wavelet tree's layout `L`: fused, binary or pruned")
+	flags.IntVar(&settings.SampleRate, "sample", 32, "keep one text position in `N`; 0 makes an index that only counts")
+	flags.BoolVar(&job.options.Replace, "force", false, "replace an index that is already there")
+	job.addFlags(cmd)
+	return cmd
+}
+
+// shardFlags bound the shards that a command writes.
+type shardFlags struct{ memory, shardSize byteSize }
+
+func (f *shardFlags) addFlags(cmd *cobra.Command) {
+	cmd.Flags().Var(&f.memory, "memory", "bound on resident memory, such as 2GiB (default half of what is allowed)")
+	cmd.Flags().Var(&f.shardSize, "shard-size", "bound on the text of one shard (default what the memory allows)")
+	addThreadsFlag(cmd)
+}
+
+// writeJob is what build and add share.
+type writeJob struct {
+	inputs  inputs
+	limits  shardFlags
+	options corpus.Options
+}
+
+type writeFunc func(context.Context, string, *corpus.Options, func(*corpus.Writer) error) (corpus.Summary, error)
+
+func (j *writeJob) addFlags(cmd *cobra.Command) {
+	j.inputs.addFlags(cmd)
+	j.limits.addFlags(cmd)
+	cmd.Flags().BoolVar(&j.options.AllowDuplicates, "allow-duplicates", false, "index a document even if its name is taken")
+}
+
+func (j *writeJob) run(ctx context.Context, write writeFunc, dir string, paths []string, settings shards.Settings) error {
+	start := time.Now()
+	config := shards.Config{Settings: settings}
+	budget, err := ingest.Divide(int(j.limits.memory), config.MinMemory())
+	if err != nil {
+		return err
+	}
+	j.inputs.options.Window = budget.Window
+	j.options.Memory, j.options.ShardSize, j.options.Progress = budget.Build, int(j.limits.shardSize), j.inputs.progress.indexed
+	if err := j.inputs.prepare(paths, dir); err != nil {
+		return err
+	}
+
+	ingest.TightenHeap()
+	ctx = interruptible(ctx, tidyTime)
+	summary, err := write(ctx, dir, &j.options, func(w *corpus.Writer) error { return j.inputs.write(ctx, w) })
+	j.inputs.finish()
+	if err != nil {
+		return cmp.Or(ctx.Err(), err) // Ctrl-C also ends whatever feeds our input
+	}
+	if summary.Repeats > 0 {
+		warnf("%s took a name already in use, the first being %q; all are indexed, and 'ossa locate --json' numbers them",
+			plural(summary.Repeats, "document"), summary.RepeatedName)
+	}
+	j.inputs.printKinds()
+	fmt.Fprintf(os.Stderr, "indexed %s (%s) in %.1f s: %s in %s at %s\n",
+		plural(summary.Documents, "document"), formatSize(summary.TextBytes), time.Since(start).Seconds(),
+		formatSize(summary.FileBytes), plural(summary.Shards, "shard"), printable(dir))
+	return nil
+}

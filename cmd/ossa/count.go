@@ -1,0 +1,200 @@
+package main
+
+import (
+	"context"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/internal/input"
+)
+
+func init() { subcommands = append(subcommands, newCountCommand) }
+
+type countJob struct {
+	patterns      patternFlags
+	files         []string
+	patternFormat input.Format
+	from          []string
+	inputs        inputs
+	asJSON        *bool
+}
+
+func newCountCommand() *cobra.Command {
+	var job countJob
+	cmd := &cobra.Command{
+		Use:   "count INDEX [PATTERN...]",
+		Short: "Count the occurrences of patterns",
+		Long: `Print COUNT, a tab and PATTERN for each pattern, in the order given. Overlapping
+matches count. With --from there is no INDEX: one is built in memory.`,
+		Example: `  ossa count notes.ossa "to be" "not to be"
+  ossa count genome.ossa -f reads.fastq.gz
+  ossa count --from README.md index`,
+		RunE: job.run,
+	}
+	flags := cmd.Flags()
+	flags.StringArrayVarP(&job.files, "file", "f", nil, "read patterns from `FILE` (- is standard input), a line or record each")
+	flags.Var(&job.patternFormat, "pattern-format", "read that file as auto, lines, raw, fasta or fastq")
+	flags.StringArrayVar(&job.from, "from", nil, "index `INPUT` in memory, and count in that")
+	job.patterns.addFlags(cmd)
+	job.inputs.addFlags(cmd)
+	job.asJSON = addQueryFlags(cmd)
+	return cmd
+}
+
+func (j *countJob) run(cmd *cobra.Command, args []string) error {
+	given, err := j.checkArguments(cmd, args)
+	if err != nil {
+		return err
+	}
+	var index *corpus.Index
+	if len(j.from) > 0 {
+		index, err = j.buildInMemory(cmd.Context())
+	} else {
+		index, err = openIndex(cmd, args)
+	}
+	if err != nil {
+		return err
+	}
+	defer func() { _ = index.Close() }()
+
+	printer := countPrinter{style: newStyle(*j.asJSON), hex: j.patterns.hex}
+	advisor := formAdvisor{index: index}
+	return inOrder(cmd.Context(),
+		func(b *batcher) error { return j.readPatterns(given, b) },
+		func(ctx context.Context, b *batch) (err error) {
+			if b.counts, err = index.CountAll(ctx, b.patterns); err == nil {
+				printer.format(b)
+			}
+			return err
+		},
+		func(b *batch) error {
+			_, err := os.Stdout.Write(b.output)
+			for i, count := range b.counts {
+				if count == 0 && !j.patterns.hex {
+					advisor.missed(b.patterns[i])
+				}
+			}
+			return err
+		})
+}
+
+// checkArguments finds mistakes before any work, and returns the patterns among args.
+func (j *countJob) checkArguments(cmd *cobra.Command, args []string) ([][]byte, error) {
+	if len(j.from) == 0 {
+		if len(args) == 0 {
+			return nil, usageError(cmd, "name an index, or files with --from")
+		}
+		for _, flag := range []string{"format", "field", "include", "exclude"} {
+			if cmd.Flags().Changed(flag) {
+				return nil, usageError(cmd, "--"+flag+" describes the input of --from; for the file of -f there is --pattern-format")
+			}
+		}
+		args = args[1:]
+	}
+	if len(args) == 0 && len(j.files) == 0 {
+		return nil, usageError(cmd, "give a pattern after the index, or a file of them with -f")
+	}
+	if slices.Contains(j.from, "-") && slices.Contains(j.files, "-") {
+		return nil, errors.New("standard input cannot hold both the text and the patterns; put one in a file")
+	}
+	for _, file := range j.files {
+		if _, err := os.Stat(file); err != nil && file != "-" {
+			return nil, fmt.Errorf("cannot read patterns from %s: %w", file, errors.Unwrap(err))
+		}
+	}
+	patterns := make([][]byte, len(args))
+	for i, arg := range args {
+		var err error
+		if patterns[i], err = j.patterns.parse(arg); err != nil {
+			return nil, err
+		}
+	}
+	return patterns, nil
+}
+
+func (j *countJob) buildInMemory(ctx context.Context) (*corpus.Index, error) {
+	if err := j.inputs.prepare(j.from); err != nil {
+		return nil, err
+	}
+	defer j.inputs.finish()
+	options := corpus.Options{SampleRate: new(0), AllowDuplicates: true, Progress: j.inputs.progress.indexed}
+	return corpus.Build(ctx, &options, func(w *corpus.Writer) error { return j.inputs.write(ctx, w) })
+}
+
+func (j *countJob) readPatterns(given [][]byte, b *batcher) error {
+	for _, pattern := range given {
+		if err := b.add(input.Pattern{Text: pattern}); err != nil {
+			return err
+		}
+	}
+	options := input.PatternOptions{
+		Format: j.patternFormat, Encoding: j.inputs.options.Encoding, Hex: j.patterns.hex,
+		Warn: func(message string) { warnf("%s", message) },
+	}
+	for _, file := range j.files {
+		if err := readPatternFile(file, &options, b.add); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func readPatternFile(path string, options *input.PatternOptions, add func(input.Pattern) error) (err error) {
+	file := os.Stdin
+	if path != "-" {
+		if file, err = os.Open(path); err != nil {
+			return err
+		}
+		defer func() { _ = file.Close() }()
+	}
+	reader, err := input.NewPatternReader(file, path, options)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = reader.Close() }()
+	for {
+		pattern, err := reader.Next()
+		if err == nil {
+			err = add(pattern)
+		} else if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+type countPrinter struct {
+	style
+	hex bool
+}
+
+// format fills in a batch's output from its counts.
+func (p countPrinter) format(b *batch) {
+	out := b.output[:0]
+	var digits []byte
+	for i, pattern := range b.patterns {
+		if p.hex {
+			digits = hex.AppendEncode(digits[:0], pattern)
+			pattern = digits
+		}
+		if !p.json {
+			out = append(p.appendField(append(appendInt(out, b.counts[i]), '\t'), pattern), '\n')
+			continue
+		}
+		out = appendJSONText(append(appendInt(append(out, `{"count":`...), b.counts[i]), ','), "pattern", pattern)
+		if b.ids[i] != nil {
+			out = appendJSONText(append(out, ','), "id", b.ids[i])
+		}
+		out = append(out, "}\n"...)
+	}
+	b.output = out
+}

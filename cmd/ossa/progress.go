@@ -1,0 +1,81 @@
+package main
+
+import (
+	"io"
+	"os"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+)
+
+// progress draws a bar on standard error, if that is a terminal. The zero value
+// draws nothing until it is started.
+type progress struct {
+	read atomic.Int64 // input bytes, as they are on disk
+
+	mu  sync.Mutex
+	bar *progressbar.ProgressBar
+}
+
+// start shows the bar. Finding the total may be slow, so it is asked for only then.
+func (p *progress) start(total func() (bytes int64, known bool)) {
+	if !isTerminal(os.Stderr) {
+		return
+	}
+	size, known := total()
+	if !known || size == 0 {
+		size = -1
+	}
+	p.bar = progressbar.NewOptions64(size,
+		progressbar.OptionSetWriter(os.Stderr),
+		progressbar.OptionSetDescription("indexing"),
+		progressbar.OptionShowBytes(true),
+		progressbar.OptionUseIECUnits(true),
+		progressbar.OptionThrottle(100*time.Millisecond),
+		progressbar.OptionSetSpinnerChangeInterval(0),
+		progressbar.OptionClearOnFinish())
+}
+
+// counting returns r, with what is read from it counted as input.
+func (p *progress) counting(r io.Reader) io.Reader { return io.TeeReader(r, p) }
+
+func (p *progress) Write(input []byte) (int, error) {
+	p.read.Add(int64(len(input)))
+	return len(input), nil
+}
+
+// indexed moves the bar: reading is quick, so it follows the building of shards.
+func (p *progress) indexed(done, given int) {
+	if given > 0 {
+		p.set(int64(float64(p.read.Load()) * float64(done) / float64(given)))
+	}
+}
+
+func (p *progress) set(position int64) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.bar != nil {
+		_ = p.bar.Set64(position) // fails only if a file grew, or the terminal went
+	}
+}
+
+// warnf prints a message on a line of its own; the bar returns below it.
+func (p *progress) warnf(format string, args ...any) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.bar != nil {
+		_ = p.bar.Clear()
+	}
+	warnf(format, args...)
+}
+
+func (p *progress) stop() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.bar != nil {
+		_ = p.bar.Clear()
+		p.bar = nil
+	}
+}
