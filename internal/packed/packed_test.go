@@ -25,9 +25,13 @@ func encodeRandom(s Shape) (digits []uint32, words []uint64) {
 func agreeWithAScan(t *testing.T, s Shape) {
 	digits, words := encodeRandom(s)
 	a, seen := View(words, s), map[int]int{0: 0, 1<<s.Width - 1: 0}
+	ranks := make([]int, 1<<min(s.Width, 6))
 	for i := 0; ; i++ {
+		if s.Width <= 6 {
+			a.Ranks(ranks, i)
+		}
 		for digit, want := range seen {
-			if got := a.Rank(digit, i); got != want {
+			if got := a.Rank(digit, i); got != want || s.Width <= 6 && ranks[digit] != want {
 				t.Fatalf("%+v: rank(%d, %d) = %d, want %d", s, digit, i, got, want)
 			}
 		}

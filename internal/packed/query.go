@@ -16,6 +16,9 @@ type Array struct {
 // View returns the array that words start with. It reads nothing.
 func View(words []uint64, s Shape) Array { return Array{words, s} }
 
+// Stored returns the words that hold the array.
+func (a *Array) Stored() []uint64 { return a.words[:a.Words()] }
+
 // Access returns the digit at position i, which is below Len.
 func (a *Array) Access(i int) int { return int(bitpack.Get(a.words, i, a.Width)) }
 
@@ -74,6 +77,18 @@ func (a *Array) Select(digit, k int) (int, bool) {
 		k -= found
 	}
 	return 0, false
+}
+
+// Ranks sets ranks[digit] to Rank(digit, i) for every digit, in one scan.
+func (a *Array) Ranks(ranks []int, i int) {
+	blocks, block := a.blocks(), 0
+	if blocks > 0 {
+		block = i / a.Spacing
+	}
+	for digit := range 1 << a.Width {
+		ranks[digit] = a.before(digit, block, blocks)
+	}
+	a.Tally(ranks, block*a.Spacing, i)
 }
 
 // Tally adds one to counts[digit] for each digit at positions from..to.

@@ -1,0 +1,189 @@
+package wavelet
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/ossa/ossa/internal/bitpack"
+	"github.com/ossa/ossa/internal/cell"
+	"github.com/ossa/ossa/internal/cut"
+	"github.com/ossa/ossa/internal/mem"
+	"github.com/ossa/ossa/internal/packed"
+	"github.com/ossa/ossa/skeleton"
+)
+
+// New builds the tree of seq, which it neither keeps nor changes. It reads each
+// position once for every node that its symbol visits. Besides the tree it needs
+// two copies of the sequence, in the narrowest type that can number its alphabet.
+func New[S Symbol](seq []S, opts *Options) (*Tree[S], error) {
+	if err := opts.Validate(); err != nil {
+		return nil, err
+	}
+	opts = cmp.Or(opts, &Options{})
+	values, weights := census(seq)
+	code, err := opts.Shape.code(weights)
+	if err != nil {
+		return nil, fmt.Errorf("wavelet: %w", err)
+	}
+	lengths := make([]uint8, values.count)
+	for ordinal := range lengths {
+		lengths[ordinal] = uint8(code.Length(ordinal))
+	}
+	t := &Tree[S]{
+		alphabet: newAlphabet(values, lengths),
+		stats:    Stats{Shape: opts.Shape, Layout: opts.Layout, Len: len(seq), Symbols: values.count, SkeletonLeaves: code.NumLeaves()},
+	}
+	p := newPlan(code, weights, opts)
+	k := newLinker(len(seq), t.alphabet.classes, mem.Aligned(p.cellBytes()))
+	root := edge{next: end}
+	switch {
+	case values.count > 1<<16:
+		root, err = fill[uint32](k, p, seq, &values, code)
+	case values.count > 1<<8:
+		root, err = fill[uint16](k, p, seq, &values, code)
+	case values.count > 0:
+		root, err = fill[uint8](k, p, seq, &values, code)
+	}
+	if err == nil {
+		t.graph, err = k.finish(root, &t.stats)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("wavelet: %w", err)
+	}
+	return t, nil
+}
+
+// A key is a symbol's number in a plan.
+type key interface{ uint8 | uint16 | uint32 }
+
+// A builder stores the digits of a plan's nodes. Each node sorts its keys by
+// digit into a spare buffer, where its children find theirs side by side.
+type builder[K key] struct {
+	plan   *plan
+	linker *linker
+}
+
+func fill[K key, S Symbol](k *linker, p *plan, seq []S, values *valueSet[S], code *skeleton.Tree) (edge, error) {
+	byOrdinal := make([]K, values.count)
+	for place, ordinal := range code.Symbols() {
+		byOrdinal[ordinal] = K(place)
+	}
+	return builder[K]{p, k}.subtree(p.root(), values.count, translate(seq, values, byOrdinal), make([]K, len(seq)))
+}
+
+// subtree builds what a child leads to. Its keys are below stop.
+func (b builder[K]) subtree(c cut.Child, stop int, keys, spare []K) (edge, error) {
+	if c.Kind == cut.ToLeaf {
+		return b.leaf(c.Index, keys, spare)
+	}
+	planned, first := b.plan.nodes[c.Index], b.plan.firstKey(c)
+	digitOf := b.plan.digits(planned, first, stop)
+	n, err := b.node(planned.Width, keys, digitOf, first)
+	if err != nil {
+		return edge{}, err
+	}
+	b.sort(spare, keys, digitOf, first)
+	var symbols cell.Counts
+	for _, digit := range digitOf {
+		symbols[digit]++
+	}
+	at := 0
+	return b.linker.inner(n, func(digit, count int) (edge, error) {
+		first, at = first+symbols[digit], at+count
+		return b.subtree(planned.Children[digit], first, spare[at-count:at], keys[at-count:at])
+	})
+}
+
+func (b builder[K]) leaf(index int, keys, spare []K) (edge, error) {
+	first, height, width := b.plan.leafKeys[index], b.plan.heights[index], b.plan.levelWidth
+	length := uint8(b.plan.leaves[index].Depth + height)
+	if height > 0 && b.plan.Layout == Pruned {
+		return b.linker.leaf(length, len(keys), []node{b.array(height, keys, first)})
+	}
+	var levels []node
+	digitOf := make([]uint8, 1<<height)
+	for shift := 0; shift < height; shift += width {
+		if shift > 0 {
+			b.sort(spare, keys, digitOf, first)
+			keys, spare = spare, keys
+		}
+		for offset := range digitOf {
+			digitOf[offset] = uint8(offset >> shift & (1<<width - 1))
+		}
+		n, err := b.node(width, keys, digitOf, first)
+		if err != nil {
+			return edge{}, err
+		}
+		levels = append(levels, n)
+	}
+	return b.linker.leaf(length, len(keys), levels)
+}
+
+// node stores digitOf[key-first] for each key.
+func (b builder[K]) node(width int, keys []K, digitOf []uint8, first int) (node, error) {
+	if b.plan.Layout != Fused {
+		return b.vector(keys, digitOf, first)
+	}
+	w := cell.Width(width)
+	data, err := b.linker.takeCells(seriesSize(w, len(keys)))
+	if err != nil {
+		return node{}, err
+	}
+	encodeSeries(data, w, keys, digitOf, first)
+	return seriesNode(data, w, len(keys))
+}
+
+func seriesNode(data []byte, w cell.Width, length int) (node, error) {
+	s, ok := openSeries(data, w, length)
+	if !ok {
+		return node{}, errors.New("the counters of a cell disagree with its digits")
+	}
+	return node{series: s, length: length}, nil
+}
+
+func (b builder[K]) vector(keys []K, digitOf []uint8, first int) (node, error) {
+	words, ones := make([]uint64, bitpack.Words(len(keys), 1)), 0
+	for w := range words {
+		var word uint64
+		for i, k := range keys[64*w : min(64*w+64, len(keys))] {
+			bit := digitOf[int(k)-first]
+			word |= uint64(bit) << (i & 63)
+			ones += int(bit)
+		}
+		words[w] = word
+	}
+	v := b.plan.vector(words, len(keys))
+	if v == nil || v.Len() != len(keys) || v.Rank1(len(keys)) != ones {
+		return node{}, fmt.Errorf("the Bits option was given %d bits with %d ones, and returned something else", len(keys), ones)
+	}
+	return node{vector: v, length: len(keys)}, nil
+}
+
+// array overwrites the keys.
+func (b builder[K]) array(width int, keys []K, first int) node {
+	for i := range keys {
+		keys[i] -= K(first)
+	}
+	shape := packed.Shape{Len: len(keys), Width: width, Spacing: b.plan.spacing(width)}
+	words := make([]uint64, shape.Words())
+	packed.Encode(words, shape, keys)
+	return node{array: new(packed.View(words, shape)), length: len(keys)}
+}
+
+// sort copies keys to sorted, ordered by digit and otherwise as they were.
+func (b builder[K]) sort(sorted, keys []K, digitOf []uint8, first int) {
+	var next cell.Counts
+	for offset, digit := range digitOf {
+		next[digit] += b.plan.weights[first+offset]
+	}
+	start := 0
+	for digit, count := range next {
+		next[digit], start = start, start+count
+	}
+	for _, k := range keys {
+		at := &next[int(digitOf[int(k)-first])%len(next)]
+		sorted[*at] = k
+		*at++
+	}
+}

@@ -1,0 +1,133 @@
+package wavelet
+
+import (
+	"iter"
+	"sync"
+
+	"github.com/ossa/ossa/internal/cell"
+)
+
+// Decode fills dst with the symbols from position from on, which must all exist.
+// It ranks once for each node that the range reaches, where Access ranks once for
+// each position in each node.
+func (t *Tree[S]) Decode(dst []S, from int) {
+	t.graph.checkRange(from, from+len(dst))
+	d := decoders.Get().(*decoder)
+	defer decoders.Put(d)
+	for len(dst) > 0 {
+		ids := d.decode(&t.graph, from, min(len(dst), decodeChunk))
+		for i, id := range ids {
+			dst[i] = t.alphabet.symbol(int(id))
+		}
+		dst, from = dst[len(ids):], from+len(ids)
+	}
+}
+
+// Values yields the symbols at positions from..to. It decodes ever longer
+// stretches, so that stopping early wastes little.
+func (t *Tree[S]) Values(from, to int) iter.Seq[S] {
+	t.graph.checkRange(from, to)
+	return func(yield func(S) bool) {
+		var stretch []S
+		for at := from; at < to; at += len(stretch) {
+			n := min(max(4*len(stretch), 64), decodeChunk, to-at)
+			if n > len(stretch) {
+				stretch = make([]S, n)
+			}
+			stretch = stretch[:n]
+			t.Decode(stretch, at)
+			for _, symbol := range stretch {
+				if !yield(symbol) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// decodeChunk is the most positions decoded together. Their buffers fit in L2.
+const decodeChunk = 1 << 14
+
+// A decoder takes a range down the graph, breadth first. The part of the range
+// that reaches a node is a stretch of that node. Beside each of its digits goes a
+// slot, the place in the output whose ID the digit's edge adds to.
+type decoder struct {
+	ids            [decodeChunk]int32
+	digits         [decodeChunk]byte
+	words          [decodeChunk / 64]uint64
+	slots          [2][decodeChunk]uint16
+	current, ahead []stretch
+}
+
+type stretch struct {
+	node        int32
+	first, stop uint16 // slots
+	pos         int
+}
+
+var decoders = sync.Pool{New: func() any { return new(decoder) }}
+
+// decode returns the IDs at the n positions from the given one on.
+func (d *decoder) decode(g *graph, from, n int) []int32 {
+	slots, sorted := &d.slots[0], &d.slots[1]
+	for i := range n {
+		d.ids[i], slots[i] = g.root.id, uint16(i)
+	}
+	d.ahead = d.ahead[:0]
+	d.schedule(g, stretch{g.root.next, 0, uint16(n), from})
+	for len(d.ahead) > 0 {
+		d.current, d.ahead = d.ahead, d.current[:0]
+		for _, s := range d.current {
+			d.visit(g, s, slots[s.first:s.stop], sorted)
+		}
+		slots, sorted = sorted, slots
+	}
+	return d.ids[:n]
+}
+
+func (d *decoder) schedule(g *graph, s stretch) {
+	if s.node != end {
+		g.nodes[s.node].prefetch(s.pos)
+		d.ahead = append(d.ahead, s)
+	}
+}
+
+// visit adds a stretch's digits to its IDs, and sorts its slots by digit.
+func (d *decoder) visit(g *graph, s stretch, slots []uint16, sorted *[decodeChunk]uint16) {
+	n := &g.nodes[s.node]
+	if n.array != nil {
+		for i, slot := range slots {
+			d.ids[slot] += int32(n.array.Access(s.pos + i))
+		}
+		return
+	}
+	if len(slots) == 1 {
+		e, pos := n.follow(s.pos, true)
+		d.ids[slots[0]] += e.id
+		sorted[s.first] = slots[0]
+		d.schedule(g, stretch{e.next, s.first, s.stop, pos})
+		return
+	}
+	const values = 1 << cell.MaxWidth
+	var next [values]uint16
+	var adds [values]int32
+	digits := d.digits[:len(slots)]
+	n.decode(digits, s.pos, d.words[:])
+	for _, digit := range digits {
+		next[digit%values]++
+	}
+	first := s.first
+	for digit, e := range n.edges {
+		count := next[digit]
+		if count > 0 && e.next != end {
+			d.schedule(g, stretch{e.next, first, first + count, n.down(digit, s.pos)})
+		}
+		next[digit], adds[digit], first = first, e.id, first+count
+	}
+	for i, digit := range digits {
+		slot, at := slots[i], &next[digit%values]
+		d.ids[slot%decodeChunk] += adds[digit%values]
+		sorted[*at%decodeChunk] = slot
+		*at++
+	}
+}

@@ -1,0 +1,157 @@
+package wavelet
+
+import (
+	"github.com/ossa/ossa/internal/eliasfano"
+)
+
+// A graph is the nodes of a tree. It answers queries about IDs.
+//
+// Its top is an ordinary wavelet tree. A leaf of that tree is one symbol, or a
+// perfect subtree of 2^h symbols with consecutive IDs. The Pruned layout keeps
+// such a subtree as one array of offsets from its first ID. The others keep it as
+// a wavelet matrix (Claude, Navarro, Ordóñez 2015): a chain of levels, each as
+// long as the leaf, where every digit leads to a stretch of the next level. The
+// levels take an offset's digits lowest first, so they are the passes of a radix
+// sort, and after the last one each symbol's entries stand together, in ID order.
+type graph struct {
+	root        edge
+	nodes       []node
+	leaves      []leaf  // by first ID
+	firstLeaves []int32 // the leaf of each of the first IDs
+	cells       []byte  // of every series
+	length      int
+	predicts    bool // whether rank prefetches its path
+}
+
+type leaf struct {
+	path   []step // through the tree, then the leaf's own levels
+	first  int32  // ID
+	length uint8  // of its codewords
+	weight int
+	starts *eliasfano.Set // of each symbol's entries after a matrix; else nil
+}
+
+// A step is a node on a leaf's path. Above the leaf its digit is fixed; within
+// the leaf it is some bits of the symbol's offset.
+type step struct {
+	node               int32
+	digit, shift, bits uint8
+}
+
+func (s step) digitOf(offset int) int {
+	return int(s.digit) | offset>>(s.shift&63)&(1<<(s.bits&63)-1)
+}
+
+// leafOf returns the leaf that holds an ID, and the ID's offset in it.
+func (g *graph) leafOf(id int) (l *leaf, offset int) {
+	if id < len(g.firstLeaves) {
+		l = &g.leaves[g.firstLeaves[id]]
+	} else {
+		l = &g.leaves[g.searchLeaf(id)]
+	}
+	return l, id - int(l.first)
+}
+
+func (g *graph) searchLeaf(id int) (at int) {
+	for n := len(g.leaves); n > 1; n -= n / 2 {
+		// Arithmetic, because a branch here is mispredicted half of the time.
+		at += n / 2 &^ ((id - int(g.leaves[at+n/2].first)) >> 63)
+	}
+	return at
+}
+
+// start returns what to take from a position at the end of a path to get a rank.
+func (l *leaf) start(offset int) int {
+	switch {
+	case l.starts == nil:
+		return 0
+	case offset == l.starts.Count():
+		return l.weight
+	}
+	return l.starts.Select(offset)
+}
+
+// entry returns the position of a symbol's occurrence k at the end of its path.
+// It reports false if there is none, except that an array must say so itself.
+func (l *leaf) entry(offset, k int) (int, bool) {
+	start, stop := 0, l.weight
+	if l.starts != nil {
+		start, stop = l.start(offset), l.start(offset+1)
+	}
+	return start + k, uint(k) < uint(stop-start)
+}
+
+// rankOf turns a position at the end of a symbol's path into its rank.
+func (g *graph) rankOf(id, pos int) int {
+	l, offset := g.leafOf(id)
+	return pos - l.start(offset)
+}
+
+// access returns the ID at pos and, if wanted, its position at the end of its path.
+func (g *graph) access(pos int, wanted bool) (id, last int) {
+	e := g.root
+	for id = int(e.id); e.next != end; id += int(e.id) {
+		e, pos = g.nodes[e.next].follow(pos, wanted)
+	}
+	return id, pos
+}
+
+// cachedBytes is the size up to which cells are likely to be in cache already.
+const cachedBytes = 2 << 20
+
+func (g *graph) rank(id, pos int) int {
+	l, offset := g.leafOf(id)
+	if g.predicts && len(l.path) > 1 {
+		g.prefetchPath(l.path, offset, pos)
+	}
+	start := l.start(offset)
+	for _, s := range l.path {
+		pos = g.nodes[s.node].down(s.digitOf(offset), pos)
+	}
+	return pos - start
+}
+
+// predictionSlack is how far, in digits, an estimated position is expected to be out.
+var predictionSlack = 64
+
+// prefetchPath estimates a rank's position in every node of its path, so that
+// their cache misses overlap. The Quad Wavelet Tree does the same (Ceregini,
+// Kurpicz, Venturini 2024).
+func (g *graph) prefetchPath(path []step, offset, pos int) {
+	n := &g.nodes[path[0].node]
+	n.series.prefetch(pos)
+	for i, s := range path[1:] {
+		digit := path[i].digitOf(offset)
+		pos = n.edges[digit].base + n.series.estimate(digit, pos, n.length)
+		n = &g.nodes[s.node]
+		n.series.prefetch(max(pos-predictionSlack, 0))
+		n.series.prefetch(min(pos+predictionSlack, n.length))
+	}
+}
+
+func (g *graph) find(id, k int) (int, bool) {
+	l, offset := g.leafOf(id)
+	pos, found := l.entry(offset, k)
+	for i := len(l.path) - 1; i >= 0 && found; i-- {
+		s := l.path[i]
+		pos, found = g.nodes[s.node].up(s.digitOf(offset), pos)
+	}
+	if !found {
+		return 0, false
+	}
+	return pos, true
+}
+
+func (g *graph) sizeBytes() int {
+	size := sizeOf(g.nodes) + sizeOf(g.leaves) + sizeOf(g.firstLeaves) + sizeOf(g.cells)
+	for i := range g.nodes {
+		size += g.nodes[i].sizeBytes()
+	}
+	for _, l := range g.leaves {
+		size += sizeOf(l.path)
+		if l.starts != nil {
+			size += sizeOfType[eliasfano.Set]() + setBytes(*l.starts)
+		}
+	}
+	return size
+}

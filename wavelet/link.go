@@ -1,0 +1,139 @@
+package wavelet
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+)
+
+// A linker joins nodes into a graph, in preorder. New and Read both end here, so
+// a tree that was read has passed the same checks and has the same tables as one
+// that was built.
+type linker struct {
+	graph
+	unclaimed []class // by code length: the IDs that no leaf has yet
+	freeCells []byte
+	path      []step
+
+	// Sums over all positions, for the statistics.
+	logCounts, codeBits, visits float64
+}
+
+func newLinker(length int, classes []class, cells []byte) *linker {
+	return &linker{graph: graph{cells: cells, length: length}, unclaimed: slices.Clone(classes), freeCells: cells}
+}
+
+// takeCells returns the next size bytes of the cells.
+func (k *linker) takeCells(size int) ([]byte, error) {
+	if size > len(k.freeCells) {
+		return nil, errors.New("the nodes need more cells than there are")
+	}
+	taken := k.freeCells[:size:size]
+	k.freeCells = k.freeCells[size:]
+	return taken, nil
+}
+
+// inner adds a node of the tree, and calls child to add what lies below each
+// digit that occurs in it.
+func (k *linker) inner(n node, child func(digit, count int) (edge, error)) (edge, error) {
+	index := int32(len(k.nodes))
+	n.edges = make([]edge, 1<<n.width())
+	k.nodes = append(k.nodes, n)
+	for digit := range n.edges {
+		count := n.rank(digit, n.length)
+		if count == 0 {
+			continue
+		}
+		k.path = append(k.path, step{node: index, digit: uint8(digit)})
+		e, err := child(digit, count)
+		if err != nil {
+			return edge{}, err
+		}
+		n.edges[digit], k.path = e, k.path[:len(k.path)-1]
+	}
+	return edge{next: index}, nil
+}
+
+// leaf adds a leaf that has weight entries and codewords of the given length.
+// Its levels are none for one symbol, one array, or those of a matrix.
+func (k *linker) leaf(length uint8, weight int, levels []node) (edge, error) {
+	entry, path, height := edge{next: end}, k.path, 0
+	if len(levels) > 0 {
+		entry.next = int32(len(k.nodes))
+	}
+	for i, n := range levels {
+		path = append(path, step{node: int32(len(k.nodes)), shift: uint8(height), bits: uint8(n.width())})
+		k.addLevel(n, height, i == len(levels)-1)
+		height += n.width()
+	}
+	if int(length) >= len(k.unclaimed) || k.unclaimed[length].end-k.unclaimed[length].first < 1<<height {
+		return edge{}, errors.New("the leaves hold more symbols than the alphabet")
+	}
+	l := leaf{path: slices.Clone(path), first: int32(k.unclaimed[length].first), length: length, weight: weight}
+	k.unclaimed[length].first += 1 << height
+
+	counts := make([]int, 1<<height)
+	k.walk(branch{next: entry.next, to: weight}, false, func(b branch) { counts[b.id] = b.size() })
+	start := 0
+	for offset, count := range counts {
+		if count == 0 {
+			return edge{}, errors.New("a symbol of the alphabet never occurs")
+		}
+		k.logCounts += float64(count) * math.Log2(float64(count))
+		counts[offset], start = start, start+count
+	}
+	if len(levels) > 0 && levels[0].array == nil {
+		l.starts = new(newSet(weight, counts))
+	}
+	k.codeBits += float64(weight) * float64(length)
+	k.visits += float64(weight) * float64(len(path))
+	k.leaves = append(k.leaves, l)
+	entry.id = l.first
+	return entry, nil
+}
+
+// addLevel adds a node of a leaf, whose digit is an offset's bits from shift up.
+func (k *linker) addLevel(n node, shift int, last bool) {
+	n.inLeaf = true
+	if n.array == nil {
+		next, base := int32(len(k.nodes)+1), 0
+		if last {
+			next = end
+		}
+		n.edges = make([]edge, 1<<n.width())
+		for digit := range n.edges {
+			n.edges[digit] = edge{base: base, next: next, id: int32(digit << shift)}
+			base += n.rank(digit, n.length)
+		}
+	}
+	k.nodes = append(k.nodes, n)
+}
+
+// finish returns the graph below root, and completes the statistics.
+func (k *linker) finish(root edge, stats *Stats) (graph, error) {
+	if slices.ContainsFunc(k.unclaimed, func(c class) bool { return c.first != c.end }) {
+		return graph{}, errors.New("a symbol of the alphabet is in no leaf")
+	}
+	if len(k.freeCells) > 0 {
+		return graph{}, errors.New("some cells belong to no node")
+	}
+	g := k.graph
+	g.root, g.nodes, g.leaves = root, slices.Clone(g.nodes), slices.Clone(g.leaves)
+	g.predicts = len(g.cells) > cachedBytes
+	slices.SortFunc(g.leaves, func(a, b leaf) int { return cmp.Compare(a.first, b.first) })
+	g.firstLeaves = make([]int32, min(tableSize(stats.Symbols), stats.Symbols))
+	for id := range g.firstLeaves {
+		g.firstLeaves[id] = int32(g.searchLeaf(id))
+	}
+
+	stats.Nodes, stats.NodeBytes = len(g.nodes), g.sizeBytes()
+	if n := float64(g.length); n > 0 {
+		stats.SkeletonNodes = 2*stats.SkeletonLeaves - 1
+		stats.CodeLength, stats.Visits = k.codeBits/n, k.visits/n
+		if stats.Symbols > 1 {
+			stats.Entropy = math.Log2(n) - k.logCounts/n
+		}
+	}
+	return g, nil
+}

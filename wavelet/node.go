@@ -1,0 +1,174 @@
+package wavelet
+
+import (
+	"io"
+
+	"github.com/ossa/ossa/bitvec"
+	"github.com/ossa/ossa/internal/bitpack"
+	"github.com/ossa/ossa/internal/packed"
+)
+
+// A node holds one digit of every symbol that passes through it, in one of three
+// forms: a series, a bitvector or a packed array.
+type node struct {
+	series series
+	edges  []edge // by digit; an array has none, since its digit ends the symbol's ID
+	length int
+	vector bitvec.Vector
+	array  *packed.Array
+	inLeaf bool
+}
+
+// An edge is where a digit leads.
+type edge struct {
+	base int   // plus the digit's rank is the position in the next node
+	next int32 // a node, or end
+	id   int32 // the edges of a path add up to the symbol's ID
+}
+
+// end follows the last node of every path.
+const end = -1
+
+func (n *node) fused() bool { return n.series.width != 0 }
+
+func (n *node) width() int {
+	switch {
+	case n.fused():
+		return int(n.series.width)
+	case n.array != nil:
+		return n.array.Width
+	}
+	return 1
+}
+
+func (n *node) edge(digit int) edge {
+	if n.array != nil {
+		return edge{next: end, id: int32(digit)}
+	}
+	return n.edges[digit]
+}
+
+// rank returns how often digit occurs before pos.
+func (n *node) rank(digit, pos int) int {
+	switch {
+	case n.fused():
+		return n.series.rank(digit, pos)
+	case n.array != nil:
+		return n.array.Rank(digit, pos)
+	}
+	return rankOfBit(digit, pos, n.vector.Rank1(pos))
+}
+
+// down returns where the digits before pos end in the node that digit leads to.
+func (n *node) down(digit, pos int) int { return n.edge(digit).base + n.rank(digit, pos) }
+
+// follow returns the edge of the digit at pos, and that entry's position beyond
+// it. An array finds the position only if it is wanted, as that takes a scan.
+func (n *node) follow(pos int, wanted bool) (edge, int) {
+	var digit, rank int
+	switch {
+	case n.fused():
+		digit, rank = n.series.accessRank(pos)
+	case n.array == nil:
+		bit, ones := n.vector.AccessRank(pos)
+		digit = digitOfBit(bit)
+		rank = rankOfBit(digit, pos, ones)
+	case wanted:
+		digit, rank = n.array.AccessRank(pos)
+	default:
+		digit = n.array.Access(pos)
+	}
+	e := n.edge(digit)
+	return e, e.base + rank
+}
+
+// up undoes follow. Only an array may be given a position that it does not lead to.
+func (n *node) up(digit, pos int) (int, bool) {
+	k := pos - n.edge(digit).base
+	switch {
+	case n.fused():
+		return n.series.find(digit, k, n.length), true
+	case n.array != nil:
+		return n.array.Select(digit, k)
+	case digit == 0:
+		return n.vector.Select0(k)
+	}
+	return n.vector.Select1(k)
+}
+
+// prefetch starts to load what a query at pos will read.
+func (n *node) prefetch(pos int) {
+	switch {
+	case n.fused():
+		n.series.prefetch(pos)
+		run, _ := n.series.locate(pos)
+		n.series.prefetchRow(run)
+	case n.array != nil:
+		n.array.Prefetch(pos)
+	default:
+		if plain, ok := n.vector.(*bitvec.Plain); ok {
+			plain.Prefetch(pos)
+		}
+	}
+}
+
+// decode fills digits from position from of a node that has edges. A bitvector
+// goes through words, which must have a bit for each digit.
+func (n *node) decode(digits []byte, from int, words []uint64) {
+	if n.fused() {
+		n.series.decode(digits, from)
+		return
+	}
+	copyBits(words, n.vector, from, len(digits))
+	for i := range digits {
+		digits[i] = byte(words[i>>6] >> (i & 63) & 1)
+	}
+}
+
+// A stockVector is a kind that package bitvec provides.
+type stockVector interface {
+	io.WriterTo
+	CopyBits(dst []uint64, from, n int)
+}
+
+// asStock goes by the type, because a caller's own kind may have the same
+// methods and mean something else by them.
+func asStock(v bitvec.Vector) (stockVector, bool) {
+	switch v.(type) {
+	case *bitvec.Plain, *bitvec.Compressed, *bitvec.Sparse, *bitvec.Roaring:
+		return v.(stockVector), true
+	}
+	return nil, false
+}
+
+func copyBits(words []uint64, v bitvec.Vector, from, n int) {
+	if stock, ok := asStock(v); ok {
+		stock.CopyBits(words, from, n)
+		return
+	}
+	clear(words[:bitpack.Words(n, 1)])
+	for i := range n {
+		words[i>>6] |= uint64(digitOfBit(v.Access(from+i))) << (i & 63)
+	}
+}
+
+// sizeBytes leaves out the node itself, and its cells, which all nodes keep together.
+func (n *node) sizeBytes() int {
+	switch {
+	case n.fused():
+		return sizeOf(n.edges) + sizeOf(n.series.counts) + sizeOf(n.series.hints)
+	case n.array != nil:
+		return sizeOfType[packed.Array]() + sizeOf(n.array.Stored())
+	}
+	return sizeOf(n.edges) + n.vector.SizeBytes()
+}
+
+func digitOfBit(bit bool) int {
+	if bit {
+		return 1
+	}
+	return 0
+}
+
+// rankOfBit returns ones if digit is 1, and else the zeros among pos bits.
+func rankOfBit(digit, pos, ones int) int { return ones + (pos-2*ones)&(digit-1) }

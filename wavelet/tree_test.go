@@ -1,0 +1,378 @@
+package wavelet
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/ossa/ossa/bitvec"
+	"github.com/ossa/ossa/internal/cell"
+	"github.com/ossa/ossa/internal/kernel"
+)
+
+func bitsOf[V bitvec.Vector](build func([]uint64, int) V) func([]uint64, int) bitvec.Vector {
+	return func(words []uint64, length int) bitvec.Vector { return build(words, length) }
+}
+
+// ownVector stands for a caller's own kind: it has the interface and nothing more.
+type ownVector struct{ bitvec.Vector }
+
+func newOwnVector(words []uint64, length int) ownVector {
+	return ownVector{bitvec.NewPlain(words, length)}
+}
+
+type variant struct {
+	name string
+	Options
+}
+
+// layouts has every layout, node width and kind of bitvector.
+var layouts = []variant{
+	{"fused", Options{}},
+	{"fused-0", Options{Lambda: new(0.0)}},
+	{"fused-0.4", Options{Lambda: new(0.4)}},
+	{"fused-1000", Options{Lambda: new(1000.0)}},
+	{"binary", Options{Layout: Binary}},
+	{"binary-compressed", Options{Layout: Binary, Bits: bitsOf(bitvec.NewCompressed)}},
+	{"binary-roaring", Options{Layout: Binary, Bits: bitsOf(bitvec.NewRoaring)}},
+	{"binary-own", Options{Layout: Binary, Bits: bitsOf(newOwnVector)}},
+	{"pruned", Options{Layout: Pruned}},
+	{"pruned-none", Options{Layout: Pruned, Spacing: new(0)}},
+	{"pruned-5-sparse", Options{Layout: Pruned, Spacing: new(5), Bits: bitsOf(bitvec.NewSparse)}},
+}
+
+func everyVariant() (all []variant) {
+	for shape := Optimal; shape <= Balanced; shape++ {
+		for _, v := range layouts {
+			v.name, v.Shape = fmt.Sprintf("%v-%s", shape, v.name), shape
+			all = append(all, v)
+		}
+	}
+	return all
+}
+
+func build[S Symbol](t testing.TB, seq []S, opts *Options) *Tree[S] {
+	tree, err := New(seq, opts)
+	require.NoError(t, err)
+	return tree
+}
+
+func save[S Symbol](t testing.TB, tree *Tree[S]) []byte {
+	var file bytes.Buffer
+	n, err := tree.WriteTo(&file)
+	require.NoError(t, err)
+	require.EqualValues(t, file.Len(), n)
+	return file.Bytes()
+}
+
+// zipf returns n values below limit, the small ones far more often.
+func zipf[S Symbol](n int, limit uint64) []S {
+	z := rand.NewZipf(rand.New(rand.NewPCG(uint64(n), limit)), 1.1, 2, limit-1)
+	seq := make([]S, n)
+	for i := range seq {
+		seq[i] = S(z.Uint64())
+	}
+	return seq
+}
+
+// An oracle answers from the positions of each symbol.
+type oracle[S Symbol] struct {
+	seq       []S
+	positions map[S][]int
+	symbols   []S
+}
+
+func newOracle[S Symbol](seq []S) *oracle[S] {
+	o := &oracle[S]{seq: seq, positions: map[S][]int{}}
+	for i, c := range seq {
+		o.positions[c] = append(o.positions[c], i)
+	}
+	o.symbols = slices.Sorted(maps.Keys(o.positions))
+	return o
+}
+
+func (o *oracle[S]) rank(c S, i int) int {
+	rank, _ := slices.BinarySearch(o.positions[c], i)
+	return rank
+}
+
+func (o *oracle[S]) find(c S, k int) int {
+	if k < 0 || k >= len(o.positions[c]) {
+		return -1
+	}
+	return o.positions[c][k]
+}
+
+func sameSlices[T comparable](t testing.TB, want, got []T, what string) {
+	t.Helper()
+	if !slices.Equal(want, got) {
+		require.Equal(t, want, got, what)
+	}
+}
+
+// check compares every query with the oracle, at about the given number of positions.
+func (o *oracle[S]) check(t testing.TB, tree *Tree[S], samples int) {
+	t.Helper()
+	n := len(o.seq)
+	require.Equal(t, n, tree.Len())
+	random := rand.New(rand.NewPCG(uint64(n), 1))
+	var positions []int
+	for j := range min(n, samples) {
+		if n > samples {
+			j = []int{random.IntN(n), random.IntN(n), j / 4, n - 1 - j/4}[j%4]
+		}
+		positions = append(positions, j)
+	}
+	o.checkPoints(t, tree, positions, random)
+
+	ranges := []Range{{0, n}, {n, n}, {0, min(n, 1)}}
+	for _, longest := range []int{3, 40, 700, n} {
+		from := random.IntN(n + 1)
+		ranges = append(ranges, Range{from, from + random.IntN(min(longest, n-from)+1)})
+	}
+	for r, span := range ranges {
+		o.checkRange(t, tree, span)
+		o.checkCommon(t, tree, span, ranges[len(ranges)-1], ranges[(r+5)%len(ranges)])
+	}
+}
+
+func (o *oracle[S]) checkPoints(t testing.TB, tree *Tree[S], positions []int, random *rand.Rand) {
+	t.Helper()
+	var accessed, symbols []S
+	var boundaries, ks, ranks, selected []int
+	ask := func(c S, i, k int) {
+		symbols, boundaries, ks = append(symbols, c), append(boundaries, i), append(ks, k)
+		ranks, selected = append(ranks, o.rank(c, i)), append(selected, o.find(c, k))
+	}
+	for _, i := range positions {
+		c, rank := tree.AccessRank(i)
+		if want := o.seq[i]; c != want || tree.Access(i) != want || rank != o.rank(want, i) {
+			t.Fatalf("position %d: access gives %d and %d with rank %d; want %d with rank %d", i, tree.Access(i), c, rank, want, o.rank(want, i))
+		}
+		accessed = append(accessed, c)
+		ask(c, i+1, rank)
+		other := o.symbols[random.IntN(len(o.symbols))]
+		count := len(o.positions[other])
+		ask(other, i, random.IntN(count))
+		ask(other+S(random.IntN(2)), len(o.seq), []int{-1, count - 1, count, math.MaxInt, math.MinInt}[random.IntN(5)])
+	}
+	ask(0, 0, 0)
+	ask(^S(0), len(o.seq), 0)
+	for j, c := range symbols {
+		if got := tree.Rank(c, boundaries[j]); got != ranks[j] {
+			t.Fatalf("rank(%d, %d) = %d, want %d", c, boundaries[j], got, ranks[j])
+		}
+		if got, found := tree.Select(c, ks[j]); got != max(selected[j], 0) || found != (selected[j] >= 0) {
+			t.Fatalf("select(%d, %d) = %d, %v; want %d", c, ks[j], got, found, selected[j])
+		}
+	}
+	batch := make([]S, len(positions))
+	tree.AccessAll(batch, positions)
+	sameSlices(t, accessed, batch, "AccessAll")
+	tree.RankAll(boundaries, symbols, boundaries)
+	sameSlices(t, ranks, boundaries, "RankAll")
+	tree.SelectAll(ks, symbols, ks)
+	sameSlices(t, selected, ks, "SelectAll")
+}
+
+func (o *oracle[S]) checkRange(t testing.TB, tree *Tree[S], r Range) {
+	t.Helper()
+	decoded := make([]S, r.To-r.From)
+	tree.Decode(decoded, r.From)
+	sameSlices(t, o.seq[r.From:r.To], decoded, "Decode")
+	sameSlices(t, o.seq[r.From:r.To], slices.Collect(tree.Values(r.From, r.To)), "Values")
+
+	var intervals []Interval[S]
+	var top []Frequency[S]
+	for _, c := range o.symbols {
+		if lo, hi := o.rank(c, r.From), o.rank(c, r.To); lo < hi {
+			intervals, top = append(intervals, Interval[S]{c, lo, hi}), append(top, Frequency[S]{c, hi - lo})
+		}
+	}
+	sameSlices(t, intervals, tree.Distinct(r.From, r.To), "Distinct")
+	slices.SortStableFunc(top, func(a, b Frequency[S]) int { return cmp.Compare(b.Count, a.Count) })
+	for _, k := range []int{0, 3, math.MaxInt} {
+		sameSlices(t, top[:min(k, len(top))], tree.TopK(r.From, r.To, k), "TopK")
+	}
+}
+
+func (o *oracle[S]) checkCommon(t testing.TB, tree *Tree[S], ranges ...Range) {
+	t.Helper()
+	got := tree.Common(ranges...)
+	counts := make([]int, len(ranges))
+	for _, c := range o.symbols {
+		for r, span := range ranges {
+			counts[r] = o.rank(c, span.To) - o.rank(c, span.From)
+		}
+		if slices.Contains(counts, 0) {
+			continue
+		}
+		if len(got) == 0 || got[0].Symbol != c || !slices.Equal(got[0].Counts, counts) {
+			t.Fatalf("Common(%v) lacks symbol %d with counts %v: next is %v", ranges, c, counts, got[:min(len(got), 1)])
+		}
+		got = got[1:]
+	}
+	require.Empty(t, got, "Common(%v)", ranges)
+}
+
+// checkVariants checks each variant as built, and that it is the same once loaded.
+func checkVariants[S Symbol](t *testing.T, seq []S, variants []variant, samples int) {
+	o := newOracle(seq)
+	for _, v := range variants {
+		t.Run(v.name, func(t *testing.T) {
+			tree := build(t, seq, &v.Options)
+			o.check(t, tree, samples)
+			file := save(t, tree)
+			loaded, err := Read[S](bytes.NewReader(file))
+			require.NoError(t, err)
+			require.Equal(t, tree.Stats(), loaded.Stats())
+			require.True(t, bytes.Equal(file, save(t, loaded)), "saved again")
+			o.checkRange(t, loaded, Range{len(seq) / 2, min(len(seq)/2+500, len(seq))})
+		})
+	}
+}
+
+func TestEveryShortSequence(t *testing.T) {
+	for n, count := 0, 1; n <= 5; n, count = n+1, 3*count {
+		for number := range count {
+			seq := make([]byte, n)
+			for i := range seq {
+				seq[i], number = "\x00b\xff"[number%3], number/3
+			}
+			for layout := Fused; layout <= Pruned; layout++ {
+				newOracle(seq).check(t, build(t, seq, &Options{Layout: layout}), n)
+			}
+		}
+	}
+}
+
+func TestEveryVariant(t *testing.T) {
+	var twice, fibonacci []byte
+	for i := range 512 {
+		twice = append(twice, byte(i))
+	}
+	for c, a, b := byte(0), 1, 1; c < 16; c, a, b = c+1, b, a+b {
+		fibonacci = append(fibonacci, bytes.Repeat([]byte{c}, a)...)
+	}
+	for name, seq := range map[string][]byte{
+		"empty": nil, "one symbol": []byte("zzzzzzzzz"), "all bytes": twice, "deep": fibonacci, "skewed": zipf[byte](3000, 200),
+	} {
+		t.Run(name, func(t *testing.T) { checkVariants(t, seq, everyVariant(), 100) })
+	}
+	t.Run("words", func(t *testing.T) { checkVariants(t, zipf[uint16](4000, 3000), everyVariant(), 100) })
+}
+
+func TestWideValues(t *testing.T) {
+	scattered, top := zipf[uint64](3000, 2000), make([]uint64, 1024)
+	for i := range scattered {
+		scattered[i] *= 0x9e3779b97f4a7c15
+	}
+	for i := range top {
+		top[i] = ^uint64(i * 7 % 512) // consecutive, and one perfect subtree
+	}
+	type token uint32
+	t.Run("scattered", func(t *testing.T) { checkVariants(t, scattered, layouts, 200) })
+	t.Run("top", func(t *testing.T) { checkVariants(t, top, layouts, 200) })
+	t.Run("extremes", func(t *testing.T) { checkVariants(t, []uint64{0, math.MaxUint64, 0, 1 << 63}, layouts, 4) })
+	t.Run("named type", func(t *testing.T) { checkVariants(t, []token{7, 8, 9, 7}, layouts, 4) })
+}
+
+func TestAlphabetsAroundEachKeyWidth(t *testing.T) {
+	for _, symbols := range []int{257, 1 << 16, 1<<16 + 1} {
+		seq := zipf[uint32](2*symbols, uint64(symbols))
+		for c := range symbols {
+			seq[2*c] = uint32(c * 40499 % symbols)
+		}
+		o := newOracle(seq)
+		require.Len(t, o.symbols, symbols)
+		for layout := Fused; layout <= Pruned; layout++ {
+			tree, random := build(t, seq, &Options{Layout: layout}), rand.New(rand.NewPCG(1, 2))
+			o.checkPoints(t, tree, random.Perm(len(seq))[:200], random)
+			sameSlices(t, seq, slices.Collect(tree.Values(0, len(seq))), "Values")
+		}
+	}
+}
+
+func TestLengthsBesideEveryBoundary(t *testing.T) {
+	for w := cell.Width(1); w <= cell.MaxWidth; w++ {
+		for _, boundary := range []int{w.Digits(), geometries[w].digits, 2 * geometries[w].digits} {
+			for n := boundary - 1; n <= boundary+1; n++ {
+				seq := make([]byte, n)
+				for i := range seq {
+					seq[i] = byte(i * 5 % (1 << w))
+				}
+				tree := build(t, seq, &Options{Lambda: new(1000.0)})
+				require.Equal(t, int(w), tree.graph.nodes[0].width())
+				newOracle(seq).check(t, tree, 40)
+			}
+		}
+	}
+}
+
+func TestLocateIsExactUpToTheLongestSequence(t *testing.T) {
+	for w := cell.Width(1); w <= cell.MaxWidth; w++ {
+		s, digits := series{width: w}, geometries[w].digits
+		for _, near := range []int{1 << 31, 1 << 32, maxLen} {
+			for pos := near - 2*digits; pos <= near; pos++ {
+				if run, at := s.locate(pos); run != pos/digits || at != pos%digits {
+					t.Fatalf("width %d: position %d is in run %d at %d", w, pos, run, at)
+				}
+			}
+		}
+	}
+}
+
+// Long runs of one symbol mislead both the estimates of rank and the guesses of select.
+func TestLongClusteredSequence(t *testing.T) {
+	random, seq := rand.New(rand.NewPCG(3, 4)), zipf[uint16](2_000_000, 1000)
+	for range 300 {
+		from := random.IntN(len(seq))
+		for i := range min(1<<random.IntN(16), len(seq)-from) {
+			seq[from+i] = seq[from]
+		}
+	}
+	o := newOracle(seq)
+	for _, lambda := range []float64{0, DefaultLambda} {
+		tree := build(t, seq, &Options{Lambda: &lambda})
+		tree.graph.predicts = true
+		kernel.EachLevel(func(kernel.Level) {
+			positions := []int{0, len(seq) - 1}
+			for range 2000 {
+				positions = append(positions, random.IntN(len(seq)))
+			}
+			o.checkPoints(t, tree, positions, random)
+		})
+		o.checkRange(t, tree, Range{12_345, 99_999})
+	}
+}
+
+func TestConcurrentReaders(t *testing.T) {
+	seq := zipf[uint16](5000, 600)
+	tree := build(t, seq, nil)
+	var readers sync.WaitGroup
+	decoded, found := make([][]uint16, 8), make([][]int, 8)
+	for r := range decoded {
+		readers.Go(func() {
+			decoded[r] = slices.Collect(tree.Values(r, len(seq)))
+			for i := range seq {
+				at, _ := tree.Select(tree.Access(i), tree.Rank(seq[i], i))
+				found[r] = append(found[r], at)
+			}
+		})
+	}
+	readers.Wait()
+	for r := range decoded {
+		sameSlices(t, seq[r:], decoded[r], "Values")
+		for i, at := range found[r] {
+			require.True(t, i == at, "reader %d found position %d at %d", r, i, at)
+		}
+	}
+}
