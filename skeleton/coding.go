@@ -43,31 +43,45 @@ func (t *Tree) Encode(dst []byte, message []int) ([]byte, error) {
 // time and, at a leaf, reads the rest of the codeword at once. Its own tables
 // are only as large as the skeleton. It is safe for concurrent use.
 type Decoder struct {
-	// A link is the index in links of an inner node's two children, or ^i for leaf i.
-	root   int32
-	links  []int32
-	leaves []Leaf
+	root    link
+	links   []link // the two children of each inner node
+	symbols []int  // left to right
 }
+
+// A link leads to an inner node, as the index of its children in links, or to a
+// stop, as ^(index<<5 | height). A stop is mostly a skeleton leaf, with the index
+// of its first symbol. But long paths also stop every windowDepth levels, with a
+// height of refill and the index of an inner node, which spares the descent from
+// counting its bits.
+type link int64
+
+const (
+	refill      = 31      // no leaf is so tall
+	windowDepth = 57 - 30 // leaves a window enough bits for the tallest leaf
+)
+
+func stop(index, height int) link { return ^(link(index)<<5 | link(height)) }
 
 // NewDecoder returns a Decoder for t's code.
 func NewDecoder(t *Tree) *Decoder {
-	d := &Decoder{leaves: t.leaves, links: make([]int32, 0, t.NumNodes())}
-	var leaves int32
-	var link func(n Node) int32
-	link = func(n Node) int32 {
+	d := &Decoder{symbols: t.order, links: make([]link, 0, t.NumNodes())}
+	var linkTo func(n Node, firstSymbol int) link
+	linkTo = func(n Node, firstSymbol int) link {
 		if n.Perfect() {
-			leaves++
-			return ^(leaves - 1)
+			return stop(firstSymbol, n.leaves[0].Height)
 		}
 		at := len(d.links)
 		d.links = d.links[:at+2]
 		left, right, _ := n.Children()
-		d.links[at] = link(left)
-		d.links[at+1] = link(right)
-		return int32(at)
+		d.links[at] = linkTo(left, firstSymbol)
+		d.links[at+1] = linkTo(right, firstSymbol+len(left.symbols))
+		if depth := n.path.Len(); depth > 0 && depth%windowDepth == 0 {
+			return stop(at, refill)
+		}
+		return link(at)
 	}
 	if root, ok := t.Root(); ok {
-		d.root = link(root)
+		d.root = linkTo(root, 0)
 	}
 	return d
 }
@@ -75,26 +89,26 @@ func NewDecoder(t *Tree) *Decoder {
 // Decode fills message with the symbols that src begins with, and returns the
 // number of bits they took. If src ends first, the error is [io.ErrUnexpectedEOF].
 func (d *Decoder) Decode(message []int, src []byte) (bits int, err error) {
-	if len(d.leaves) == 0 && len(message) > 0 {
+	if len(d.symbols) == 0 && len(message) > 0 {
 		return 0, ErrNoCodeword
 	}
-	// A window has at least 57 good bits, and a leaf's height is under 30.
-	const descent = 57 - 30
-	for i := range message {
-		w, reload := window(src, bits), bits+descent
-		link := d.root
-		for link >= 0 {
-			link = d.links[link+int32(w>>63)]
-			w <<= 1
-			if bits++; bits == reload {
-				w, reload = window(src, bits), bits+descent
-			}
+	links, next := d.links, d.root
+	for i := 0; i < len(message); {
+		w := window(src, bits)
+		for ; next >= 0; w <<= 1 {
+			next = links[next+link(w>>63)]
+			bits++
 		}
-		leaf := &d.leaves[^link]
-		if bits += leaf.Height; bits > 8*len(src) {
+		index, height := int(^next>>5), int(^next&31)
+		if height == refill {
+			next = link(index)
+			continue
+		}
+		if bits += height; bits > 8*len(src) {
 			return 0, fmt.Errorf("skeleton: decoding symbol %d of %d: %w", i+1, len(message), io.ErrUnexpectedEOF)
 		}
-		message[i] = leaf.Symbols[w>>(64-uint(leaf.Height))]
+		message[i] = d.symbols[index+int(w>>32>>(32-height))]
+		i, next = i+1, d.root
 	}
 	return bits, nil
 }
