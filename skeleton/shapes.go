@@ -116,7 +116,8 @@ func leastSkeleton(source []int) []Leaf {
 }
 
 // Huffman returns the tree in the shape that Huffman's algorithm leaves it,
-// when it breaks ties in favour of leaves and puts the heavier child on the left.
+// when it breaks ties in favour of leaves and puts the heavier child on the
+// left. As in any Tree, the symbols of one length then stand in increasing order.
 func Huffman(weights []uint64) (*Tree, error) {
 	sorted, err := sortWeights(nil, weights)
 	if err != nil {

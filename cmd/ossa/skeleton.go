@@ -17,11 +17,12 @@ type skeletonOptions struct {
 	source         alphabetSource
 	json, dot, svg bool
 	shape          string
-	budget         skeleton.Budget
+	steps          int64
+	memory         byteSize
 }
 
 func newSkeletonCommand() *cobra.Command {
-	o := skeletonOptions{budget: skeleton.Budget{Memory: skeleton.DefaultMemory}}
+	var o skeletonOptions
 	cmd := &cobra.Command{
 		Use:   "skeleton {FILE [--words] | --weights LIST | --weights-file FILE}",
 		Short: "Find the optimal prefix code with the smallest skeleton tree",
@@ -51,8 +52,8 @@ skeleton is only the best found, and is marked as not proven.`,
 	flags.BoolVar(&o.dot, "dot", false, "draw the tree for Graphviz")
 	flags.BoolVar(&o.svg, "svg", false, "draw the tree as SVG")
 	flags.StringVar(&o.shape, "shape", "optimal", "the `TREE` to draw: optimal, huffman or canonical")
-	flags.Int64Var(&o.budget.Steps, "steps", skeleton.DefaultSteps, "the most steps the search may take, of a few nanoseconds each")
-	flags.Int64Var(&o.budget.Memory, "memory", skeleton.DefaultMemory, "the most memory the search's tables may take")
+	flags.Int64Var(&o.steps, "steps", skeleton.DefaultSteps, "the most steps the search may take, of a few nanoseconds each")
+	flags.Var(&o.memory, "memory", fmt.Sprintf("the most memory the search's tables may take (default %dMiB)", skeleton.DefaultMemory>>20))
 	return cmd
 }
 
@@ -102,8 +103,8 @@ func (o *skeletonOptions) problem(cmd *cobra.Command, args []string) string {
 		return fmt.Sprintf("unknown shape %q: want optimal, huffman or canonical", o.shape)
 	case changed("shape") && !o.dot && !o.svg:
 		return "--shape goes with --dot or --svg"
-	case o.budget.Steps <= 0 || o.budget.Memory <= 0:
-		return "--steps and --memory must be positive"
+	case o.steps <= 0:
+		return "--steps must be positive"
 	}
 	return ""
 }
@@ -118,7 +119,7 @@ func (o *skeletonOptions) build(weights []uint64) (name string, tree *skeleton.T
 		tree, err = skeleton.Canonical(weights)
 		return "Canonical", tree, err
 	}
-	tree, err = skeleton.Search(weights, &o.budget)
+	tree, err = skeleton.Search(weights, &skeleton.Budget{Steps: o.steps, Memory: int64(o.memory)})
 	if err == nil && !tree.Proven() {
 		warnf("the search ran out of budget, so this skeleton is not proven least; raise --steps or --memory")
 		return "Best found", tree, nil
