@@ -89,7 +89,8 @@ func (o *Options) Validate() error {
 	return err
 }
 
-// Memory bounds the heap that one call of [Read] holds, whatever the input.
+// Memory bounds the heap that one call of [Read] holds. Only the index of an xz
+// stream, at a few words for each block, comes on top.
 func (o *Options) Memory() int {
 	if o == nil {
 		o = &Options{}
