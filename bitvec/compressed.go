@@ -3,7 +3,6 @@ package bitvec
 import (
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/ossa/ossa/internal/hybrid"
 )
@@ -37,7 +36,7 @@ func NewCompressed(words []uint64, length int) *Compressed {
 	for start := 0; start <= length; start += partBits {
 		bits := min(length-start, partBits)
 		scratch = hybrid.Encode(scratch[:0], src.words[start/64:], bits)
-		c.appendPart(slices.Clone(scratch), bits)
+		c.appendPart(append(allocate(len(scratch))[:0], scratch...), bits)
 	}
 	return c
 }

@@ -4,7 +4,7 @@
 //
 //   - [Plain] is the fastest, and takes 1.06 bits a bit. Start with it.
 //   - [Compressed] comes near the entropy of skewed bits and of runs.
-//   - [Sparse] is the smallest when less than about one bit in a hundred is a one.
+//   - [Sparse] is the smallest when less than about one bit in twenty is a one.
 //   - [Roaring] keeps its bits in roaring bitmaps.
 //
 // Rank counts before a position, and Len is a valid position for it. Select counts

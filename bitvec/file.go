@@ -131,7 +131,7 @@ func readHeader(r io.Reader) (h header, err error) {
 // readBody grows its buffer as data arrives, because the count may be a lie.
 func readBody(r io.Reader, count int) (body []uint64, err error) {
 	for len(body) < count {
-		grown := make([]uint64, min(count, max(4*len(body), 1<<10)))
+		grown := allocate(min(count, max(4*len(body), 1<<10)))
 		if _, err := io.ReadFull(r, mem.Bytes(grown[copy(grown, body):])); err != nil {
 			return nil, readError(err, "body")
 		}

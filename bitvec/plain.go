@@ -13,8 +13,8 @@ import (
 // cost one cache miss. Select reads a sample and then, where the bits are locally
 // even, one or two cache lines; at worst it is a binary search.
 type Plain struct {
-	lines   []line
-	spans   []int // the ones before each span of spanLines lines
+	words   []uint64 // the lines, end to end
+	spans   []int    // the ones before each span of spanLines lines
 	samples [2]samples
 	length  int
 	ones    int
@@ -22,7 +22,7 @@ type Plain struct {
 
 // A line is one cache line: 496 bits, and in the last 16 the number of ones from
 // the start of its span to its bit 256. Counting from the middle halves the work
-// of a rank. Go's allocator aligns a slice of lines to 64 bytes.
+// of a rank.
 type line [8]uint64
 
 const (
@@ -38,12 +38,12 @@ const (
 func NewPlain(words []uint64, length int) *Plain {
 	src := newSource(words, length)
 	lines := length/lineBits + 1
-	p := &Plain{lines: make([]line, lines), spans: make([]int, (lines-1)/spanLines+1), length: length}
-	for n := range p.lines {
+	p := &Plain{words: allocate(lines * len(line{})), spans: make([]int, (lines-1)/spanLines+1), length: length}
+	for n := range lines {
 		if n%spanLines == 0 {
 			p.spans[n/spanLines] = p.ones
 		}
-		l, counter := &p.lines[n], 0
+		l, counter := p.line(n), 0
 		for j := range l {
 			if j == len(l)/2 {
 				counter = p.ones - p.spans[n/spanLines]
@@ -57,6 +57,8 @@ func NewPlain(words []uint64, length int) *Plain {
 	return p
 }
 
+func (p *Plain) line(n int) *line { return (*line)(p.words[8*n : 8*n+8]) }
+
 // Len returns the number of bits.
 func (p *Plain) Len() int { return p.length }
 
@@ -64,7 +66,7 @@ func (p *Plain) Len() int { return p.length }
 func (p *Plain) Access(i int) bool {
 	checkAccess(i, p.length)
 	n, offset := uint(i)/lineBits, uint(i)%lineBits
-	return p.lines[n][offset>>6]>>(offset&63)&1 != 0
+	return p.line(int(n))[offset>>6]>>(offset&63)&1 != 0
 }
 
 // AccessRank returns Access(i) and Rank1(i).
@@ -76,7 +78,7 @@ func (p *Plain) AccessRank(i int) (bit bool, ones int) {
 func (p *Plain) Rank1(i int) int {
 	checkRank(i, p.length)
 	n, offset := uint(i)/lineBits, uint(i)%lineBits
-	l := &p.lines[n]
+	l := p.line(int(n))
 	half := offset >> 8 & 1
 	// Field j of sums, 16 bits wide, counts the first j words of the half.
 	sums := uint64(bits.OnesCount64(l[half*4]))*0x0001_0001_0001_0000 +
@@ -104,7 +106,7 @@ func (p *Plain) selectBit(bit, k int) (int, bool) {
 	lo, n, hi := first/lineBits, guess/lineBits, min(last, p.length)/lineBits
 	flip := uint64(bit) - 1
 	for probes := 0; ; probes++ {
-		l := &p.lines[n]
+		l := p.line(n)
 		// rest counts from the start of the half that the answer can be in.
 		j, rest := 4, k-countOf(bit, n*lineBits+256, p.spans[n/spanLines]+int(l[7]>>counterShift))
 		if rest < 0 {
@@ -144,7 +146,7 @@ func (l *line) selectFrom(j, k int, flip uint64) int {
 // Prefetching for a batch of queries before running them overlaps their cache misses.
 func (p *Plain) Prefetch(i int) {
 	checkRank(i, p.length)
-	kernel.Prefetch(&p.lines[uint(i)/lineBits])
+	kernel.Prefetch(p.line(i / lineBits))
 }
 
 // CopyBits overwrites the first (n+63)/64 words of dst with the n bits from position
@@ -155,14 +157,14 @@ func (p *Plain) CopyBits(dst []uint64, from, n int) {
 	for done := 0; done < n; {
 		offset := (from + done) % lineBits
 		width := min(n-done, lineBits-offset)
-		bitpack.Copy(dst, done, p.lines[(from+done)/lineBits][:], offset, width)
+		bitpack.Copy(dst, done, p.line((from + done) / lineBits)[:], offset, width)
 		done += width
 	}
 }
 
 // SizeBytes returns the memory that the vector holds.
 func (p *Plain) SizeBytes() int {
-	return sizeOf[Plain]() + 64*len(p.lines) + 8*len(p.spans) +
+	return sizeOf[Plain]() + 8*len(p.words) + 8*len(p.spans) +
 		p.samples[0].sizeBytes() + p.samples[1].sizeBytes()
 }
 

@@ -2,6 +2,7 @@ package bitvec
 
 import (
 	"math"
+	"reflect"
 	"runtime"
 	"testing"
 
@@ -53,6 +54,13 @@ func TestSizeBytesIsTheHeapHeld(t *testing.T) {
 			held := (liveHeap() - before) / len(vectors)
 			assert.InEpsilon(t, held, vectors[0].SizeBytes(), 0.15, "density %v", density)
 		})
+	}
+}
+
+func TestPlainLinesAreCacheLines(t *testing.T) {
+	for length := 0; length < 1<<25; length += lineBits + length/8 {
+		p := NewPlain(make([]uint64, length/64+1), length)
+		assert.Zero(t, reflect.ValueOf(p.line(0)).Pointer()%64, "length %d", length)
 	}
 }
 

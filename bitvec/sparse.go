@@ -21,7 +21,7 @@ type Sparse struct {
 func NewSparse(words []uint64, length int) *Sparse {
 	src := newSource(words, length)
 	ones := src.countOnes()
-	encoded := make([]uint64, eliasfano.Words(length, ones))
+	encoded := allocate(eliasfano.Words(length, ones))
 	eliasfano.EncodeSeq(encoded, length, ones, src.eachOne)
 	return &Sparse{encoded, eliasfano.View(encoded, length, ones)}
 }

@@ -6,6 +6,7 @@ import (
 	"reflect"
 
 	"github.com/ossa/ossa/internal/bitpack"
+	"github.com/ossa/ossa/internal/mem"
 )
 
 // Vector is an immutable sequence of bits, safe for concurrent readers.
@@ -57,6 +58,16 @@ func prepareCopy(dst []uint64, from, n, length int) {
 		panic(fmt.Sprintf("bitvec: cannot copy %d bits from position %d of %d into %d words", n, from, length, len(dst)))
 	}
 	clear(dst[:bitpack.Words(n, 1)])
+}
+
+// allocate returns n zero words, on huge pages if they fill one. A whole number of
+// cache lines starts on a line, as Go's size classes keep that alignment.
+func allocate(n int) []uint64 {
+	const hugePageWords = 2 << 20 / 8
+	if n < hugePageWords {
+		return make([]uint64, n)
+	}
+	return mem.Words(mem.Aligned(8 * n))
 }
 
 func sizeOf[T any]() int { return int(reflect.TypeFor[T]().Size()) }

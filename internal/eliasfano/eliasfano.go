@@ -16,7 +16,7 @@
 // members or more, spends the same 32+n bits on the number of members before
 // each bucket, in bits.Len(n) bits each, so that clusters cost no long scan.
 //
-// A set takes at most log2(universe/count) + 2.1 bits a member, and its
+// A set takes at most log2(universe/count) + 2.2 bits a member, and its
 // directory: 7.4 bits in all for 2,048 members among 65,536.
 package eliasfano
 
