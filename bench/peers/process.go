@@ -1,0 +1,104 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"time"
+)
+
+const megabyte = 1e6
+
+// race runs commands in turn, and returns the median seconds and the highest
+// peak of memory, in megabytes, of each.
+func (l *lab) race(commands ...[]string) (seconds, peaks []float64, err error) {
+	times := make([][]float64, len(commands))
+	peaks = make([]float64, len(commands))
+	for range l.rounds {
+		for i, command := range commands {
+			p, err := l.measure(command...)
+			if err != nil {
+				return nil, nil, err
+			}
+			times[i], peaks[i] = append(times[i], p.elapsed.Seconds()), max(peaks[i], float64(p.peak)/megabyte)
+		}
+	}
+	for _, t := range times {
+		seconds = append(seconds, median(t))
+	}
+	return seconds, peaks, nil
+}
+
+// compareBuilds times whole processes, from the text's file to the index's.
+func (l *lab) compareBuilds(corpus string) error {
+	info, err := os.Stat(l.path(corpus))
+	if err != nil {
+		return err
+	}
+	seconds, peaks, err := l.race(
+		l.buildCommand(l.path(corpus), l.temporary("index")),
+		[]string{l.sdsl, "build", "plain", l.path(corpus), l.temporary("sdsl")})
+	if err != nil {
+		return err
+	}
+	row{corpus, "build on two threads, s", seconds[0], "sdsl", seconds[1], everywhere(corpus, 3), 0, ""}.print()
+	row{corpus, "build's peak memory, MB", peaks[0], "sdsl", peaks[1], 0, everywhere(corpus, 6*float64(info.Size())/megabyte+100), ""}.print()
+	return nil
+}
+
+// compareProcesses counts one pattern in sources-all, from a warm page cache.
+func (l *lab) compareProcesses(string) error {
+	const corpus, pattern = "sources-all", "spin_lock_irqsave(&d"
+	index := l.temporary("index")
+	build, err := l.measure(l.buildCommand(l.path(corpus), index, "--memory", "2GiB")...)
+	if err != nil {
+		return err
+	}
+	row{corpus: corpus, measure: "build within `--memory 2GiB`, s", ours: build.elapsed.Seconds(), note: "one run"}.print()
+	row{corpus: corpus, measure: "its peak memory, MB", ours: float64(build.peak) / megabyte, most: 2 << 30 / megabyte}.print()
+
+	var peaks [2]float64
+	command := func(peak *float64, words ...string) side {
+		return func(queries) (time.Duration, digest, error) {
+			p, err := l.measure(words...)
+			if err != nil {
+				return 0, 0, err
+			}
+			*peak = max(*peak, float64(p.peak)/megabyte)
+			count, err := leadingNumber(p.output)
+			return p.elapsed, digest(count), err
+		}
+	}
+	t, err := l.contest(patternsOf(make([]byte, 2*patternLength), 1),
+		command(&peaks[0], l.ossa, "count", index, pattern),
+		command(&peaks[1], "rg", "--count-matches", "--text", "-F", pattern, l.path(corpus)))
+	if err != nil {
+		return err
+	}
+	row{corpus, "`ossa count` of one pattern, ms", t[0] / 1e6, "ripgrep", t[1] / 1e6, 0, 20, "whole process"}.print()
+	row{corpus, "its peak memory, MB", peaks[0], "ripgrep", peaks[1], 0, 50, ""}.print()
+	return nil
+}
+
+// measureGrowth indexes ever longer prefixes of sources-all, each as one shard.
+func (l *lab) measureGrowth(string) error {
+	all, err := l.text("sources-all")
+	if err != nil {
+		return err
+	}
+	for _, n := range []int{20e6, 80e6, 320e6, len(all)} {
+		start := time.Now()
+		index, err := l.index(all[:n], nil)
+		if err != nil {
+			return err
+		}
+		name := fmt.Sprintf("first %.0f MB", float64(n)/megabyte)
+		row{corpus: name, measure: "build, ns a byte", ours: float64(time.Since(start)) / float64(n), note: "one run"}.print()
+		t, err := l.contest(patternsOf(all[:n], 100_000), counting(index), countingAll(index, 1))
+		if _ = index.Close(); err != nil {
+			return err
+		}
+		row{corpus: name, measure: "count, ns", ours: t[0]}.print()
+		row{corpus: name, measure: "count in batches, ns", ours: t[1]}.print()
+	}
+	return nil
+}
