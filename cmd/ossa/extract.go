@@ -35,7 +35,7 @@ document is named, print them all in order, with nothing between them.`,
 		RunE: job.run,
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&job.name, "doc", "", "the document's `NAME`, as locate prints it")
+	flags.StringVar(&job.name, "doc", "", "the document's `NAME`")
 	flags.IntVar(&job.number, "doc-number", 0, "the document's number `N`, from 0, as locate --json prints it")
 	flags.IntVar(&job.offset, "offset", 0, "start `N` bytes into the document")
 	flags.IntVar(&job.length, "length", -1, "print at most `N` bytes; -1 is all")
@@ -95,7 +95,7 @@ func lookupOne(ctx context.Context, index *corpus.Index, name string) (int, erro
 		return 0, errors.New("the index has no documents")
 	}
 	example, err := index.Name(0)
-	return 0, cmp.Or(err, fmt.Errorf("no document is named %q; names are as locate prints them, such as %q", name, example))
+	return 0, cmp.Or(err, fmt.Errorf("no document is named %q; names are paths as given or record IDs, such as %q", name, example))
 }
 
 func (j *extractJob) extract(ctx context.Context, out *bufio.Writer, index *corpus.Index, doc int) error {

@@ -35,7 +35,7 @@ func (in *inputs) addFlags(cmd *cobra.Command) {
 	flags.StringVar(&in.options.Field, "field", "text", "the `NAME` of the JSON Lines field to index")
 	flags.StringVar(&in.options.Encoding, "encoding", "", "convert from encoding `E`, such as latin1 or shift_jis")
 	flags.StringArrayVar(&in.walker.Include, "include", nil, "in directories, read only files that match `GLOB`")
-	flags.StringArrayVar(&in.walker.Exclude, "exclude", nil, "in directories, skip what matches `GLOB`")
+	flags.StringArrayVar(&in.walker.Exclude, "exclude", nil, "skip files and directories that match `GLOB`")
 }
 
 // prepare checks all that can be checked before any work.

@@ -44,6 +44,9 @@ func usageError(cmd *cobra.Command, problem string) error {
 
 // remedy returns advice, in the command's terms, for an error of the library.
 func remedy(cmd *cobra.Command, err error) string {
+	if errors.Is(err, input.ErrWindow) && cmd.Flags().Lookup("memory") == nil {
+		return "\ndecompress the file first"
+	}
 	for _, known := range []struct {
 		cause  error
 		advice string
@@ -52,7 +55,7 @@ func remedy(cmd *cobra.Command, err error) string {
 		{corpus.ErrLocked, "try again when it has finished"},
 		{corpus.ErrDuplicate, "nothing was changed; leave that input out, or keep both with --allow-duplicates"},
 		{corpus.ErrBudget, "raise --memory"},
-		{input.ErrWindow, "raise --memory (a window gets at most a quarter of it), or decompress the file first"},
+		{input.ErrWindow, "raise --memory (256MiB allows a window of 64 MiB, and 448MiB one of 128 MiB), or decompress the file first"},
 		{corpus.ErrTooLong, "build the index without --sample 0"},
 		{fmindex.ErrCountOnly, "that is, build it again without --sample 0"},
 		{fmindex.ErrVersion, "use the version of ossa that built the index, or build it again"},
@@ -60,7 +63,7 @@ func remedy(cmd *cobra.Command, err error) string {
 		{fmindex.ErrTruncated, "copy the index again, or build it again with 'ossa build --force'"},
 		{syscall.ENOSPC, "free some space and run the command again"},
 	} {
-		if errors.Is(err, known.cause) && (known.cause != input.ErrWindow || cmd.Flags().Lookup("memory") != nil) {
+		if errors.Is(err, known.cause) {
 			return "\n" + known.advice
 		}
 	}

@@ -67,7 +67,7 @@ func (w workspace) needles() string {
 }
 
 // startStalledAdd returns an add that has written shards and waits for more input.
-func (w workspace) startStalledAdd(stderr io.Writer) (*exec.Cmd, io.Closer) {
+func (w workspace) startStalledAdd(stderr io.Writer) *exec.Cmd {
 	before := len(w.files())
 	add := w.shell("exec ossa add idx --shard-size 100KB --format raw -")
 	add.Stderr = stderr
@@ -78,7 +78,7 @@ func (w workspace) startStalledAdd(stderr io.Writer) (*exec.Cmd, io.Closer) {
 		_, err = stdin.Write(bytes.Repeat([]byte("needle, "), 8000))
 		require.NoError(w, err)
 	}
-	return add, stdin
+	return add
 }
 
 func TestKillAtAnyMoment(t *testing.T) {
@@ -110,7 +110,7 @@ func TestKillAtAnyMoment(t *testing.T) {
 
 func TestSecondWriterAndLeftovers(t *testing.T) {
 	w := newWorkspace(t)
-	add, _ := w.startStalledAdd(nil)
+	add := w.startStalledAdd(nil)
 	assert.Contains(t, w.run("! ossa add idx more.txt"), "another process is writing")
 	assert.Equal(t, "1", w.needles())
 
@@ -126,7 +126,7 @@ func TestInterruptUndoesTheWrite(t *testing.T) {
 	w := newWorkspace(t)
 	before := w.files()
 	var stderr strings.Builder
-	add, _ := w.startStalledAdd(&stderr)
+	add := w.startStalledAdd(&stderr)
 	require.NoError(t, add.Process.Signal(syscall.SIGINT))
 	require.Error(t, add.Wait())
 	assert.Equal(t, statusInterrupted, add.ProcessState.ExitCode())

@@ -188,9 +188,15 @@ func TestFailedWriteLeavesNoTrace(t *testing.T) {
 	} {
 		fresh := filepath.Join(t.TempDir(), "index")
 		for _, write := range []func(context.Context, func(*Writer) error) (Summary, error){
-			func(ctx context.Context, fill func(*Writer) error) (Summary, error) { return Create(ctx, dir, opts, fill) },
-			func(ctx context.Context, fill func(*Writer) error) (Summary, error) { return Append(ctx, dir, opts, fill) },
-			func(ctx context.Context, fill func(*Writer) error) (Summary, error) { return Create(ctx, fresh, opts, fill) },
+			func(ctx context.Context, fill func(*Writer) error) (Summary, error) {
+				return Create(ctx, dir, opts, fill)
+			},
+			func(ctx context.Context, fill func(*Writer) error) (Summary, error) {
+				return Append(ctx, dir, opts, fill)
+			},
+			func(ctx context.Context, fill func(*Writer) error) (Summary, error) {
+				return Create(ctx, fresh, opts, fill)
+			},
 		} {
 			ctx, cancel := context.WithCancel(t.Context())
 			_, err := write(ctx, func(w *Writer) error {

@@ -27,9 +27,11 @@ func (Sink) End() error { return nil }
 
 const (
 	// processMemory is the program's own code, stacks and small objects.
-	processMemory = 20 << 20
+	processMemory = 12 << 20
 	// gcPercent is how far garbage may take the heap past what is live.
 	gcPercent = 25
+	// commonWindow is what xz and zstd need at their default levels.
+	commonWindow = 8 << 20
 )
 
 // Budget divides a bound on a process's resident size.
@@ -42,8 +44,8 @@ type Budget struct {
 // input and a builder that needs at least minBuild.
 func Divide(total, minBuild int) (Budget, error) {
 	return fit(total, minBuild, func(total int) Budget {
-		window := min(total/4, max(input.DefaultWindow, total/16))
-		reader := (&input.Options{Window: window}).Memory() * (100 + gcPercent) / 100
+		window := min(max((total-64<<20)/3, commonWindow), max(input.DefaultWindow, total/16))
+		reader := (&input.Options{Window: window}).Memory() + window*gcPercent/100
 		return Budget{Window: window, Build: total - processMemory - reader}
 	})
 }

@@ -135,13 +135,6 @@ func (b *Builder) room() int {
 	return b.capacity.room(b.entry.TextBytes+b.entry.Pieces, b.names.size)
 }
 
-func (b *Builder) margin() int {
-	if b.config.SampleRate == 0 {
-		return FarMargin
-	}
-	return nearMargin
-}
-
 func (b *Builder) startPiece(sequence bool) (err error) {
 	if b.text == nil {
 		options := b.config.options(b.config.threads())
@@ -171,7 +164,7 @@ func (b *Builder) extendPiece(p []byte) error {
 	if _, err := b.text.Write(p); err != nil {
 		return err
 	}
-	margin := b.margin()
+	margin := b.config.margin()
 	if b.continues && b.entry.Pieces == 1 {
 		b.entry.Head += len(p)
 		b.head = append(b.head, firstBytes(p, margin-len(b.head))...)
@@ -250,7 +243,7 @@ func (b *Builder) put(index *fmindex.Index) error {
 
 func (b *Builder) records() [][]byte {
 	b.names.endBlock()
-	tail := lastBytes(b.tail, min(b.entry.Tail, b.margin()))
+	tail := lastBytes(b.tail, min(b.entry.Tail, b.config.margin()))
 	records := make([][]byte, firstNamesRecord, firstNamesRecord+len(b.names.blocks))
 	records[nearHeadRecord], records[nearTailRecord] = firstBytes(b.head, nearMargin), lastBytes(tail, nearMargin)
 	if b.config.SampleRate == 0 {

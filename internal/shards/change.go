@@ -175,7 +175,7 @@ func (c *Change) Put(name string, write func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
-	if err = write(f); err == nil {
+	if err = write(smallWrites{f}); err == nil {
 		err = f.Sync()
 	}
 	_, absent := os.Lstat(c.path(name))
@@ -190,6 +190,20 @@ func (c *Change) Put(name string, write func(io.Writer) error) error {
 		c.added = append(c.added, name)
 	}
 	return nil
+}
+
+// smallWrites writes 64 KiB at a time. Linux caches a file in units as large as
+// the writes that made it, and maps a whole unit at a touch: after large writes,
+// one query would make tens of megabytes resident.
+type smallWrites struct{ w io.Writer }
+
+func (s smallWrites) Write(p []byte) (written int, err error) {
+	for written < len(p) && err == nil {
+		var n int
+		n, err = s.w.Write(firstBytes(p[written:], 64<<10))
+		written += n
+	}
+	return written, err
 }
 
 // Commit makes m the index, and removes the files that only the old one needed.

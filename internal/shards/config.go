@@ -16,12 +16,8 @@ import (
 // ErrBudget is the error of a memory budget too small to build in.
 var ErrBudget = errors.New("the memory budget is too small")
 
-const (
-	// minCapacity keeps a tight budget from making shards by the thousand.
-	minCapacity = 1 << 20
-	// builderOverhead covers a Builder's margins and buffers.
-	builderOverhead = 4 * FarMargin
-)
+// minCapacity keeps a tight budget from making shards by the thousand.
+const minCapacity = 1 << 20
 
 // Config says how to build shards.
 type Config struct {
@@ -72,7 +68,16 @@ func (c *Config) budget() int {
 }
 
 func (c *Config) memoryFor(size, threads int) int {
-	return c.options(threads).BuildMemory(size) + builderOverhead
+	const buffers = 1 << 20
+	return c.options(threads).BuildMemory(size) + buffers + 4*c.margin()
+}
+
+// margin returns how much text is kept on each side of a cut.
+func (s Settings) margin() int {
+	if s.SampleRate == 0 {
+		return FarMargin
+	}
+	return nearMargin
 }
 
 // threadsWithin returns the most threads that a budget provides for. Planning for
