@@ -1,9 +1,14 @@
 package wavelet
 
-import "fmt"
+import (
+	"fmt"
 
-// A batch advances many queries a node at a time. Each prefetches its next node
-// and lets the others run, so their cache misses overlap.
+	"github.com/ossa/ossa/internal/cell"
+	"github.com/ossa/ossa/internal/kernel"
+)
+
+// A batch advances many queries a node at a time. It prefetches for them all and
+// then computes for them all, so that their cache misses overlap.
 
 // lanes is the number of queries under way at once.
 const lanes = 128
@@ -31,19 +36,27 @@ func (t *Tree[S]) RankAll(dst []int, symbols []S, positions []int) {
 	g := &t.graph
 	var queries [lanes]query
 	for from := 0; from < len(dst); from += lanes {
-		active := queries[:0]
+		n := 0
 		for j := from; j < min(from+lanes, len(dst)); j++ {
-			pos := positions[j]
+			pos, id := positions[j], t.alphabet.id(symbols[j])
 			g.checkBoundary(pos)
-			dst[j] = 0
-			if id := t.alphabet.id(symbols[j]); id != absent {
-				l, offset := g.leafOf(id)
-				dst[j] = -l.start(offset)
-				active = append(active, query{l.path, offset, pos, j})
-				g.prefetchStep(l.path, pos)
+			if id == absent || g.root.next == end {
+				dst[j] = pos * oneIf(id != absent)
+				continue
 			}
+			l, offset := g.leafOf(id)
+			dst[j] = -l.start(offset)
+			queries[n].set(l.path, offset, pos, j)
+			n++
 		}
-		g.rankAll(dst, active)
+		if g.fused() {
+			g.rankAllFused(queries[:n])
+		} else {
+			g.rankAll(queries[:n])
+		}
+		for i := range queries[:n] {
+			dst[queries[i].result] += queries[i].pos
+		}
 	}
 }
 
@@ -75,30 +88,68 @@ func checkLengths(results, arguments int) {
 	}
 }
 
+// A wishlist collects cache lines to prefetch. A prefetch holds up the processor
+// until it has found its page, and only prefetches that stand close together look
+// for theirs at the same time: in a burst they are twice as fast.
+type wishlist struct {
+	lines [4 * lanes]*byte
+	n     int
+}
+
+func (w *wishlist) add(first, last *byte) {
+	w.lines[w.n], w.lines[w.n+1] = first, last
+	w.n += 2
+}
+
+// addNode notes what a query at pos will read. The other forms of node need so
+// little arithmetic that they prefetch at once.
+func (w *wishlist) addNode(n *node, pos int) {
+	if !n.fused() {
+		n.prefetch(pos)
+		return
+	}
+	w.addCell(&n.series, n.series.cellOf(pos))
+}
+
+func (w *wishlist) addCell(s *series, number int) {
+	w.add(s.cellEnds(number))
+	w.add(s.rowEnds(runOf(number)))
+}
+
+func (w *wishlist) prefetch() {
+	for _, line := range w.lines[:w.n] {
+		kernel.Prefetch(line)
+	}
+	w.n = 0
+}
+
 func (g *graph) accessAll(ids []int32, positions []int) {
 	type descent struct {
 		pos        int
 		node, lane int32
 	}
 	var descents [lanes]descent
+	var wishes wishlist
 	active := descents[:0]
 	for lane, pos := range positions {
 		g.checkIndex(pos)
 		if ids[lane] = g.root.id; g.root.next != end {
-			g.nodes[g.root.next].prefetch(pos)
 			active = append(active, descent{pos, g.root.next, int32(lane)})
 		}
 	}
 	for len(active) > 0 {
-		waiting := active[:0]
+		for _, d := range active {
+			wishes.addNode(&g.nodes[d.node], d.pos)
+		}
+		wishes.prefetch()
+		waiting := 0
 		for _, d := range active {
 			e, pos := g.nodes[d.node].follow(d.pos, false)
-			if ids[d.lane] += e.id; e.next != end {
-				g.nodes[e.next].prefetch(pos)
-				waiting = append(waiting, descent{pos, e.next, d.lane})
-			}
+			ids[d.lane] += e.id
+			active[waiting] = descent{pos, e.next, d.lane}
+			waiting += oneIf(e.next != end)
 		}
-		active = waiting
+		active = active[:waiting]
 	}
 }
 
@@ -110,77 +161,118 @@ type query struct {
 	result int // index
 }
 
-func (g *graph) prefetchStep(path []step, pos int) {
-	if len(path) > 0 {
-		g.nodes[path[0].node].prefetch(pos)
+func (q *query) set(path []step, offset, pos, result int) {
+	q.path, q.offset, q.pos, q.result = path, offset, pos, result
+}
+
+// rankAll takes each query to the end of its path, which must not be empty.
+func (g *graph) rankAll(queries []query) {
+	var order [lanes]uint8
+	for active, depth := allLanes(&order, len(queries)), 0; len(active) > 0; depth++ {
+		for _, lane := range active {
+			q := &queries[lane]
+			g.nodes[q.path[depth].node].prefetch(q.pos)
+		}
+		waiting := 0
+		for _, lane := range active {
+			q := &queries[lane]
+			s := q.path[depth]
+			q.pos = g.nodes[s.node].down(s.digitOf(q.offset), q.pos)
+			active[waiting] = lane
+			waiting += oneIf(depth+1 < len(q.path))
+		}
+		active = active[:waiting]
 	}
 }
 
-// rankAll adds to each query's result its position at the end of its path.
-func (g *graph) rankAll(results []int, active []query) {
-	for len(active) > 0 {
-		waiting := active[:0]
-		for _, q := range active {
-			if len(q.path) > 0 {
-				s := q.path[0]
-				q.path, q.pos = q.path[1:], g.nodes[s.node].down(s.digitOf(q.offset), q.pos)
-			}
+// rankAllFused is rankAll with every address computed once.
+func (g *graph) rankAllFused(queries []query) {
+	type visit struct {
+		node           *node
+		digit, run, at int
+	}
+	var visits [lanes]visit
+	var lines [lanes][3]*byte
+	var order [lanes]uint8
+	for active, depth := allLanes(&order, len(queries)), 0; len(active) > 0; depth++ {
+		for i, lane := range active {
+			q, v := &queries[lane], &visits[i]
+			n, digit := &g.nodes[q.path[depth].node], q.path[depth].digitOf(q.offset)
+			s := &n.series
+			number := s.cellOf(q.pos)
+			run := runOf(number)
+			v.node, v.digit, v.run, v.at = n, digit, run, q.pos-run*s.runDigits
+			lines[i][0], lines[i][1] = s.cellEnds(number)
+			lines[i][2] = &s.counts[s.countAt(digit, run)]
+		}
+		for i := range active {
+			prefetchEnds(lines[i][0], lines[i][1])
+			kernel.Prefetch(lines[i][2])
+		}
+		waiting := 0
+		for i, lane := range active {
+			q, v := &queries[lane], &visits[i]
+			s := &v.node.series
+			q.pos = v.node.edges[v.digit].base + s.before(v.digit, v.run) + cell.Rank(s.cells(v.run), s.width, v.digit, v.at)
+			active[waiting] = lane
+			waiting += oneIf(depth+1 < len(q.path))
+		}
+		active = active[:waiting]
+	}
+}
+
+func allLanes(order *[lanes]uint8, n int) []uint8 {
+	for lane := range n {
+		order[lane] = uint8(lane)
+	}
+	return order[:n]
+}
+
+// selectAll takes the queries up their paths, and leaves -1 where an array lacks
+// the occurrence. In a series they advance a probe at a time, since each wrong
+// guess is another cache miss to hide.
+func (g *graph) selectAll(results []int, queries []query) {
+	var wishes wishlist
+	var seeks [lanes]seek
+	var order, seekers [lanes]uint8
+	for active := allLanes(&order, len(queries)); len(active) > 0; {
+		climbing, seeking := active[:0], seekers[:0]
+		for _, lane := range active {
+			q := &queries[lane]
 			if len(q.path) == 0 {
-				results[q.result] += q.pos
+				results[q.result] = q.pos
 				continue
 			}
-			g.prefetchStep(q.path, q.pos)
-			waiting = append(waiting, q)
-		}
-		active = waiting
-	}
-}
-
-// selectAll takes each query up its path. In a series a query's turn is one
-// probe, since a wrong guess is another cache miss to hide.
-func (g *graph) selectAll(results []int, queries []query) {
-	var seeks [lanes]seek
-	var order [lanes]uint8
-	active := order[:0]
-	for lane := range queries {
-		active = append(active, uint8(lane))
-	}
-	for len(active) > 0 {
-		waiting := active[:0]
-		for _, lane := range active {
-			if q := &queries[lane]; g.climb(q, &seeks[lane]) {
-				waiting = append(waiting, lane)
+			s := q.path[len(q.path)-1]
+			n, digit, found := &g.nodes[s.node], s.digitOf(q.offset), true
+			if q.path = q.path[:len(q.path)-1]; n.fused() {
+				seeks[lane] = n.seekUp(digit, q.pos)
+				wishes.add(seeks[lane].sampleEnds())
+				seeking = append(seeking, lane)
 			} else {
-				results[q.result] = q.pos
+				q.pos, found = n.up(digit, q.pos)
+			}
+			if found {
+				climbing = append(climbing, lane)
 			}
 		}
-		active = waiting
-	}
-}
-
-// climb gives a select one turn, and reports whether it needs another. If not,
-// its position is the answer, or -1. A seek that has no probes is idle.
-func (g *graph) climb(q *query, sought *seek) bool {
-	for last := len(q.path) - 1; last >= 0; last-- {
-		n, digit := &g.nodes[q.path[last].node], q.path[last].digitOf(q.offset)
-		found := false
-		switch {
-		case !n.fused():
-			if q.pos, found = n.up(digit, q.pos); !found {
-				q.pos = -1
+		wishes.prefetch()
+		for _, lane := range seeking {
+			seeks[lane].start()
+		}
+		for len(seeking) > 0 {
+			for _, lane := range seeking {
+				wishes.addCell(seeks[lane].series, seeks[lane].guess)
 			}
-			q.path = q.path[:last]
-			return found
-		case sought.probes == 0:
-			n.series.startSeek(sought, digit, q.pos-n.edges[digit].base, n.length)
-		default:
-			q.pos, found = n.series.probe(sought)
+			wishes.prefetch()
+			waiting := 0
+			for _, lane := range seeking {
+				pos, found := seeks[lane].probe()
+				queries[lane].pos, seeking[waiting] = pos, lane
+				waiting += oneIf(!found)
+			}
+			seeking = seeking[:waiting]
 		}
-		if !found {
-			n.series.prefetchGuess(sought, 0)
-			return true
-		}
-		q.path, sought.probes = q.path[:last], 0
+		active = climbing
 	}
-	return false
 }

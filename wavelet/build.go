@@ -166,7 +166,7 @@ func (b builder[K]) array(width int, keys []K, first int) node {
 		keys[i] -= K(first)
 	}
 	shape := packed.Shape{Len: len(keys), Width: width, Spacing: b.plan.spacing(width)}
-	words := make([]uint64, shape.Words())
+	words := mem.Words(mem.Aligned(8 * shape.Words()))
 	packed.Encode(words, shape, keys)
 	return node{array: new(packed.View(words, shape)), length: len(keys)}
 }

@@ -2,6 +2,7 @@ package wavelet
 
 import (
 	"iter"
+	"slices"
 	"sync"
 
 	"github.com/ossa/ossa/internal/cell"
@@ -69,25 +70,31 @@ var decoders = sync.Pool{New: func() any { return new(decoder) }}
 
 // decode returns the IDs at the n positions from the given one on.
 func (d *decoder) decode(g *graph, from, n int) []int32 {
+	var wishes wishlist
 	slots, sorted := &d.slots[0], &d.slots[1]
 	for i := range n {
 		d.ids[i], slots[i] = g.root.id, uint16(i)
 	}
 	d.ahead = d.ahead[:0]
-	d.schedule(g, stretch{g.root.next, 0, uint16(n), from})
+	d.schedule(stretch{g.root.next, 0, uint16(n), from})
 	for len(d.ahead) > 0 {
 		d.current, d.ahead = d.ahead, d.current[:0]
-		for _, s := range d.current {
-			d.visit(g, s, slots[s.first:s.stop], sorted)
+		for batch := range slices.Chunk(d.current, lanes) {
+			for _, s := range batch {
+				wishes.addNode(&g.nodes[s.node], s.pos)
+			}
+			wishes.prefetch()
+			for _, s := range batch {
+				d.visit(g, s, slots[s.first:s.stop], sorted)
+			}
 		}
 		slots, sorted = sorted, slots
 	}
 	return d.ids[:n]
 }
 
-func (d *decoder) schedule(g *graph, s stretch) {
+func (d *decoder) schedule(s stretch) {
 	if s.node != end {
-		g.nodes[s.node].prefetch(s.pos)
 		d.ahead = append(d.ahead, s)
 	}
 }
@@ -102,10 +109,10 @@ func (d *decoder) visit(g *graph, s stretch, slots []uint16, sorted *[decodeChun
 		return
 	}
 	if len(slots) == 1 {
-		e, pos := n.follow(s.pos, true)
+		e, pos := n.follow(s.pos, false)
 		d.ids[slots[0]] += e.id
 		sorted[s.first] = slots[0]
-		d.schedule(g, stretch{e.next, s.first, s.stop, pos})
+		d.schedule(stretch{e.next, s.first, s.stop, pos})
 		return
 	}
 	const values = 1 << cell.MaxWidth
@@ -120,7 +127,7 @@ func (d *decoder) visit(g *graph, s stretch, slots []uint16, sorted *[decodeChun
 	for digit, e := range n.edges {
 		count := next[digit]
 		if count > 0 && e.next != end {
-			d.schedule(g, stretch{e.next, first, first + count, n.down(digit, s.pos)})
+			d.schedule(stretch{e.next, first, first + count, n.down(digit, s.pos)})
 		}
 		next[digit], adds[digit], first = first, e.id, first+count
 	}

@@ -87,17 +87,19 @@ func (g *graph) rankOf(id, pos int) int {
 	return pos - l.start(offset)
 }
 
+func (g *graph) fused() bool { return len(g.cells) > 0 }
+
 // access returns the ID at pos and, if wanted, its position at the end of its path.
 func (g *graph) access(pos int, wanted bool) (id, last int) {
+	if g.fused() {
+		return g.accessFused(pos, wanted)
+	}
 	e := g.root
 	for id = int(e.id); e.next != end; id += int(e.id) {
 		e, pos = g.nodes[e.next].follow(pos, wanted)
 	}
 	return id, pos
 }
-
-// cachedBytes is the size up to which cells are likely to be in cache already.
-const cachedBytes = 2 << 20
 
 func (g *graph) rank(id, pos int) int {
 	l, offset := g.leafOf(id)
@@ -111,27 +113,12 @@ func (g *graph) rank(id, pos int) int {
 	return pos - start
 }
 
-// predictionSlack is how far, in digits, an estimated position is expected to be out.
-var predictionSlack = 64
-
-// prefetchPath estimates a rank's position in every node of its path, so that
-// their cache misses overlap. The Quad Wavelet Tree does the same (Ceregini,
-// Kurpicz, Venturini 2024).
-func (g *graph) prefetchPath(path []step, offset, pos int) {
-	n := &g.nodes[path[0].node]
-	n.series.prefetch(pos)
-	for i, s := range path[1:] {
-		digit := path[i].digitOf(offset)
-		pos = n.edges[digit].base + n.series.estimate(digit, pos, n.length)
-		n = &g.nodes[s.node]
-		n.series.prefetch(max(pos-predictionSlack, 0))
-		n.series.prefetch(min(pos+predictionSlack, n.length))
-	}
-}
-
 func (g *graph) find(id, k int) (int, bool) {
 	l, offset := g.leafOf(id)
 	pos, found := l.entry(offset, k)
+	if found && g.fused() {
+		return g.findFused(l.path, offset, pos), true
+	}
 	for i := len(l.path) - 1; i >= 0 && found; i-- {
 		s := l.path[i]
 		pos, found = g.nodes[s.node].up(s.digitOf(offset), pos)

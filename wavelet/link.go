@@ -40,6 +40,7 @@ func (k *linker) inner(n node, child func(digit, count int) (edge, error)) (edge
 	index := int32(len(k.nodes))
 	n.edges = make([]edge, 1<<n.width())
 	k.nodes = append(k.nodes, n)
+	goingOn := 0
 	for digit := range n.edges {
 		count := n.rank(digit, n.length)
 		if count == 0 {
@@ -51,7 +52,11 @@ func (k *linker) inner(n node, child func(digit, count int) (edge, error)) (edge
 			return edge{}, err
 		}
 		n.edges[digit], k.path = e, k.path[:len(k.path)-1]
+		if e.next != end {
+			goingOn += count
+		}
 	}
+	k.nodes[index].onward = goingOn > n.length/8
 	return edge{next: index}, nil
 }
 
@@ -95,7 +100,7 @@ func (k *linker) leaf(length uint8, weight int, levels []node) (edge, error) {
 
 // addLevel adds a node of a leaf, whose digit is an offset's bits from shift up.
 func (k *linker) addLevel(n node, shift int, last bool) {
-	n.inLeaf = true
+	n.inLeaf, n.onward = true, !last
 	if n.array == nil {
 		next, base := int32(len(k.nodes)+1), 0
 		if last {

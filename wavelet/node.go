@@ -5,6 +5,7 @@ import (
 
 	"github.com/ossa/ossa/bitvec"
 	"github.com/ossa/ossa/internal/bitpack"
+	"github.com/ossa/ossa/internal/cell"
 	"github.com/ossa/ossa/internal/packed"
 )
 
@@ -17,6 +18,7 @@ type node struct {
 	vector bitvec.Vector
 	array  *packed.Array
 	inLeaf bool
+	onward bool // whether a fair share of its entries go on to another node
 }
 
 // An edge is where a digit leads.
@@ -63,46 +65,49 @@ func (n *node) rank(digit, pos int) int {
 func (n *node) down(digit, pos int) int { return n.edge(digit).base + n.rank(digit, pos) }
 
 // follow returns the edge of the digit at pos, and that entry's position beyond
-// it. An array finds the position only if it is wanted, as that takes a scan.
+// it. At the end of a path it finds the position only if that is wanted.
 func (n *node) follow(pos int, wanted bool) (edge, int) {
-	var digit, rank int
+	var digit int
 	switch {
 	case n.fused():
-		digit, rank = n.series.accessRank(pos)
-	case n.array == nil:
-		bit, ones := n.vector.AccessRank(pos)
-		digit = digitOfBit(bit)
-		rank = rankOfBit(digit, pos, ones)
-	case wanted:
-		digit, rank = n.array.AccessRank(pos)
-	default:
+		run, at := n.series.locate(pos)
+		digit = cell.Access(n.series.cells(run), n.series.width, at)
+	case n.array != nil:
 		digit = n.array.Access(pos)
+	case wanted || n.onward:
+		bit, ones := n.vector.AccessRank(pos)
+		digit = oneIf(bit)
+		return n.edges[digit], n.edges[digit].base + rankOfBit(digit, pos, ones)
+	default:
+		digit = oneIf(n.vector.Access(pos))
 	}
 	e := n.edge(digit)
-	return e, e.base + rank
-}
-
-// up undoes follow. Only an array may be given a position that it does not lead to.
-func (n *node) up(digit, pos int) (int, bool) {
-	k := pos - n.edge(digit).base
-	switch {
-	case n.fused():
-		return n.series.find(digit, k, n.length), true
-	case n.array != nil:
-		return n.array.Select(digit, k)
-	case digit == 0:
-		return n.vector.Select0(k)
+	if e.next == end && !wanted {
+		return e, 0
 	}
-	return n.vector.Select1(k)
+	return e, e.base + n.rank(digit, pos)
 }
 
-// prefetch starts to load what a query at pos will read.
+// seekUp prepares to undo follow in a series.
+func (n *node) seekUp(digit, pos int) seek { return n.series.newSeek(digit, pos-n.edges[digit].base) }
+
+// up undoes follow in the other forms. Only an array may be given a position that
+// it does not lead to.
+func (n *node) up(digit, pos int) (int, bool) {
+	switch {
+	case n.array != nil:
+		return n.array.Select(digit, pos)
+	case digit == 0:
+		return n.vector.Select0(pos - n.edges[0].base)
+	}
+	return n.vector.Select1(pos - n.edges[1].base)
+}
+
+// prefetch starts to load the digit at pos.
 func (n *node) prefetch(pos int) {
 	switch {
 	case n.fused():
 		n.series.prefetch(pos)
-		run, _ := n.series.locate(pos)
-		n.series.prefetchRow(run)
 	case n.array != nil:
 		n.array.Prefetch(pos)
 	default:
@@ -148,7 +153,7 @@ func copyBits(words []uint64, v bitvec.Vector, from, n int) {
 	}
 	clear(words[:bitpack.Words(n, 1)])
 	for i := range n {
-		words[i>>6] |= uint64(digitOfBit(v.Access(from+i))) << (i & 63)
+		words[i>>6] |= uint64(oneIf(v.Access(from+i))) << (i & 63)
 	}
 }
 
@@ -156,15 +161,15 @@ func copyBits(words []uint64, v bitvec.Vector, from, n int) {
 func (n *node) sizeBytes() int {
 	switch {
 	case n.fused():
-		return sizeOf(n.edges) + sizeOf(n.series.counts) + sizeOf(n.series.hints)
+		return sizeOf(n.edges) + sizeOf(n.series.counts) + sizeOf(n.series.samples)
 	case n.array != nil:
 		return sizeOfType[packed.Array]() + sizeOf(n.array.Stored())
 	}
 	return sizeOf(n.edges) + n.vector.SizeBytes()
 }
 
-func digitOfBit(bit bool) int {
-	if bit {
+func oneIf(condition bool) int {
+	if condition {
 		return 1
 	}
 	return 0

@@ -2,103 +2,100 @@ package wavelet
 
 import (
 	"math/bits"
+	"sort"
 
+	"github.com/ossa/ossa/internal/bitpack"
 	"github.com/ossa/ossa/internal/cell"
 	"github.com/ossa/ossa/internal/kernel"
+	"github.com/ossa/ossa/internal/mem"
 )
 
-// Select in a series finds the run from the hints and the table of counts, which
-// are usually in cache. Within the run it is an interpolation search over the
-// cells' own counters.
+// Select in a series reads two samples, and then makes an interpolation search
+// over the counters of the cells between them.
 
-// addHints gives each digit a hint for every two to four runs.
-func (s *series) addHints() {
-	if s.runs < 8 {
-		return
-	}
-	s.hintBits = uint8(bits.Len(uint(s.runs)) - 2)
-	s.hints = make([]uint32, (1<<s.hintBits+1)<<s.width)
+// bytesPerSample is how many bytes of cells pay for one sample: about 2% more space.
+const bytesPerSample = 128
+
+// addSamples notes, for evenly spaced occurrences of each digit, the cell that holds them.
+func (s *series) addSamples(length int) {
+	last := s.cellOf(length)
+	s.gaps, s.sampleBits = len(s.data)/bytesPerSample>>s.width+1, uint8(bits.Len(uint(last)|1))
+	s.samples = make([]uint64, bitpack.Words((s.gaps+1)<<s.width, int(s.sampleBits)))
 	for digit := range 1 << s.width {
-		hints, shift := s.hintsOf(digit)
-		run := 0
-		for h := range hints {
-			for run < s.runs-1 && s.before(digit, run+1) <= h<<shift {
+		stride, run := s.stride(digit), 0
+		for gap := range s.gaps + 1 {
+			k := gap * stride
+			for run < s.runs-1 && s.before(digit, run+1) <= k {
 				run++
 			}
-			hints[h] = uint32(run)
+			inRun, cells := k-s.before(digit, run), s.cells(run)
+			index := sort.Search(min(runCells-1, last-run*runCells), func(i int) bool {
+				return cell.Before(cells, s.width, digit, i+1) > inRun
+			})
+			bitpack.Set(s.samples, digit*(s.gaps+1)+gap, int(s.sampleBits), uint64(run*runCells+index))
 		}
 	}
 }
 
-// hintsOf returns the digit's hints. Hint h is for its occurrence h<<shift.
-func (s *series) hintsOf(digit int) (hints []uint32, shift int) {
-	n := 1<<s.hintBits + 1
-	return s.hints[digit*n:][:n], max(bits.Len(uint(s.before(digit, s.runs)))-int(s.hintBits), 0)
-}
+// stride returns the number of the digit's occurrences from one sample to the next.
+func (s *series) stride(digit int) int { return s.before(digit, s.runs)/s.gaps + 1 }
 
-// A seek is a select under way in one run. The occurrence that has k before it
-// in the run lies in cells lo..hi, which hold occurrences before..after.
+// A seek is a select under way. The occurrence of digit that has k before it lies
+// in cells lo..hi, which hold about the occurrences before..after.
 type seek struct {
-	run, digit, k int
+	series        *series
+	digit, k      int
+	sample        int // the index of the one before the occurrence
 	lo, guess, hi int
 	before, after int
 	probes        int
 }
 
-// startSeek begins to look for an occurrence that exists, among length digits.
-func (s *series) startSeek(q *seek, digit, k, length int) {
-	run, last := 0, s.runs-1
-	if s.hints != nil {
-		hints, shift := s.hintsOf(digit)
-		run, last = int(hints[k>>shift]), int(hints[k>>shift+1])
-	}
-	for run < last {
-		if middle := (run + last + 1) >> 1; s.before(digit, middle) <= k {
-			run = middle
-		} else {
-			last = middle - 1
-		}
-	}
-	before := s.before(digit, run)
-	*q = seek{run: run, digit: digit, k: k - before, hi: runCells, after: s.before(digit, run+1) - before}
-	if run == s.runs-1 {
-		q.hi = (length-run*geometries[s.width].digits)/s.width.Digits() + 1
-	}
+// newSeek prepares to look for an occurrence that exists. It reads no sample
+// yet, and for a k that is only an estimate it still picks samples that exist.
+func (s *series) newSeek(digit, k int) seek {
+	stride := s.stride(digit)
+	gap := min(max(k, 0)/stride, s.gaps-1)
+	return seek{series: s, digit: digit, k: k, sample: digit*(s.gaps+1) + gap, before: gap * stride, after: (gap + 1) * stride}
+}
+
+// sampleEnds returns the first and last bytes that start will read.
+func (q *seek) sampleEnds() (first, last *byte) {
+	table, width := mem.Bytes(q.series.samples), int(q.series.sampleBits)
+	return &table[q.sample*width>>3], &table[((q.sample+2)*width-1)>>3]
+}
+
+func (q *seek) start() {
+	table, width := q.series.samples, int(q.series.sampleBits)
+	q.lo, q.hi = int(bitpack.Get(table, q.sample, width)), int(bitpack.Get(table, q.sample+1, width))+1
 	q.aim()
 }
 
-// aim picks the next cell to probe. Bisection takes over where interpolation,
-// misled by clustered digits, would creep.
+// aim picks the next cell to probe. After a few, every other one is a bisection,
+// because interpolation creeps where the digits are clustered.
 func (q *seek) aim() {
-	if q.probes++; q.probes > 3 {
-		q.guess = (q.lo + q.hi) >> 1
-		return
+	share := (float64(q.k-q.before) + 0.5) / float64(q.after-q.before)
+	if q.probes++; q.probes > 4 && q.probes%2 == 1 {
+		share = 0.5
 	}
-	q.guess = q.lo + int(uint32((2*(q.k-q.before)+1)*(q.hi-q.lo))/uint32(2*(q.after-q.before)))
-}
-
-// prefetchGuess starts to load the cells within reach of the guess.
-func (s *series) prefetchGuess(q *seek, reach int) {
-	cells, size := s.cells(q.run), s.width.Bytes()
-	for at, end := max(q.guess-reach, q.lo)*size&^63, min(q.guess+reach+1, q.hi)*size; at < end; at += 64 {
-		kernel.Prefetch(&cells[at])
-	}
+	q.guess = min(q.lo+int(share*float64(q.hi-q.lo)), q.hi-1)
 }
 
 // probe reads the guessed cell. It returns the position if it is there, and
 // otherwise guesses again.
-func (s *series) probe(q *seek) (pos int, found bool) {
-	cells := s.cells(q.run)
-	count := cell.Before(cells, s.width, q.digit, q.guess)
+func (q *seek) probe() (pos int, found bool) {
+	s, run, index := q.series, q.guess/runCells, q.guess%runCells
+	cells := s.cells(run)
+	count := s.before(q.digit, run) + cell.Before(cells, s.width, q.digit, index)
 	if count > q.k {
 		q.hi, q.after = q.guess, count
 		q.aim()
 		return 0, false
 	}
-	for i, matches := range cell.Matches(cells, s.width, q.digit, q.guess) {
-		n := bits.OnesCount64(matches)
+	for i, word := range cell.Matches(cells, s.width, q.digit, index) {
+		n := bits.OnesCount64(word)
 		if q.k < count+n {
-			return q.run*geometries[s.width].digits + q.guess*s.width.Digits() + 64*i + kernel.SelectInWord(matches, q.k-count), true
+			return q.guess*s.width.Digits() + 64*i + kernel.SelectInWord(word, q.k-count), true
 		}
 		count += n
 	}
@@ -111,14 +108,21 @@ func (s *series) probe(q *seek) (pos int, found bool) {
 // it, so that a near miss costs no second wait.
 var seekReach = 2
 
-// find returns the position of the occurrence of digit that has k before it.
-func (s *series) find(digit, k, length int) int {
-	var q seek
-	s.startSeek(&q, digit, k, length)
+// prefetchNear starts to load the cells within reach of the guess.
+func (q *seek) prefetchNear() {
+	s := q.series
+	stop := min(q.guess+seekReach+1, q.hi) * s.cellBytes
+	for at := max(q.guess-seekReach, q.lo) * s.cellBytes &^ 63; at < stop; at += 64 {
+		kernel.Prefetch(&s.data[at])
+	}
+}
+
+// finish probes until it has the position.
+func (q *seek) finish() int {
 	for {
-		s.prefetchGuess(&q, seekReach)
-		if pos, found := s.probe(&q); found {
+		if pos, found := q.probe(); found {
 			return pos
 		}
+		q.prefetchNear()
 	}
 }

@@ -1,9 +1,9 @@
 package wavelet
 
 import (
+	"encoding/binary"
 	"math/bits"
 
-	"github.com/ossa/ossa/internal/bitpack"
 	"github.com/ossa/ossa/internal/cell"
 	"github.com/ossa/ossa/internal/kernel"
 	"github.com/ossa/ossa/internal/mem"
@@ -14,109 +14,117 @@ import (
 // A cell counts from the start of its run, and a table counts the digits before
 // each run. Runs are far shorter than their 16-bit counters allow, because the
 // table has a second use: it is small enough to stay in cache, and between two
-// of its rows a straight line comes within a cell or two of the truth. So rank
-// can prefetch its whole path, and select knows where to look.
+// of its rows a straight line comes within a cell or two of the truth. So a rank
+// can prefetch its whole path.
 type series struct {
-	data   []byte
-	counts []uint64 // packed: a row for each run and for the end, a column for each digit
-	// hints has 1<<hintBits + 1 elements for each digit: the run that holds each
-	// of its evenly spaced occurrences, and then the last run.
-	hints     []uint32
-	runs      int
-	width     cell.Width
-	countBits uint8
-	hintBits  uint8
+	data       []byte
+	reciprocal uint64 // the high word of pos × reciprocal is the cell that holds pos
+	runDigits  int
+	cellBytes  int
+	width      cell.Width
+	sampleBits uint8
+
+	counts     []byte // a row for each run and for the end, a column for each digit
+	countBytes int
+	countMask  uint64
+	runs       int
+
+	samples []uint64 // packed: for each digit, gaps+1 cell numbers
+	gaps    int
 }
 
-const runCells = 64
-
-// A geometry is the measurements of a run of one width.
-type geometry struct {
-	digits     int // one fewer than its cells hold: package cell wants room for a rank at the end
-	bytes      int
-	reciprocal uint64 // the high word of pos × reciprocal is pos / digits, up to maxLen
-}
-
-// maxLen is the longest sequence.
-const maxLen = 1 << 48
-
-var geometries = func() (table [8]geometry) {
-	for w := cell.Width(1); w <= cell.MaxWidth; w++ {
-		digits := runCells*w.Digits() - 1
-		table[w] = geometry{digits, w.Size(digits), ^uint64(0)/uint64(digits) + 1}
-	}
-	return table
-}()
+const (
+	runCells = 64
+	// maxLen is the longest sequence. A reciprocal is exact well beyond it.
+	maxLen = 1 << 48
+)
 
 // seriesSize returns the bytes that n digits take, padded so that the next
 // series is aligned too.
 func seriesSize(w cell.Width, n int) int {
-	g := &geometries[w]
-	return (n/g.digits*g.bytes + w.Size(n%g.digits) + mem.Alignment - 1) &^ (mem.Alignment - 1)
+	return (w.Size(n) + mem.Alignment - 1) &^ (mem.Alignment - 1)
+}
+
+// newSeries returns a series of n digits that has no tables yet.
+func newSeries(data []byte, w cell.Width, n int) series {
+	runDigits := runCells * w.Digits()
+	return series{
+		data: data, reciprocal: ^uint64(0)/uint64(w.Digits()) + 1,
+		runDigits: runDigits, cellBytes: w.Bytes(), width: w, runs: n/runDigits + 1,
+	}
 }
 
 // encodeSeries writes the digit of each key, digitOf[key-first], into data.
 func encodeSeries[K key](data []byte, w cell.Width, keys []K, digitOf []uint8, first int) {
-	g := &geometries[w]
-	digits := make([]byte, min(len(keys), g.digits))
-	for run := 0; run*g.digits <= len(keys); run++ {
-		held := keys[run*g.digits : min((run+1)*g.digits, len(keys))]
+	s := newSeries(data, w, len(keys))
+	digits := make([]byte, min(len(keys), s.runDigits))
+	for run := range s.runs {
+		held := keys[run*s.runDigits : min((run+1)*s.runDigits, len(keys))]
 		for i, k := range held {
 			digits[i] = digitOf[int(k)-first]
 		}
-		cell.Encode(data[run*g.bytes:], w, digits[:len(held)])
+		// A full run is given a closing cell, which the next run overwrites.
+		cell.Encode(s.cells(run), w, digits[:len(held)])
 	}
 }
 
 // openSeries checks the cells of n digits and derives the tables from them.
 func openSeries(data []byte, w cell.Width, n int) (series, bool) {
-	g := &geometries[w]
-	s := series{data: data, runs: n/g.digits + 1, width: w, countBits: uint8(bits.Len(uint(n)))}
-	s.counts = make([]uint64, bitpack.Words((s.runs+1)<<w, int(s.countBits)))
+	s := newSeries(data, w, n)
+	s.countBytes = (bits.Len(uint(n)) + 7) / 8
+	s.countMask = 1<<(8*s.countBytes) - 1
+	s.counts = make([]byte, (s.runs+1)<<w*s.countBytes+8) // every count is read as a whole word
 	for run := range s.runs {
-		counts, ok := cell.Check(data[run*g.bytes:], w, min(g.digits, n-run*g.digits))
+		// A full run has no closing cell, so it is checked as if one digit shorter.
+		held := min(n-run*s.runDigits, s.runDigits)
+		counts, ok := cell.Check(s.cells(run), w, min(held, s.runDigits-1))
 		if !ok {
 			return series{}, false
 		}
+		if held == s.runDigits {
+			counts[cell.Access(s.cells(run), w, held-1)]++
+		}
 		for digit, count := range counts[:1<<w] {
-			bitpack.Set(s.counts, (run+1)<<w+digit, int(s.countBits), uint64(s.before(digit, run)+count))
+			binary.LittleEndian.PutUint64(s.counts[s.countAt(digit, run+1):], uint64(s.before(digit, run)+count))
 		}
 	}
-	s.addHints()
+	s.addSamples(n)
 	return s, true
 }
 
+func (s *series) countAt(digit, run int) int { return (run<<(s.width&7) + digit) * s.countBytes }
+
 // before returns how often digit occurs in the runs before the given one.
 func (s *series) before(digit, run int) int {
-	return int(bitpack.Get(s.counts, run<<(s.width&7)+digit, int(s.countBits)))
+	at := s.countAt(digit, run)
+	return int(binary.LittleEndian.Uint64(s.counts[at:at+8]) & s.countMask)
 }
+
+// cellOf returns the number of the cell that holds pos.
+func (s *series) cellOf(pos int) int {
+	high, _ := bits.Mul64(uint64(pos), s.reciprocal)
+	return int(high)
+}
+
+func runOf(cellNumber int) int { return int(uint(cellNumber) / runCells) }
 
 // locate returns the run that holds pos, and the position within it.
 func (s *series) locate(pos int) (run, at int) {
-	g := &geometries[s.width&7]
-	high, _ := bits.Mul64(uint64(pos), g.reciprocal)
-	return int(high), pos - int(high)*g.digits
+	run = runOf(s.cellOf(pos))
+	return run, pos - run*s.runDigits
 }
 
-func (s *series) cells(run int) []byte { return s.data[run*geometries[s.width&7].bytes:] }
+func (s *series) cells(run int) []byte { return s.data[run*runCells*s.cellBytes:] }
 
 func (s *series) rank(digit, pos int) int {
 	run, at := s.locate(pos)
 	return s.before(digit, run) + cell.Rank(s.cells(run), s.width, digit, at)
 }
 
-func (s *series) accessRank(pos int) (digit, rank int) {
-	run, at := s.locate(pos)
-	// The digit picks the column, but the row can load alongside the cell.
-	s.prefetchRow(run)
-	digit, rank = cell.AccessRank(s.cells(run), s.width, at)
-	return digit, s.before(digit, run) + rank
-}
-
 func (s *series) decode(digits []byte, from int) {
 	for len(digits) > 0 {
 		run, at := s.locate(from)
-		n := min(len(digits), geometries[s.width].digits-at)
+		n := min(len(digits), s.runDigits-at)
 		cell.Decode(digits[:n], s.cells(run), s.width, at)
 		digits, from = digits[n:], from+n
 	}
@@ -127,25 +135,25 @@ func (s *series) decode(digits []byte, from int) {
 func (s *series) estimate(digit, pos, length int) int {
 	run, at := s.locate(pos)
 	lo, hi := s.before(digit, run), s.before(digit, run+1)
-	held := min(geometries[s.width&7].digits, length-(pos-at)+1)
+	held := min(s.runDigits, length-(pos-at)+1)
 	return lo + int(uint32((hi-lo)*at)/uint32(held))
 }
 
+// cellEnds returns the first and last bytes of a cell, which between them touch
+// all of its cache lines.
+func (s *series) cellEnds(number int) (first, last *byte) {
+	return &s.data[number*s.cellBytes], &s.data[(number+1)*s.cellBytes-1]
+}
+
+// rowEnds is cellEnds for a row of the table.
+func (s *series) rowEnds(run int) (first, last *byte) {
+	return &s.counts[s.countAt(0, run)], &s.counts[s.countAt(-1, run+1)]
+}
+
+func prefetchEnds(first, last *byte) {
+	kernel.Prefetch(first)
+	kernel.Prefetch(last)
+}
+
 // prefetch starts to load the cell that holds pos.
-func (s *series) prefetch(pos int) {
-	run, at := s.locate(pos)
-	s.prefetchCell(s.cells(run)[s.width.Offset(at):])
-}
-
-func (s *series) prefetchCell(c []byte) {
-	kernel.Prefetch(&c[0])
-	if s.width == cell.MaxWidth {
-		kernel.Prefetch(&c[64])
-	}
-}
-
-func (s *series) prefetchRow(run int) {
-	rowBits := int(s.countBits) << (s.width & 7)
-	kernel.Prefetch(&s.counts[run*rowBits>>6])
-	kernel.Prefetch(&s.counts[(run+1)*rowBits>>6])
-}
+func (s *series) prefetch(pos int) { prefetchEnds(s.cellEnds(s.cellOf(pos))) }

@@ -303,7 +303,7 @@ func TestAlphabetsAroundEachKeyWidth(t *testing.T) {
 
 func TestLengthsBesideEveryBoundary(t *testing.T) {
 	for w := cell.Width(1); w <= cell.MaxWidth; w++ {
-		for _, boundary := range []int{w.Digits(), geometries[w].digits, 2 * geometries[w].digits} {
+		for _, boundary := range []int{w.Digits(), runCells * w.Digits(), 2 * runCells * w.Digits()} {
 			for n := boundary - 1; n <= boundary+1; n++ {
 				seq := make([]byte, n)
 				for i := range seq {
@@ -319,12 +319,33 @@ func TestLengthsBesideEveryBoundary(t *testing.T) {
 
 func TestLocateIsExactUpToTheLongestSequence(t *testing.T) {
 	for w := cell.Width(1); w <= cell.MaxWidth; w++ {
-		s, digits := series{width: w}, geometries[w].digits
+		s := newSeries(nil, w, maxLen)
 		for _, near := range []int{1 << 31, 1 << 32, maxLen} {
-			for pos := near - 2*digits; pos <= near; pos++ {
-				if run, at := s.locate(pos); run != pos/digits || at != pos%digits {
+			for pos := near - 2*s.runDigits; pos <= near; pos++ {
+				if run, at := s.locate(pos); run != pos/s.runDigits || at != pos%s.runDigits {
 					t.Fatalf("width %d: position %d is in run %d at %d", w, pos, run, at)
 				}
+			}
+		}
+	}
+}
+
+// The last cell is padded with zero digits, which must not pass for occurrences.
+func TestSeekFromEveryGuess(t *testing.T) {
+	for w := cell.Width(1); w <= cell.MaxWidth; w++ {
+		run := runCells * w.Digits()
+		digits, zeros := bytes.Repeat([]byte{1}, 2*run+9), []int{0, run - 1, run, run + 500}
+		for _, pos := range zeros {
+			digits[pos] = 0
+		}
+		data := make([]byte, seriesSize(w, len(digits)))
+		encodeSeries(data, w, digits, []uint8{0, 1}, 0)
+		s, ok := openSeries(data, w, len(digits))
+		require.True(t, ok)
+		for k, want := range zeros {
+			for guess := range 2*runCells + 1 {
+				q := seek{series: &s, k: k, guess: guess, hi: 2*runCells + 1, after: len(zeros)}
+				require.Equal(t, want, q.finish(), "width %d, starting at cell %d", w, guess)
 			}
 		}
 	}

@@ -1,0 +1,66 @@
+package wavelet
+
+import "github.com/ossa/ossa/internal/cell"
+
+// A lone query in the fused layout spends its time waiting for memory. These
+// loops start each load as soon as its address is known, or can be guessed.
+
+// cachedBytes is the size up to which cells are likely to be in cache already.
+const cachedBytes = 2 << 20
+
+func (g *graph) accessFused(pos int, wanted bool) (id, last int) {
+	id = int(g.root.id)
+	for n := &g.nodes[g.root.next]; ; {
+		s := &n.series
+		number := s.cellOf(pos)
+		run := runOf(number)
+		prefetchEnds(s.cellEnds(number))
+		if wanted || n.onward {
+			prefetchEnds(s.rowEnds(run)) // the digit will pick the column
+		}
+		cells, at := s.cells(run), pos-run*s.runDigits
+		digit := cell.Access(cells, s.width, at)
+		e := &n.edges[digit]
+		if id += int(e.id); e.next == end && !wanted {
+			return id, 0
+		}
+		if pos = e.base + s.before(digit, run) + cell.Rank(cells, s.width, digit, at); e.next == end {
+			return id, pos
+		}
+		n = &g.nodes[e.next]
+	}
+}
+
+// predictionSlack is how far, in digits, an estimated position is expected to be out.
+var predictionSlack = 64
+
+// prefetchPath estimates a rank's position in every node of its path, so that
+// their cache misses overlap. The Quad Wavelet Tree does the same (Ceregini,
+// Kurpicz, Venturini 2024).
+func (g *graph) prefetchPath(path []step, offset, pos int) {
+	n := &g.nodes[path[0].node]
+	n.series.prefetch(pos)
+	for i, s := range path[1:] {
+		digit := path[i].digitOf(offset)
+		pos = n.edges[digit].base + n.series.estimate(digit, pos, n.length)
+		n = &g.nodes[s.node]
+		n.series.prefetch(max(pos-predictionSlack, 0))
+		n.series.prefetch(min(pos+predictionSlack, n.length))
+	}
+}
+
+// findFused takes a position up a path. The guessed cell in one node is near
+// enough to tell which samples the node above will need.
+func (g *graph) findFused(path []step, offset, pos int) int {
+	for i := len(path) - 1; i >= 0; i-- {
+		q := g.nodes[path[i].node].seekUp(path[i].digitOf(offset), pos)
+		q.start()
+		q.prefetchNear()
+		if i > 0 {
+			above := g.nodes[path[i-1].node].seekUp(path[i-1].digitOf(offset), q.guess*q.series.width.Digits())
+			prefetchEnds(above.sampleEnds())
+		}
+		pos = q.finish()
+	}
+	return pos
+}
