@@ -9,7 +9,7 @@ import (
 	"github.com/ossa/ossa/internal/kernel"
 )
 
-// Plain takes at most 1.065 bits a bit, whatever the bits are. Access and rank
+// Plain takes at most 1.065 bits a bit, plus about 200 bytes. Access and rank
 // cost one cache miss. Select reads a sample and then, where the bits are locally
 // even, one or two cache lines; at worst it is a binary search.
 type Plain struct {

@@ -17,7 +17,7 @@ const (
 
 // MaxWords returns the most words that Encode appends for the given length.
 func MaxWords(length int) int {
-	return DirectoryWords(length) + View(nil, length).anchors()*2*blockWords
+	return directoryWords(length) + View(nil, length).anchors()*2*blockWords
 }
 
 // Encode appends the first length bits of words to dst as a vector. Bit i is
@@ -28,8 +28,8 @@ func Encode(dst, words []uint64, length int) []uint64 {
 	}
 	dst = slices.Grow(dst, MaxWords(length))
 	v := View(dst[len(dst):][:MaxWords(length)], length)
-	clear(v.words[:DirectoryWords(length)])
-	out := mem.Bytes(v.words)[:8*DirectoryWords(length)]
+	clear(v.words[:directoryWords(length)])
+	out := mem.Bytes(v.words)[:8*directoryWords(length)]
 	ones, spanOnes, spanOffset := 0, 0, 0
 	for a := range v.anchors() {
 		if a%spanAnchors == 0 {

@@ -53,8 +53,8 @@ func (v Vector) Len() int { return v.length }
 func (v Vector) spans() int   { return v.length>>spanShift + 1 }
 func (v Vector) anchors() int { return v.length>>anchorShift + 1 }
 
-// DirectoryWords returns the number of words before the codes of a vector of the given length.
-func DirectoryWords(length int) int {
+// directoryWords returns the number of words before the codes of a vector of the given length.
+func directoryWords(length int) int {
 	v := View(nil, length)
 	return v.spans() + (v.anchors()+1)/2
 }

@@ -14,7 +14,7 @@ func (v Vector) Validate() error {
 	if v.length < 0 || v.length > MaxLen {
 		return fmt.Errorf("no compressed vector has %d bits", v.length)
 	}
-	if need := DirectoryWords(v.length); len(v.words) < need {
+	if need := directoryWords(v.length); len(v.words) < need {
 		return fmt.Errorf("compressed vector has %d words, its directory needs %d", len(v.words), need)
 	}
 	total := 0
