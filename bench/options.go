@@ -1,0 +1,231 @@
+package bench
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/ossa/ossa/bitvec"
+	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/wavelet"
+)
+
+// Bitvector names a kind of package bitvec: "plain", "compressed", "roaring" or "sparse".
+type Bitvector string
+
+var bitvectors = map[Bitvector]func(words []uint64, length int) bitvec.Vector{
+	"plain":      func(words []uint64, length int) bitvec.Vector { return bitvec.NewPlain(words, length) },
+	"compressed": func(words []uint64, length int) bitvec.Vector { return bitvec.NewCompressed(words, length) },
+	"roaring":    func(words []uint64, length int) bitvec.Vector { return bitvec.NewRoaring(words, length) },
+	"sparse":     func(words []uint64, length int) bitvec.Vector { return bitvec.NewSparse(words, length) },
+}
+
+// AutoSpacing stands for the spacing that package wavelet chooses by itself.
+const AutoSpacing = -1
+
+// Options choose the variants and the effort. A nil *Options, an empty list and
+// a zero number all mean the default, which is given beside each field.
+//
+// The first value of a list is its base. Every shape is measured in every layout
+// with the bases of Lambdas, Spacings and Bitvectors. Their other values are
+// tried one at a time, on the base shape. Likewise every preset is measured in
+// each of its layouts at the base sample rate, and in the first at the others.
+type Options struct {
+	// Words takes the runs of [A-Za-z0-9_] as the symbols, in place of bytes.
+	// An FM-index holds bytes, so none is measured then.
+	Words bool
+	// SkipTrees and SkipIndexes leave out one half of the benchmark.
+	SkipTrees, SkipIndexes bool
+	// Full measures every combination of the lists' values.
+	Full bool
+
+	Shapes     []wavelet.Shape  // optimal, canonical, huffman, balanced
+	Layouts    []wavelet.Layout // fused, binary, pruned; for indexes too
+	Lambdas    []float64        // of fused trees: 1.5, 0, 4
+	Spacings   []int            // of pruned trees: AutoSpacing, 64, 1024, 16384, and 0 for no counters
+	Bitvectors []Bitvector      // of binary and pruned trees: plain, compressed, roaring
+
+	Presets     []fmindex.Preset // fast, small
+	SampleRates []int            // 32, 8, 128
+	// PatternLengths are in bytes: 20, 8, 64. Locate uses the first. One that is
+	// longer than the text becomes the text's length.
+	PatternLengths []int
+
+	Repeats int           // timings of each operation: 7
+	Time    time.Duration // that one timing aims to last: 15 ms
+	Queries int           // the most in one timing: 65536
+	Seed    uint64        // of the queries: 1
+
+	// Progress, if not nil, is told of each step before it starts.
+	Progress func(step string, done, total int)
+}
+
+const (
+	maxRepeats = 1000
+	maxQueries = 1 << 20
+	maxTime    = time.Minute
+)
+
+// Validate reports a value out of range, or a list that no variant would use.
+func (o *Options) Validate() error {
+	o = cmp.Or(o, &Options{})
+	filled := o.withDefaults()
+	switch {
+	case filled.SkipTrees && filled.SkipIndexes:
+		return errors.New("nothing to measure: the trees are left out, and so are the indexes, which hold bytes and not words")
+	case o.Repeats < 0 || o.Repeats > maxRepeats:
+		return fmt.Errorf("the number of repeats is %d: it must be from 1 to %d", o.Repeats, maxRepeats)
+	case o.Queries < 0 || o.Queries > maxQueries:
+		return fmt.Errorf("the number of queries is %d: it must be from 1 to %d", o.Queries, maxQueries)
+	case o.Time < 0 || o.Time > maxTime:
+		return fmt.Errorf("the time is %v: it must be positive, and at most %v", o.Time, maxTime)
+	case slices.Min(filled.PatternLengths) < 1:
+		return fmt.Errorf("a pattern length is %d: it must be at least 1", slices.Min(filled.PatternLengths))
+	}
+	uses := func(l wavelet.Layout) bool { return !filled.SkipTrees && slices.Contains(filled.Layouts, l) }
+	for _, list := range []struct {
+		length     int
+		used       bool
+		name, user string
+	}{
+		{len(o.Shapes), !filled.SkipTrees, "shapes", "trees"},
+		{len(o.Lambdas), uses(wavelet.Fused), "lambdas", "fused trees"},
+		{len(o.Spacings), uses(wavelet.Pruned), "spacings", "pruned trees"},
+		{len(o.Bitvectors), uses(wavelet.Binary) || uses(wavelet.Pruned), "bitvectors", "binary and pruned trees"},
+		{len(o.Presets), !filled.SkipIndexes, "presets", "indexes of bytes"},
+		{len(o.SampleRates), !filled.SkipIndexes, "sample rates", "indexes of bytes"},
+		{len(o.PatternLengths), !filled.SkipIndexes, "pattern lengths", "indexes of bytes"},
+	} {
+		if list.length > 0 && !list.used {
+			return fmt.Errorf("%s are for %s, and none is to be measured", list.name, list.user)
+		}
+	}
+	return filled.validateVariants()
+}
+
+func (o *Options) validateVariants() error {
+	for _, kind := range o.Bitvectors {
+		if bitvectors[kind] == nil {
+			return fmt.Errorf("unknown bitvector %q: choose from plain, compressed, roaring, sparse", kind)
+		}
+	}
+	for _, t := range o.trees() {
+		if err := t.options().Validate(); err != nil {
+			return err
+		}
+	}
+	for _, l := range o.Layouts {
+		if _, known := indexLayouts[l]; !known {
+			return fmt.Errorf("unknown layout %d", l)
+		}
+	}
+	for _, x := range o.indexes() {
+		if err := x.options().Validate(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Memory estimates the bytes that Run needs for a text of the given size, the
+// text included. Every variant is held at once, so that they can take turns.
+func (o *Options) Memory(size int) int {
+	filled := cmp.Or(o, &Options{}).withDefaults()
+	const building = 8 // the text, and the largest build's working space
+	return size * (building + len(filled.trees()) + len(filled.indexes()))
+}
+
+func (o *Options) withDefaults() *Options {
+	filled := *o
+	filled.SkipIndexes = o.SkipIndexes || o.Words
+	filled.Shapes = listOr(o.Shapes, wavelet.Optimal, wavelet.Canonical, wavelet.Huffman, wavelet.Balanced)
+	filled.Layouts = listOr(o.Layouts, wavelet.Fused, wavelet.Binary, wavelet.Pruned)
+	filled.Lambdas = listOr(o.Lambdas, wavelet.DefaultLambda, 0, 4)
+	filled.Spacings = listOr(o.Spacings, AutoSpacing, 64, 1024, 16384, 0)
+	filled.Bitvectors = listOr(o.Bitvectors, "plain", "compressed", "roaring")
+	filled.Presets = listOr(o.Presets, fmindex.Fast, fmindex.Small)
+	filled.SampleRates = listOr(o.SampleRates, 32, 8, 128)
+	filled.PatternLengths = listOr(o.PatternLengths, 20, 8, 64)
+	filled.Repeats = cmp.Or(o.Repeats, 7)
+	filled.Time = cmp.Or(o.Time, 15*time.Millisecond)
+	filled.Queries = cmp.Or(o.Queries, 1<<16)
+	filled.Seed = cmp.Or(o.Seed, 1)
+	if o.Progress == nil {
+		filled.Progress = func(string, int, int) {}
+	}
+	return &filled
+}
+
+// listOr returns the distinct values of list in order, or the defaults if it has none.
+func listOr[T comparable](list []T, defaults ...T) []T {
+	if len(list) == 0 {
+		return defaults
+	}
+	var distinct []T
+	for _, value := range list {
+		if !slices.Contains(distinct, value) {
+			distinct = append(distinct, value)
+		}
+	}
+	return distinct
+}
+
+// trees lists the trees to measure, with their settings and nothing else.
+func (o *Options) trees() (trees []Tree) {
+	if o.SkipTrees {
+		return nil
+	}
+	for _, layout := range o.Layouts {
+		for i, shape := range o.Shapes {
+			add := func(t Tree, departures int) {
+				if o.Full || departures == 0 || departures == 1 && i == 0 {
+					t.Shape, t.Layout = shape, layout
+					trees = append(trees, t)
+				}
+			}
+			if layout == wavelet.Fused {
+				for j, lambda := range o.Lambdas {
+					add(Tree{Lambda: &lambda}, min(j, 1))
+				}
+				continue
+			}
+			for j, kind := range o.Bitvectors {
+				if layout != wavelet.Pruned {
+					add(Tree{Bitvector: kind}, min(j, 1))
+					continue
+				}
+				for k, spacing := range o.Spacings {
+					add(Tree{Bitvector: kind, Spacing: &spacing}, min(j, 1)+min(k, 1))
+				}
+			}
+		}
+	}
+	return trees
+}
+
+var indexLayouts = map[wavelet.Layout]fmindex.Layout{
+	wavelet.Fused: fmindex.Fused, wavelet.Binary: fmindex.Binary, wavelet.Pruned: fmindex.Pruned,
+}
+
+// indexes lists the indexes to measure, with their settings and nothing else.
+func (o *Options) indexes() (indexes []Index) {
+	if o.SkipIndexes {
+		return nil
+	}
+	for _, preset := range o.Presets {
+		layouts := o.Layouts
+		if preset == fmindex.Small {
+			layouts = []wavelet.Layout{wavelet.Binary}
+		}
+		for i, layout := range layouts {
+			for j, rate := range o.SampleRates {
+				if o.Full || i == 0 || j == 0 {
+					indexes = append(indexes, Index{Preset: preset, Layout: indexLayouts[layout], SampleRate: rate})
+				}
+			}
+		}
+	}
+	return indexes
+}

@@ -1,0 +1,182 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+
+	"github.com/ossa/ossa/bench"
+	"github.com/ossa/ossa/internal/benchreport"
+	"github.com/ossa/ossa/internal/shards"
+)
+
+func init() { subcommands = append(subcommands, newBenchCommand) }
+
+// defaultBenchSize is several times any cache, and takes a few minutes.
+const defaultBenchSize = 256 << 20
+
+type benchJob struct {
+	inputs      inputs
+	options     bench.Options
+	size        byteSize
+	json, csv   bool
+	page, chart string
+}
+
+func newBenchCommand() *cobra.Command {
+	var job benchJob
+	cmd := &cobra.Command{
+		Use:   "bench FILE [-o report.html]",
+		Short: "Measure space, access and search of every variant on your own text",
+		Long: `Measure the space, access time and search time of wavelet trees and FM-indexes
+of FILE, and say which to use. 40 MB take about a minute.
+
+FILE is read as 'ossa build' reads it, and may be a directory or standard input
+(-). Its documents are joined by newlines.
+
+The first value of each LIST is its base. Every shape is measured in every layout
+with the base lambda, spacing and bitvector; their other values are tried one at
+a time, on the base shape. Other sample rates are tried on each preset's first
+layout. --full measures every combination.`,
+		Example: `  ossa bench book.txt -o report.html
+  ossa bench src/ --words --csv > words.csv
+  ossa bench genome.fa.gz --only indexes --samples 16,32,64 --lengths 31,150
+  ossa bench book.txt --only trees --shapes optimal --layouts pruned --spacings 32,256,2048,none`,
+		Args: wantArgs(1, 1),
+		RunE: job.run,
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVarP(&job.page, "output", "o", "", "write a report with charts to an HTML `FILE`")
+	flags.StringVar(&job.chart, "chart", "", "write the report's first chart to an SVG `FILE`")
+	flags.BoolVar(&job.json, "json", false, "print one JSON object, with every repeat")
+	flags.BoolVar(&job.csv, "csv", false, "print CSV, with a row for each timing")
+	flags.Var(&job.size, "size", "measure only this much of the text (default 256MiB, or what half the memory allows)")
+	addBenchFlags(cmd, &job.options)
+	job.inputs.addFlags(cmd)
+	addThreadsFlag(cmd)
+	return cmd
+}
+
+func (j *benchJob) run(cmd *cobra.Command, args []string) error {
+	if j.json && j.csv {
+		return usageError(cmd, "give at most one of --json and --csv")
+	}
+	if err := j.options.Validate(); err != nil {
+		return err
+	}
+	var outputs []string
+	for _, path := range []string{j.page, j.chart} {
+		if path != "" {
+			outputs = append(outputs, path)
+		}
+	}
+	if err := checkOutputs(outputs, args[0]); err != nil {
+		return err
+	}
+	if err := j.inputs.prepare(args, outputs...); err != nil {
+		return err
+	}
+	limit := cmp.Or(int(j.size), min(defaultBenchSize, shards.DefaultMemory()/j.options.Memory(1)))
+	text, truncated, err := j.inputs.readText(cmd.Context(), limit)
+	if err != nil {
+		return err
+	}
+	if truncated && j.size == 0 {
+		warnf("measuring only the first %s; --size sets how much, and each byte takes about %d of memory", formatSize(limit), j.options.Memory(1))
+	}
+
+	name := args[0]
+	if name == "-" {
+		name = "standard input"
+	}
+	var bar stepBar
+	j.options.Progress = bar.show
+	result, err := bench.Run(cmd.Context(), text, &j.options)
+	bar.clear()
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	return j.write(benchreport.New(name, truncated, result))
+}
+
+// write tries every output, so that one that fails does not lose the measurements.
+func (j *benchJob) write(report *benchreport.Report) error {
+	saved := errors.Join(save(j.page, report.HTML), save(j.chart, report.Chart))
+	show := report.Table
+	if j.json {
+		show = report.JSON
+	} else if j.csv {
+		show = report.CSV
+	}
+	return cmp.Or(saved, show(os.Stdout))
+}
+
+func save(path string, render func(io.Writer) error) error {
+	if path == "" {
+		return nil
+	}
+	var content bytes.Buffer
+	if err := render(&content); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return os.WriteFile(path, content.Bytes(), 0o666)
+}
+
+// checkOutputs refuses, before any work, paths that cannot be written or that
+// would overwrite the input or each other. It leaves the files as they were.
+func checkOutputs(paths []string, input string) error {
+	var taken []os.FileInfo
+	if info, err := os.Stat(input); err == nil && input != "-" {
+		taken = append(taken, info)
+	}
+	for _, path := range paths {
+		_, absent := os.Lstat(path)
+		file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
+		if err != nil {
+			return err
+		}
+		if absent != nil {
+			defer func() { _ = os.Remove(path) }()
+		}
+		info, err := file.Stat()
+		if err = errors.Join(err, file.Close()); err != nil {
+			return err
+		}
+		for _, other := range taken {
+			if os.SameFile(info, other) {
+				return fmt.Errorf("%s is named twice; the input, -o and --chart must be different files", path)
+			}
+		}
+		taken = append(taken, info)
+	}
+	return nil
+}
+
+// A stepBar draws the benchmark's steps on standard error, if that is a terminal.
+// It draws only between steps, so it never disturbs a timing.
+type stepBar struct{ bar *progressbar.ProgressBar }
+
+func (s *stepBar) show(step string, done, total int) {
+	if !isTerminal(os.Stderr) {
+		return
+	}
+	if s.bar == nil {
+		s.bar = progressbar.NewOptions(total, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetWidth(20),
+			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(true))
+	}
+	s.bar.Describe(fmt.Sprintf("%-38s", step))
+	_ = s.bar.Set(done) // fails only if the terminal went
+}
+
+func (s *stepBar) clear() {
+	if s.bar != nil {
+		_ = s.bar.Clear()
+	}
+}

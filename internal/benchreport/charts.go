@@ -1,0 +1,154 @@
+package benchreport
+
+import (
+	"cmp"
+	"fmt"
+	"image/color"
+	"io"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/ossa/ossa/bench"
+)
+
+// Chart writes the main chart as SVG: access against rank, or, if no tree was
+// measured, the indexes' space against count.
+func (r *Report) Chart(w io.Writer) error {
+	c := append(r.searchCharts(), r.indexCharts()...)[0]
+	c.Title.Text += ": " + shorten(r.title(), 32)
+	if len(r.Trees) > 0 {
+		c.footnote = "Lower and further left is better. " + treeKey
+	}
+	svg, err := c.svg()
+	if err == nil {
+		_, err = io.WriteString(w, svg)
+	}
+	return err
+}
+
+// shorten keeps the end of s, which is the telling part of a path.
+func shorten(s string, most int) string {
+	if runes := []rune(s); len(runes) > most {
+		return "…" + string(runes[len(runes)-most+1:])
+	}
+	return s
+}
+
+func accessTime(t bench.Tree) span { return timeSpan(t.Access.Latency) }
+func rankTime(t bench.Tree) span   { return timeSpan(t.Rank.Latency) }
+func selectTime(t bench.Tree) span { return timeSpan(t.Select.Latency) }
+func treeSpace(t bench.Tree) span  { return spaceSpan(t.Cost) }
+
+var accessScale, rankScale = scale{"access latency", duration}, scale{"rank latency", duration}
+
+func (r *Report) spaceScale() scale {
+	return scale{fmt.Sprintf("bits a symbol (the entropy is %.2f)", r.Text.Entropy), brief}
+}
+
+func (r *Report) searchCharts() []*chart {
+	if len(r.Trees) == 0 {
+		return nil
+	}
+	return []*chart{
+		newScatter("Access against rank", rankScale, accessScale, r.treePoints(rankTime, accessTime)),
+		newScatter("Access against select", scale{"select latency", duration}, accessScale, r.treePoints(selectTime, accessTime)),
+	}
+}
+
+func (r *Report) spaceCharts() []*chart {
+	if len(r.Trees) == 0 {
+		return nil
+	}
+	return []*chart{
+		newScatter("Space against access", r.spaceScale(), accessScale, r.treePoints(treeSpace, accessTime)),
+		newScatter("Space against rank", r.spaceScale(), rankScale, r.treePoints(treeSpace, rankTime)),
+	}
+}
+
+// treePoints labels the trees of the first shape. The others lie close to those,
+// and their marks tell them apart.
+func (r *Report) treePoints(x, y func(bench.Tree) span) (points scatter) {
+	for _, t := range r.Trees {
+		p := point{x: x(t), y: y(t), layout: t.Layout.String(), kind: t.Shape.String()}
+		if t.Shape == r.Trees[0].Shape {
+			words := strings.Fields(t.String())[2:]
+			if !slices.ContainsFunc(points, func(earlier point) bool { return earlier.layout == p.layout }) || len(words) == 0 {
+				words = append([]string{p.layout}, words...)
+			}
+			p.label = strings.Join(words, " ")
+		}
+		points = append(points, p)
+	}
+	return points
+}
+
+func (r *Report) indexCharts() (charts []*chart) {
+	add := func(title, axis string, indexes []bench.Index, time func(bench.Index) bench.Timing) {
+		var points scatter
+		for _, x := range indexes {
+			points = append(points, point{spaceSpan(x.Cost), timeSpan(time(x)), x.Layout.String(), x.Preset.String(), fmt.Sprintf("%v /%d", x.Preset, x.SampleRate)})
+		}
+		if len(points) > 0 {
+			charts = append(charts, newScatter(title, r.spaceScale(), scale{axis, duration}, points))
+		}
+	}
+	add("Space against count", "count latency", r.Indexes, func(x bench.Index) bench.Timing { return x.Count[0].Latency })
+	add("Space against locate", "time to locate a hit", withSamples(r.Indexes), func(x bench.Index) bench.Timing { return *x.Locate })
+	return charts
+}
+
+// spacingSeries returns the pruned trees that differ from the first one only in
+// their counters, from the most counters to the fewest.
+func spacingSeries(trees []bench.Tree) (series []bench.Tree) {
+	for _, t := range trees {
+		if t.Spacing != nil && (len(series) == 0 || t.Shape == series[0].Shape && t.Bitvector == series[0].Bitvector) {
+			series = append(series, t)
+		}
+	}
+	slices.SortStableFunc(series, func(a, b bench.Tree) int {
+		return cmp.Or(cmp.Compare(b.Bytes, a.Bytes), cmp.Compare(uint(*a.Spacing-1), uint(*b.Spacing-1))) // none comes last
+	})
+	return series
+}
+
+// spacingCharts returns the counter-spacing curve, if there are spacings to compare.
+func (r *Report) spacingCharts() ([]*chart, error) {
+	series := spacingSeries(r.Trees)
+	if len(series) < 2 {
+		return nil, nil
+	}
+	c := newChart("Counter spacing of the pruned tree")
+	var times []float64
+	for _, curve := range []struct {
+		name string
+		hue  color.Color
+		mark draw.GlyphDrawer
+		time func(bench.Tree) span
+	}{{"select", vermilion, draw.PyramidGlyph{}, selectTime}, {"rank", blue, draw.BoxGlyph{}, rankTime}, {"access", green, draw.CircleGlyph{}, accessTime}} {
+		var xys plotter.XYs
+		for i, t := range series {
+			xys, times = append(xys, plotter.XY{X: float64(i), Y: curve.time(t).value}), append(times, curve.time(t).value)
+		}
+		line, marks, err := plotter.NewLinePoints(xys)
+		if err != nil {
+			return nil, err
+		}
+		line.Color, line.Width = curve.hue, 1.5
+		marks.GlyphStyle = draw.GlyphStyle{Color: curve.hue, Radius: markRadius, Shape: curve.mark}
+		c.Add(line, marks)
+		c.legend.Add(curve.name, line, marks)
+	}
+	const mostTicks = 9
+	var ticks plot.ConstantTicks
+	for i := 0; i < len(series); i += (len(series) + mostTicks - 1) / mostTicks {
+		ticks = append(ticks, plot.Tick{Value: float64(i), Label: spacingName(*series[i].Spacing) + "\n" + number(series[i].BitsPerSymbol) + " bits"})
+	}
+	c.X.Label.Text, c.X.Tick.Marker = "entries between counters, and the tree's bits a symbol", ticks
+	c.X.Min, c.X.Max = -0.4, float64(len(series))-0.6
+	logAxis(&c.Y, "latency", times, duration)
+	return []*chart{c}, nil
+}

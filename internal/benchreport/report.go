@@ -1,0 +1,152 @@
+// Package benchreport presents a benchmark's result: as a terminal table, JSON,
+// CSV, a chart, and one self-contained page.
+package benchreport
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/ossa/ossa/bench"
+)
+
+// A Report is a result, with the name of its text and what follows from it.
+type Report struct {
+	Name string `json:"name"`
+	// Truncated says that the text is only the start of the named input.
+	Truncated bool `json:"truncated"`
+	*bench.Result
+	Advice []Advice `json:"advice"`
+}
+
+// New returns the report of a result. The name may hold any bytes.
+func New(name string, truncated bool, result *bench.Result) *Report {
+	return &Report{Name: name, Truncated: truncated, Result: result, Advice: advise(result)}
+}
+
+// JSON writes the report as one object on one line.
+func (r *Report) JSON(w io.Writer) error { return json.NewEncoder(w).Encode(r) }
+
+// title returns the name, quoted if it holds anything that would not show as itself.
+func (r *Report) title() string {
+	if quoted := strconv.QuoteToGraphic(r.Name); strings.NewReplacer(`\\`, `\`, `\"`, `"`).Replace(quoted) != `"`+r.Name+`"` {
+		return quoted
+	}
+	return r.Name
+}
+
+// A fact is a line of the report's heading.
+type fact struct{ Topic, Text string }
+
+func (r *Report) facts() []fact {
+	text, m := r.Text, r.Machine
+	symbols := count(text.Symbols, "byte")
+	if text.Words != nil {
+		symbols = count(text.Symbols, "word") + " in " + size(text.Bytes)
+	}
+	if r.Truncated {
+		symbols = "the first " + symbols
+	}
+	return []fact{
+		{"text", fmt.Sprintf("%s; %s distinct; entropy %.2f bits a symbol", symbols, humanize.Comma(int64(text.Distinct)), text.Entropy)},
+		{"machine", m.Description},
+		{"memory", fmt.Sprintf("a cache miss takes %s and a prefetched line %s; within %s, the first variant's size, %s and %s",
+			duration(m.Memory.Miss), duration(m.Memory.Prefetched), size(m.Structure.Bytes), duration(m.Structure.Miss), duration(m.Structure.Prefetched))},
+		{"method", fmt.Sprintf("median of %s ± half the interquartile range; seed %d; every answer checked", count(r.Repeats, "interleaved repeat"), r.Seed)},
+	}
+}
+
+// notes are the reasons, if any, to read the figures with care.
+func (r *Report) notes() []string {
+	return slices.DeleteFunc([]string{r.cacheNote(), r.noiseNote()}, func(note string) bool { return note == "" })
+}
+
+// noiseNote says so if the repeats of a typical timing disagree.
+func (r *Report) noiseNote() string {
+	const tolerable = 0.1
+	var spreads []float64
+	for _, t := range r.Trees {
+		spreads = append(spreads, spread(t.Access.Latency), spread(t.Rank.Latency))
+	}
+	for _, x := range r.Indexes {
+		spreads = append(spreads, spread(x.Count[0].Latency))
+	}
+	slices.Sort(spreads)
+	if typical := spreads[len(spreads)/2]; typical > tolerable {
+		return fmt.Sprintf("Timings typically vary by ±%.0f%%, so the machine may have been busy. Run again, or raise --repeats and --time.", 100*typical)
+	}
+	return ""
+}
+
+// spread returns half the interquartile range, as a fraction of the median.
+func spread(t bench.Timing) float64 { return (t.High - t.Low) / 2 / t.Median }
+
+// cacheNote says which variants fit in the cache, if any might.
+func (r *Report) cacheNote() string {
+	if r.Machine.CacheBytes == 0 {
+		return "The size of this machine's cache is unknown. A variant that fits in it would be slower on a larger text."
+	}
+	fit := 0
+	for _, t := range r.Trees {
+		if t.FitsCache {
+			fit++
+		}
+	}
+	for _, x := range r.Indexes {
+		if x.FitsCache {
+			fit++
+		}
+	}
+	if fit == 0 {
+		return ""
+	}
+	return fmt.Sprintf("Variants marked %s fit in the %s cache (%d of %d). On a larger text they would be slower, and the order might differ.",
+		cacheMark, size(r.Machine.CacheBytes), fit, len(r.Trees)+len(r.Indexes))
+}
+
+const cacheMark = "*"
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return humanize.Comma(int64(n)) + " " + noun
+}
+
+func size(bytes int) string { return humanize.IBytes(uint64(bytes)) }
+
+// number writes x to about three significant digits, never with an exponent.
+func number(x float64) string {
+	switch {
+	case x >= 99.95:
+		return humanize.Comma(int64(x + 0.5))
+	case x >= 9.995:
+		return strconv.FormatFloat(x, 'f', 1, 64)
+	case x >= 0.1 || x == 0:
+		return strconv.FormatFloat(x, 'f', 2, 64)
+	}
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 2, 64), 64)
+	return strconv.FormatFloat(rounded, 'f', -1, 64)
+}
+
+// brief is number without zeros at the end of a fraction.
+func brief(x float64) string {
+	s := number(x)
+	if strings.Contains(s, ".") {
+		s = strings.TrimSuffix(strings.TrimRight(s, "0"), ".")
+	}
+	return s
+}
+
+func duration(nanoseconds float64) string {
+	units := []string{"ns", "µs", "ms", "s"}
+	for nanoseconds >= 999.5 && len(units) > 1 {
+		nanoseconds, units = nanoseconds/1000, units[1:]
+	}
+	return brief(nanoseconds) + " " + units[0]
+}

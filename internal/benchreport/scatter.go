@@ -1,0 +1,144 @@
+package benchreport
+
+import (
+	"image/color"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/ossa/ossa/bench"
+)
+
+// A point is a variant on a chart. Its colour tells its layout and its mark its
+// kind, a shape or a preset; a label tells the rest.
+type point struct {
+	x, y                span
+	layout, kind, label string
+}
+
+// A span is a value, and its quartiles if it is a time.
+type span struct{ value, low, high float64 }
+
+func timeSpan(t bench.Timing) span { return span{t.Median, t.Low, t.High} }
+func spaceSpan(c bench.Cost) span  { return span{c.BitsPerSymbol, c.BitsPerSymbol, c.BitsPerSymbol} }
+
+var (
+	layoutColors = map[string]color.Color{"fused": blue, "binary": vermilion, "pruned": green}
+	kindMarks    = map[string]draw.GlyphDrawer{
+		"optimal": draw.CircleGlyph{}, "canonical": draw.BoxGlyph{}, "huffman": draw.PyramidGlyph{}, "balanced": diamond{},
+		"fast": draw.CircleGlyph{}, "small": draw.BoxGlyph{},
+	}
+	frontStyle = draw.LineStyle{Color: grey, Width: 1, Dashes: []vg.Length{4, 3}}
+)
+
+// A scale is the title of an axis and the way its numbers are written.
+type scale struct {
+	title  string
+	format func(float64) string
+}
+
+// A scatter is a plot.Plotter of labelled points and their Pareto front.
+type scatter []point
+
+func newScatter(title string, x, y scale, points scatter) *chart {
+	c := newChart(title)
+	var layouts, kinds []string
+	for _, p := range points {
+		if !slices.Contains(layouts, p.layout) {
+			layouts = append(layouts, p.layout)
+			c.legend.Add(p.layout, stroke{Color: layoutColors[p.layout], Width: 7})
+		}
+		if !slices.Contains(kinds, p.kind) {
+			kinds = append(kinds, p.kind)
+		}
+	}
+	c.legend.Add("")
+	for _, kind := range kinds {
+		c.legend.Add(kind, glyph{Color: ink, Radius: markRadius, Shape: kindMarks[kind]})
+	}
+	c.legend.Add("")
+	c.legend.Add("Pareto front", stroke(frontStyle))
+	points.fit(&c.X, x, "→", func(p point) span { return p.x })
+	points.fit(&c.Y, y, "↑", func(p point) span { return p.y })
+	c.Add(points)
+	return c
+}
+
+// fit sets an axis to hold the points. One that is far out will be drawn at the
+// axis's end, so its label gets its value.
+func (s scatter) fit(axis *plot.Axis, sc scale, arrow string, along func(point) span) {
+	var values, shown []float64
+	for _, p := range s {
+		values = append(values, along(p).value)
+	}
+	limit := inScale(values)
+	for _, p := range s {
+		if v := along(p); v.value <= limit {
+			shown = append(shown, v.low, v.high)
+		}
+	}
+	logAxis(axis, sc.title, shown, sc.format)
+	for i, value := range values {
+		if value > axis.Max {
+			s[i].label = strings.TrimSpace(s[i].label + " " + arrow + " " + sc.format(value))
+		}
+	}
+}
+
+func (s scatter) Plot(c draw.Canvas, p *plot.Plot) {
+	toX, toY := p.Transforms(&c)
+	at := func(x, y float64) vg.Point { return vg.Point{X: toX(min(x, p.X.Max)), Y: toY(min(y, p.Y.Max))} }
+	labels := labeller{frame: c.Rectangle}
+
+	var all plotter.XYs
+	for _, v := range s {
+		all = append(all, plotter.XY{X: v.x.value, Y: v.y.value})
+	}
+	// The front is a staircase: nothing was measured below it or to its left.
+	var stairs []vg.Point
+	top := c.Max.Y
+	for _, corner := range paretoFront(all) {
+		step := at(corner.X, corner.Y)
+		stairs, top = append(stairs, vg.Point{X: step.X, Y: top}, step), step.Y
+	}
+	stairs = append(stairs, vg.Point{X: c.Max.X, Y: top})
+	c.StrokeLines(frontStyle, stairs)
+	for i, corner := range stairs[1:] {
+		labels.avoidLine(stairs[i], corner)
+	}
+
+	for _, v := range slices.Backward(s) {
+		hue, mark := layoutColors[v.layout], at(v.x.value, v.y.value)
+		for _, bar := range [][]vg.Point{{at(v.x.low, v.y.value), at(v.x.high, v.y.value)}, {at(v.x.value, v.y.low), at(v.x.value, v.y.high)}} {
+			c.StrokeLines(draw.LineStyle{Color: translucent(hue), Width: 1.5}, bar)
+			labels.avoidLine(bar[0], bar[1])
+		}
+		c.DrawGlyphNoClip(draw.GlyphStyle{Color: color.White, Radius: markRadius + 0.8, Shape: kindMarks[v.kind]}, mark)
+		c.DrawGlyphNoClip(draw.GlyphStyle{Color: hue, Radius: markRadius, Shape: kindMarks[v.kind]}, mark)
+		labels.avoidMark(mark)
+	}
+
+	const padding = 2
+	for _, v := range s {
+		if v.label == "" {
+			continue
+		}
+		style, mark := textStyle(10, layoutColors[v.layout]), at(v.x.value, v.y.value)
+		style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
+		size := vg.Point{X: style.Width(v.label) + 2*padding, Y: style.Height(v.label) + padding}
+		if box, end, ok := labels.place(mark, size); ok {
+			c.StrokeLines(draw.LineStyle{Color: ink, Width: 0.4}, []vg.Point{mark, end})
+			c.FillText(style, box.Min.Add(size.Scale(0.5)), v.label)
+		}
+	}
+}
+
+func translucent(c color.Color) color.Color {
+	faded := color.NRGBAModel.Convert(c).(color.NRGBA)
+	faded.A = 0x50
+	return faded
+}
