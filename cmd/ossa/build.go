@@ -3,14 +3,13 @@ package main
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"os"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/ossa/ossa/fmindex"
 	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/internal/cli"
 	"github.com/ossa/ossa/internal/ingest"
 	"github.com/ossa/ossa/internal/shards"
 )
@@ -47,9 +46,7 @@ Compression, encoding and format are found from each file's content.`,
 	}
 	flags := cmd.Flags()
 	flags.StringVarP(&output, "output", "o", "", "the directory to make the `INDEX` in")
-	flags.TextVar(&settings.Preset, "preset", fmindex.Fast, "the trade-off `P`: fast or small")
-	flags.TextVar(&settings.Layout, "layout", fmindex.Fused, "the wavelet tree's layout `L`: fused, binary or pruned")
-	flags.IntVar(&settings.SampleRate, "sample", 32, "keep one text position in `N`; 0 makes an index that only counts")
+	cli.AddSettingsFlags(flags, &settings)
 	flags.BoolVar(&job.options.Replace, "force", false, "replace an index that is already there")
 	job.addFlags(cmd)
 	return cmd
@@ -100,12 +97,10 @@ func (j *writeJob) run(ctx context.Context, write writeFunc, dir string, paths [
 		return cmp.Or(ctx.Err(), err) // Ctrl-C also ends whatever feeds our input
 	}
 	if summary.Repeats > 0 {
-		warnf("%s took a name already in use, the first being %q; all are indexed, and 'ossa locate --json' numbers them",
-			plural(summary.Repeats, "document"), summary.RepeatedName)
+		warnf("%s", cli.RepeatsWarning(summary.Repeats, summary.RepeatedName))
 	}
 	j.inputs.printKinds()
-	fmt.Fprintf(os.Stderr, "indexed %s (%s) in %.1f s: %s in %s at %s\n",
-		plural(summary.Documents, "document"), formatSize(summary.TextBytes), time.Since(start).Seconds(),
-		formatSize(summary.FileBytes), plural(summary.Shards, "shard"), printable(dir))
+	totals := shards.Totals{Documents: summary.Documents, TextBytes: summary.TextBytes, FileBytes: summary.FileBytes}
+	cli.PrintIndexed(os.Stderr, totals, summary.Shards, time.Since(start), dir)
 	return nil
 }

@@ -3,12 +3,12 @@ package main
 import (
 	"errors"
 	"fmt"
-	"math"
 	"runtime"
 	"strconv"
 
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
+
+	"github.com/ossa/ossa/internal/cli"
 )
 
 // addQueryFlags adds the flags that every query has, and returns --json's value.
@@ -29,20 +29,7 @@ func addThreadsFlag(cmd *cobra.Command) {
 	})
 }
 
-// byteSize is a flag's number of bytes, such as 512MiB. Zero is "not given".
-type byteSize int
-
-func (s *byteSize) Set(value string) error {
-	n, err := humanize.ParseBytes(value)
-	if err != nil || n == 0 || n > math.MaxInt/2 {
-		return errors.New("want a size such as 512MiB or 2GiB")
-	}
-	*s = byteSize(n)
-	return nil
-}
-
-func (s *byteSize) String() string { return strconv.Itoa(int(*s)) }
-func (*byteSize) Type() string     { return "SIZE" }
+type byteSize = cli.Size
 
 // notNegative refuses a negative value given for any of the named flags.
 func notNegative(cmd *cobra.Command, names ...string) error {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -12,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/internal/cli"
 	"github.com/ossa/ossa/internal/ingest"
 	"github.com/ossa/ossa/internal/input"
 )
@@ -22,25 +22,18 @@ type inputs struct {
 	walker  input.Walker
 	options input.Options
 
-	progress     progress
-	kinds        map[string]int // files read, by what they were taken for
-	invalid      int            // files that are not UTF-8
-	firstInvalid string
-	kindChanges  int // between sequences and other text
+	progress    progress
+	tally       ingest.Tally
+	kindChanges int // between sequences and other text
 }
 
 func (in *inputs) addFlags(cmd *cobra.Command) {
-	flags := cmd.Flags()
-	flags.Var(&in.options.Format, "format", "read input as auto, raw, text, lines, jsonl, fasta or fastq")
-	flags.StringVar(&in.options.Field, "field", "text", "the `NAME` of the JSON Lines field to index")
-	flags.StringVar(&in.options.Encoding, "encoding", "", "convert from encoding `E`, such as latin1 or shift_jis")
-	flags.StringArrayVar(&in.walker.Include, "include", nil, "in directories, read only files that match `GLOB`")
-	flags.StringArrayVar(&in.walker.Exclude, "exclude", nil, "skip files and directories that match `GLOB`")
+	cli.AddInputFlags(cmd.Flags(), &in.options, &in.walker)
 }
 
 // prepare checks all that can be checked before any work.
 func (in *inputs) prepare(paths []string, skip ...string) error {
-	in.paths, in.kinds = paths, map[string]int{}
+	in.paths = paths
 	in.walker.Skip, in.walker.Stdin = skip, os.Stdin
 	in.walker.Skipped = func(path, reason string) { in.progress.warnf("skipped %s: %s", path, reason) }
 	if err := in.options.Validate(); err != nil {
@@ -85,7 +78,7 @@ func (in *inputs) write(ctx context.Context, w *corpus.Writer) error {
 		}
 		return err
 	})
-	if err == nil && len(in.kinds) == 0 {
+	if err == nil && len(in.tally.Kinds) == 0 {
 		return fmt.Errorf("no files to index in %s; check the path, and any --include or --exclude", strings.Join(in.paths, ", "))
 	}
 	return err
@@ -103,14 +96,9 @@ func cancellable(ctx context.Context, r io.Reader) io.Reader {
 }
 
 func (in *inputs) note(name string, report input.Report) {
-	in.kinds[report.String()]++
+	in.tally.Note(name, report)
 	for _, warning := range report.Warnings {
 		in.progress.warnf("%s", warning)
-	}
-	if report.InvalidUTF8 {
-		if in.invalid++; in.invalid == 1 {
-			in.firstInvalid = name
-		}
 	}
 }
 
@@ -118,8 +106,8 @@ func (in *inputs) note(name string, report input.Report) {
 func (in *inputs) finish() {
 	const manyChanges = 16
 	in.progress.stop()
-	if in.invalid > 0 {
-		warnf("%s", input.InvalidUTF8Warning(in.firstInvalid, in.invalid))
+	if in.tally.Invalid > 0 {
+		warnf("%s", input.InvalidUTF8Warning(in.tally.FirstInvalid, in.tally.Invalid))
 	}
 	if in.kindChanges > manyChanges {
 		warnf("the input changes between sequences and text %d times, and each change starts a shard; "+
@@ -127,8 +115,4 @@ func (in *inputs) finish() {
 	}
 }
 
-func (in *inputs) printKinds() {
-	for _, kind := range slices.Sorted(maps.Keys(in.kinds)) {
-		fmt.Fprintf(os.Stderr, "read %s as %s\n", plural(in.kinds[kind], "file"), kind)
-	}
-}
+func (in *inputs) printKinds() { cli.PrintKinds(os.Stderr, in.tally.Kinds) }

@@ -51,10 +51,7 @@ func (o *Options) settings() shards.Settings {
 	if o.SampleRate != nil {
 		settings.SampleRate = *o.SampleRate
 	}
-	if o.Preset == fmindex.Small && o.Layout == fmindex.Fused {
-		settings.Layout = fmindex.Binary // the only one it has
-	}
-	return settings
+	return settings.Normal()
 }
 
 func (o *Options) config(settings shards.Settings) shards.Config {

@@ -1,6 +1,7 @@
 package shards
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -41,6 +42,25 @@ type Change struct {
 // Create starts a new index in dir, which may be absent, empty or hold what a
 // failed build left. With replace it may hold an index, even a damaged one.
 func Create(dir string, replace bool) (*Change, error) {
+	c, err := lock(dir, func() error {
+		_, err := holdsIndex(dir)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err := c.prepare(replace); err != nil {
+		c.Close()
+		return nil, err
+	}
+	return c, nil
+}
+
+// Lock starts a change whose files other processes put. It makes dir if that is
+// absent, and neither checks nor removes what is there.
+func Lock(dir string) (*Change, error) { return lock(dir, func() error { return nil }) }
+
+func lock(dir string, check func() error) (*Change, error) {
 	c := &Change{dir: dir}
 	err := os.Mkdir(dir, 0o777)
 	if c.madeDir = err == nil; err != nil && !errors.Is(err, fs.ErrExist) {
@@ -50,11 +70,8 @@ func Create(dir string, replace bool) (*Change, error) {
 		return nil, err
 	}
 	// Look before locking, so as to leave no trace in a directory that is not ours.
-	if _, err = holdsIndex(dir); err == nil {
+	if err = check(); err == nil {
 		err = c.acquire()
-	}
-	if err == nil {
-		err = c.prepare(replace)
 	}
 	if err != nil {
 		c.Close()
@@ -87,27 +104,39 @@ func holdsIndex(dir string) (bool, error) {
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
 		return false, fmt.Errorf("%s is a file, not an index, and is never replaced; choose another path", dir)
 	}
-	if data, err := readManifestFile(dir); err == nil && strings.HasPrefix(string(data), manifestMagic) {
-		return true, nil
-	}
+	manifest, _ := readManifestFile(dir) // one that cannot be read counts as damaged
 	files, err := os.ReadDir(dir)
 	if err != nil {
 		return false, err
 	}
-	hasData := slices.ContainsFunc(files, func(f fs.DirEntry) bool { return isDataFile(f.Name()) })
+	names := make([]string, len(files))
+	for i, f := range files {
+		names[i] = f.Name()
+	}
+	return HoldsIndex(dir, names, manifest)
+}
+
+// HoldsIndex is holdsIndex for a directory anywhere, given the names in it and
+// the content of its manifest, if any.
+func HoldsIndex(dir string, names []string, manifest []byte) (bool, error) {
+	if bytes.HasPrefix(manifest, []byte(manifestMagic)) {
+		return true, nil
+	}
+	hasData := slices.ContainsFunc(names, IsDataFile)
 	hasManifest := false
-	for _, f := range files {
-		switch name := f.Name(); {
+	for _, name := range names {
+		switch {
 		case name == ManifestName && hasData: // ours, with its start damaged
 			hasManifest = true
-		case name != lockName && name != tempName && !isDataFile(name):
+		case name != lockName && name != tempName && !IsDataFile(name):
 			return false, fmt.Errorf("%s is not an index (it holds %q), and is never replaced; choose another path", dir, name)
 		}
 	}
 	return hasManifest, nil
 }
 
-func isDataFile(name string) bool {
+// IsDataFile reports whether name could be that of a shard or a names file.
+func IsDataFile(name string) bool {
 	suffix := filepath.Ext(name)
 	return (suffix == shardSuffix || suffix == namesSuffix) && isID(strings.TrimSuffix(name, suffix))
 }
@@ -161,16 +190,27 @@ func (c *Change) sweep(m *Manifest) {
 	}
 	files, _ := os.ReadDir(c.dir)
 	for _, f := range files {
-		if name := f.Name(); name == tempName || isDataFile(name) && !needed[name[:idDigits]] {
+		if name := f.Name(); name == tempName || IsDataFile(name) && !needed[name[:idDigits]] {
 			_ = os.Remove(c.path(name))
 		}
 	}
 }
 
-// Put writes a file under a temporary name, syncs it and renames it.
+// Put adds a file, which goes again unless the change is committed.
 func (c *Change) Put(name string, write func(io.Writer) error) error {
-	temp := c.path(tempName)
-	_ = os.Remove(temp)
+	_ = os.Remove(c.path(tempName))
+	_, absent := os.Lstat(c.path(name))
+	if err := PutFile(c.path(tempName), c.path(name), write); err != nil {
+		return err
+	}
+	if errors.Is(absent, fs.ErrNotExist) {
+		c.added = append(c.added, name)
+	}
+	return nil
+}
+
+// PutFile writes a new file at temp, syncs it and renames it to path.
+func PutFile(temp, path string, write func(io.Writer) error) error {
 	f, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
@@ -178,18 +218,13 @@ func (c *Change) Put(name string, write func(io.Writer) error) error {
 	if err = write(smallWrites{f}); err == nil {
 		err = f.Sync()
 	}
-	_, absent := os.Lstat(c.path(name))
 	if err = cmp.Or(err, f.Close()); err == nil {
-		err = os.Rename(temp, c.path(name))
+		err = os.Rename(temp, path)
 	}
 	if err != nil {
 		_ = os.Remove(temp)
-		return err
 	}
-	if errors.Is(absent, fs.ErrNotExist) {
-		c.added = append(c.added, name)
-	}
-	return nil
+	return err
 }
 
 // smallWrites writes 64 KiB at a time. Linux caches a file in units as large as

@@ -88,6 +88,9 @@ func (c *Config) threads() int {
 	return min(cmp.Or(c.Threads, runtime.GOMAXPROCS(0)), threadsWithin(c.budget()))
 }
 
+// Capacity returns the most text bytes plus pieces that one shard may hold.
+func (c *Config) Capacity() int { return c.capacity().size }
+
 // capacity is how much one shard may hold.
 type capacity struct {
 	size   int // text bytes plus pieces

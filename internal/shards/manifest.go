@@ -40,6 +40,14 @@ type Settings struct {
 	SampleRate int            `json:"sample_rate"` // 0 is count-only
 }
 
+// Normal returns s as a manifest records it.
+func (s Settings) Normal() Settings {
+	if s.Preset == fmindex.Small && s.Layout == fmindex.Fused {
+		s.Layout = fmindex.Binary // the only one it has
+	}
+	return s
+}
+
 func (s Settings) options(threads int) *fmindex.Options {
 	return &fmindex.Options{Preset: s.Preset, Layout: s.Layout, SampleRate: &s.SampleRate, Threads: threads}
 }
