@@ -8,7 +8,7 @@
 // Positions are uniform, symbols are drawn by their frequency, and patterns are
 // cut from the text. A latency is the time of a query that cannot start until
 // the one before has answered; a batched time is that of independent queries
-// given together. Queries run on one goroutine, builds on all.
+// given together. Queries run on one goroutine; a build may use more.
 //
 // All variants are built first. They then take turns, in a new order in each
 // round, so that a busy spell of the machine falls on all alike. A turn first

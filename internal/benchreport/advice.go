@@ -35,7 +35,7 @@ func advise(r *bench.Result) (advice []Advice) {
 
 	indexBytes := func(x bench.Index) int { return x.Bytes }
 	index := func(goal string, x bench.Index) {
-		why := fmt.Sprintf("%s of the text, count %s, ", number(x.BitsPerSymbol/8), duration(x.Count[0].Latency.Median))
+		why := fmt.Sprintf("%s × the text, count %s, ", number(x.BitsPerSymbol/8), duration(x.Count[0].Latency.Median))
 		if x.Extract == nil {
 			why += "no locate or extract"
 		} else {

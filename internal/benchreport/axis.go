@@ -37,7 +37,11 @@ func logAxis(axis *plot.Axis, title string, values []float64, format func(float6
 // there are enough.
 func logTicks(low, high float64) (ticks []float64) {
 	const enough = 4
-	for _, steps := range [][]float64{{1}, {1, 3}, {1, 2, 5}, {1, 1.5, 2, 3, 5, 7}, {1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9}} {
+	for _, steps := range [][]float64{
+		{1}, {1, 3}, {1, 2, 5}, {1, 1.5, 2, 3, 5, 7},
+		{1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9},
+		{1, 1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.5, 4, 4.5, 5, 5.5, 6, 7, 8, 9},
+	} {
 		ticks = ticks[:0]
 		for power := int(math.Floor(math.Log10(low))); math.Pow10(power) <= high; power++ {
 			for _, step := range steps {

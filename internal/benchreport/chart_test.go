@@ -66,6 +66,9 @@ func TestLogTicks(t *testing.T) {
 	assert.Equal(t, []float64{100, 1000, 1e4, 1e5}, logTicks(90, 2e5))
 	assert.Equal(t, []float64{200, 500, 1000, 2000}, logTicks(150, 2500))
 	assert.Equal(t, []float64{5, 6, 7, 8}, logTicks(4.5, 8.5))
+	for low := 0.9; low < 11; low *= 1.01 {
+		assert.GreaterOrEqual(t, len(logTicks(low, 1.6*low)), 3, low)
+	}
 }
 
 func TestAFarPointIsLabelledWithItsValue(t *testing.T) {

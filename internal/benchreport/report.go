@@ -63,7 +63,15 @@ func (r *Report) facts() []fact {
 
 // notes are the reasons, if any, to read the figures with care.
 func (r *Report) notes() []string {
-	return slices.DeleteFunc([]string{r.cacheNote(), r.noiseNote()}, func(note string) bool { return note == "" })
+	return slices.DeleteFunc([]string{r.cacheNote(), r.noiseNote(), r.lengthNote()}, func(note string) bool { return note == "" })
+}
+
+func (r *Report) lengthNote() string {
+	const short = 100_000
+	if r.Text.Symbols < short {
+		return "The text is so short that fixed costs are much of each size. Measure a few megabytes or more before choosing."
+	}
+	return ""
 }
 
 // noiseNote says so if the repeats of a typical timing disagree.

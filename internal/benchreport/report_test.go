@@ -111,6 +111,8 @@ func TestTable(t *testing.T) {
 
 func TestNotes(t *testing.T) {
 	r := New("", false, given())
+	assert.Contains(t, r.notes()[1], "so short")
+	r.Text.Symbols = 1e6
 	require.Len(t, r.notes(), 1)
 	assert.Contains(t, r.notes()[0], "fit in the 300 B cache (1 of 8)")
 	r.Indexes = nil

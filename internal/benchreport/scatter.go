@@ -78,7 +78,7 @@ func (s scatter) fit(axis *plot.Axis, sc scale, arrow string, along func(point) 
 	limit := inScale(values)
 	for _, p := range s {
 		if v := along(p); v.value <= limit {
-			shown = append(shown, v.low, v.high)
+			shown = append(shown, v.low, min(v.high, 1.5*v.value)) // one stalled repeat must not stretch the axis
 		}
 	}
 	logAxis(axis, sc.title, shown, sc.format)
