@@ -13,6 +13,11 @@
 // crosses from one document to the next, and the empty pattern matches nothing.
 // A query costs what it costs in package fmindex, once for each shard.
 //
+// A [Query] adds case folding, mismatches and the other strand of DNA to a
+// pattern. [Index.Find] counts and locates its matches, [Index.Grep] lists their
+// lines, [Index.Documents] their documents, and [Index.Next] what follows them.
+// [Index.Overlap] finds which parts of a text are in the index.
+//
 // A document begun with [Writer.BeginSequence] has its ASCII letters
 // upper-cased, and so has a pattern while it is compared with that document.
 //

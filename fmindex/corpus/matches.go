@@ -5,10 +5,7 @@ import (
 	"context"
 	"fmt"
 	"iter"
-	"runtime"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/ossa/ossa/fmindex"
 	"github.com/ossa/ossa/internal/shards"
@@ -17,67 +14,95 @@ import (
 // Hit is where a match starts: a document's number and a byte offset in it.
 type Hit = fmindex.Hit
 
+// Occurrence is a hit, and what matched there.
+type Occurrence struct {
+	Hit
+	Length     int // the pattern's, unless a case folding has another
+	Mismatches int
+	Reverse    bool // it is the pattern's reverse complement that matched
+}
+
 // Matches is the answer to a search: counted, but not yet located. It is valid
-// until its Index is closed, and safe for concurrent use.
+// until its Index is closed and while its pattern is unchanged, and is safe for
+// concurrent use.
 type Matches struct {
-	shards    []shardMatches // one for each shard
-	count     int
-	countOnly bool
+	set     *shards.Set
+	plan    plan
+	longest int
+	shards  []shardMatches // one for each shard
+	count   int
 }
 
 // shardMatches is the matches that start in one shard.
 type shardMatches struct {
-	shard    *shards.Shard
-	cursors  []fmindex.Cursor // those within a piece; no two share a row
-	crossing []Hit            // those across the cut after it, in its own numbering
+	shard  *shards.Shard
+	groups []group
+	count  int
+}
+
+// A group is the matches of one kind, so that each needs to keep only its position.
+type group struct {
+	kind
+	cursors  []fmindex.Cursor // those within a piece
+	crossing []Hit            // those across the cut after the shard, in its own numbering
 	count    int
 }
 
-// Search finds the occurrences of pattern.
-func (ix *Index) Search(pattern []byte) (*Matches, error) {
-	return ix.gather(len(pattern), func(shard *shards.Shard, w *shards.Window) ([]fmindex.Cursor, []int, error) {
-		if len(pattern) == 0 {
-			return nil, nil, nil
-		}
-		sought := shard.Pattern(pattern)
-		var starts []int
-		w.Find(sought, func(start int) { starts = append(starts, start) })
-		cursor, err := shard.Index.Search(sought)
-		return []fmindex.Cursor{cursor}, starts, err
-	})
+type kind struct {
+	length, mismatches int
+	reverse            bool
 }
 
-// A matcher finds the matches that start in a shard: cursors for those within a
-// piece, and the starts in w.Text of those that w owns.
-type matcher func(shard *shards.Shard, w *shards.Window) (cursors []fmindex.Cursor, starts []int, err error)
+func (k kind) at(hit Hit) Occurrence { return Occurrence{hit, k.length, k.mismatches, k.reverse} }
 
-// gather runs over every shard a matcher whose matches have at most longest bytes.
-func (ix *Index) gather(longest int, match matcher) (*Matches, error) {
-	m := &Matches{shards: make([]shardMatches, len(ix.set.Shards)), countOnly: ix.set.SampleRate == 0}
-	for i, shard := range ix.set.Shards {
-		w, err := ix.set.Window(i, longest-1)
-		if err != nil {
-			return nil, err
-		}
-		cursors, starts, err := match(shard, &w)
-		if err != nil {
-			return nil, shard.Blame(err)
-		}
-		found := shardMatches{shard: shard, cursors: cursors, count: len(starts)}
-		for _, cursor := range cursors {
-			found.count += cursor.Count()
-		}
-		for _, start := range starts {
-			found.crossing = append(found.crossing, shard.WindowHit(&w, start))
-		}
-		m.shards[i] = found
-		m.count += found.count
+// strand orders the forward strand first.
+func strand(reverse bool) int {
+	if reverse {
+		return 1
 	}
-	return m, nil
+	return 0
+}
+
+func (s *shardMatches) addCursor(k kind, cursor fmindex.Cursor) {
+	g := s.grow(k, cursor.Count())
+	g.cursors = append(g.cursors, cursor)
+}
+
+func (s *shardMatches) addCrossing(k kind, hit Hit) {
+	g := s.grow(k, 1)
+	g.crossing = append(g.crossing, hit)
+}
+
+// grow counts n more matches of a kind, and returns its group.
+func (s *shardMatches) grow(k kind, n int) *group {
+	i := 0
+	for i < len(s.groups) && s.groups[i].kind != k {
+		i++
+	}
+	if i == len(s.groups) {
+		s.groups = append(s.groups, group{kind: k})
+	}
+	s.count += n
+	s.groups[i].count += n
+	return &s.groups[i]
+}
+
+// sortGroups puts the best matches first, for a limit to prefer.
+func (s *shardMatches) sortGroups() {
+	slices.SortFunc(s.groups, func(a, b group) int {
+		return cmp.Or(a.mismatches-b.mismatches, strand(a.reverse)-strand(b.reverse), a.length-b.length)
+	})
 }
 
 // Count returns the number of matches.
 func (m *Matches) Count() int { return m.count }
+
+func (m *Matches) checkSampled() error {
+	if m.set.SampleRate == 0 {
+		return fmindex.ErrCountOnly
+	}
+	return nil
+}
 
 // orderedLimit is the most matches of a shard that a limit chooses among.
 const orderedLimit = 4096
@@ -91,63 +116,72 @@ const orderedLimit = 4096
 // matches; otherwise that shard contributes those that Page lists first.
 func (m *Matches) Hits(ctx context.Context, limit int) iter.Seq2[Hit, error] {
 	return func(yield func(Hit, error) bool) {
-		if m.countOnly {
-			yield(Hit{}, fmindex.ErrCountOnly)
+		for o, err := range m.Occurrences(ctx, limit) {
+			if !yield(o.Hit, err) {
+				return
+			}
+		}
+	}
+}
+
+// Occurrences is Hits, with what matched at each. Where both strands match, the
+// forward one comes first.
+func (m *Matches) Occurrences(ctx context.Context, limit int) iter.Seq2[Occurrence, error] {
+	return func(yield func(Occurrence, error) bool) {
+		if err := m.checkSampled(); err != nil {
+			yield(Occurrence{}, err)
 			return
 		}
 		left := limit
 		if limit < 0 {
 			left = m.count
 		}
-		for i := range m.shards {
+		var l locator
+		for i := 0; i < len(m.shards) && left > 0; i++ {
 			s := &m.shards[i]
-			wanted := min(left, s.count)
-			if wanted == 0 {
-				continue
-			}
-			located := wanted
+			located := min(left, s.count)
 			if s.count <= orderedLimit {
 				located = s.count
 			}
-			keys, err := s.locate(ctx, 0, located)
+			occurrences, err := l.inOrder(ctx, s, located)
 			if err != nil {
-				yield(Hit{}, err)
+				yield(Occurrence{}, err)
 				return
 			}
-			slices.Sort(keys)
-			for _, key := range keys[:wanted] {
-				if !yield(s.shard.Global(key.hit()), nil) {
+			for o := range occurrences {
+				if left--; !yield(o, nil) || left == 0 {
 					return
 				}
 			}
-			left -= wanted
 		}
 	}
 }
 
 // Page returns up to n hits, skipping the first from, in time proportional to
 // n. Their order is fixed for one index: shard by shard, and within a shard by
-// the text that follows, with matches across its cut last.
+// mismatches, strand and length, and then by the text from the hit on, with
+// matches across its cut last.
 func (m *Matches) Page(ctx context.Context, from, n int) ([]Hit, error) {
-	if m.countOnly {
-		return nil, fmindex.ErrCountOnly
+	if err := m.checkSampled(); err != nil {
+		return nil, err
 	}
 	if from < 0 || n < 0 {
 		panic("corpus: negative page bounds")
 	}
 	var hits []Hit
-	for i := 0; i < len(m.shards) && len(hits) < n; i++ {
-		s := &m.shards[i]
-		if from < s.count {
-			keys, err := s.locate(ctx, from, min(n-len(hits), s.count-from))
-			if err != nil {
-				return nil, err
+	for _, s := range m.shards {
+		for _, g := range s.groups {
+			if from < g.count && len(hits) < n {
+				keys := make([]hitKey, min(n-len(hits), g.count-from))
+				if err := g.locate(ctx, keys, from); err != nil {
+					return nil, s.shard.Blame(err)
+				}
+				for _, key := range keys {
+					hits = append(hits, s.shard.Global(key.hit()))
+				}
 			}
-			for _, key := range keys {
-				hits = append(hits, s.shard.Global(key.hit()))
-			}
+			from = max(from-g.count, 0)
 		}
-		from = max(from-s.count, 0)
 	}
 	return hits, nil
 }
@@ -160,9 +194,11 @@ type RowRange struct{ Shard, Lo, Hi int }
 func (m *Matches) Rows() []RowRange {
 	var ranges []RowRange
 	for i, s := range m.shards {
-		for _, cursor := range s.cursors {
-			lo, hi := cursor.Rows()
-			ranges = append(ranges, RowRange{Shard: i, Lo: lo, Hi: hi})
+		for _, g := range s.groups {
+			for _, cursor := range g.cursors {
+				lo, hi := cursor.Rows()
+				ranges = append(ranges, RowRange{Shard: i, Lo: lo, Hi: hi})
+			}
 		}
 	}
 	return ranges
@@ -172,12 +208,17 @@ func (m *Matches) Rows() []RowRange {
 func (m *Matches) AcrossCuts() []Hit {
 	var hits []Hit
 	for _, s := range m.shards {
-		for _, hit := range s.crossing {
-			hits = append(hits, s.shard.Global(hit))
+		for _, g := range s.groups {
+			for _, hit := range g.crossing {
+				hits = append(hits, s.shard.Global(hit))
+			}
 		}
 	}
+	slices.SortFunc(hits, compareHits)
 	return hits
 }
+
+func compareHits(a, b Hit) int { return cmp.Or(a.Doc-b.Doc, a.Offset-b.Offset) }
 
 // LocateRow returns the hit of a row that Matches.Rows gave. Rows outlive
 // the index they came from, so one that this index lacks is an error.
@@ -194,45 +235,4 @@ func (ix *Index) LocateRow(shard, row int) (Hit, error) {
 		return Hit{}, s.Blame(err)
 	}
 	return s.Global(hit), nil
-}
-
-// hitKey packs a hit within a shard so that keys sort as hits do.
-type hitKey uint64
-
-func keyOf(h Hit) hitKey  { return hitKey(h.Doc)<<32 | hitKey(h.Offset) }
-func (k hitKey) hit() Hit { return Hit{Doc: int(k >> 32), Offset: int(uint32(k))} }
-
-// locate returns n of the shard's matches, skipping the first from.
-func (s *shardMatches) locate(ctx context.Context, from, n int) ([]hitKey, error) {
-	const batch = 2048
-	keys := make([]hitKey, n)
-	rest := keys
-	group, groupCtx := errgroup.WithContext(ctx)
-	buffers := make(chan []Hit, runtime.GOMAXPROCS(0)) // also bounds the goroutines
-	for range cap(buffers) {
-		buffers <- nil
-	}
-	for _, cursor := range s.cursors {
-		for at := from; at < cursor.Count() && len(rest) > 0 && groupCtx.Err() == nil; at += batch {
-			part := rest[:min(batch, cursor.Count()-at, len(rest))]
-			rest = rest[len(part):]
-			buffer := <-buffers
-			group.Go(func() error {
-				hits, err := cursor.Locate(buffer[:0], at, at+len(part))
-				for i, hit := range hits {
-					part[i] = keyOf(hit)
-				}
-				buffers <- hits
-				return s.shard.Blame(err)
-			})
-		}
-		from = max(from-cursor.Count(), 0)
-	}
-	if err := cmp.Or(group.Wait(), ctx.Err()); err != nil {
-		return nil, err
-	}
-	for i := range rest {
-		rest[i] = keyOf(s.crossing[from+i])
-	}
-	return keys, nil
 }

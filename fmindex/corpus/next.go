@@ -1,0 +1,63 @@
+package corpus
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+)
+
+// Follower is a character that follows a pattern, and how often it does.
+type Follower struct {
+	Text  string // a UTF-8 character, or one byte that starts none
+	Count int
+}
+
+// Next returns the characters that follow the matches of a query, the most
+// frequent first and then in byte order. A match that ends its document has
+// none. It locates nothing, so its time does not grow with the count, and it
+// works in a count-only index. It refuses BothStrands.
+func (ix *Index) Next(ctx context.Context, q Query) ([]Follower, error) {
+	if q.BothStrands {
+		return nil, fmt.Errorf("%w: what follows a pattern is defined on one strand only", ErrQuery)
+	}
+	p, err := q.plan(q.Pattern)
+	if err != nil || len(p.targets) == 0 {
+		return nil, err
+	}
+	var followers []Follower
+	// explore counts the matches that go on with prefix, and lists the characters
+	// that start with it. It returns how many matches those account for.
+	var explore func(prefix []byte) (int, error)
+	explore = func(prefix []byte) (int, error) {
+		p.targets[0].Then = prefix
+		m, err := ix.gather(ctx, p)
+		if err != nil || m.count == 0 {
+			return 0, err
+		}
+		listed := 0
+		for b := 0; b < 256 && listed < m.count && !utf8.FullRune(prefix); b++ {
+			longer := append(slices.Clip(prefix), byte(b))
+			if len(prefix) > 0 && utf8.FullRune(longer) && !utf8.Valid(longer) {
+				continue
+			}
+			n, err := explore(longer)
+			if err != nil {
+				return 0, err
+			}
+			listed += n
+		}
+		// A first byte that nothing completes stands for itself.
+		if listed < m.count && (len(prefix) == 1 || utf8.FullRune(prefix)) {
+			followers, listed = append(followers, Follower{string(prefix), m.count - listed}), m.count
+		}
+		return listed, nil
+	}
+	if _, err := explore(nil); err != nil {
+		return nil, err
+	}
+	slices.SortFunc(followers, func(a, b Follower) int { return cmp.Or(b.Count-a.Count, strings.Compare(a.Text, b.Text)) })
+	return followers, nil
+}

@@ -1,0 +1,238 @@
+package search
+
+import (
+	"cmp"
+	"slices"
+	"sync"
+
+	"github.com/ossa/ossa/fmindex"
+)
+
+// A Match is one of a pattern's strings, found in an index.
+type Match struct {
+	Cursor     fmindex.Cursor
+	Mismatches int
+}
+
+// Find returns the pattern's strings that occur in index. No two share a row.
+//
+// It is backtracking with a lower bound on the mismatches still to come (Li and
+// Durbin, "Fast and accurate short read alignment with Burrows-Wheeler
+// transform", 2009), but breadth first: all branches consume a letter together,
+// so that their cache misses overlap. A step of work is one branch growing by
+// one byte, and so work bounds memory too.
+func (p *Pattern) Find(index *fmindex.Index, work *Work) ([]Match, error) {
+	if len(p.Text) == 0 {
+		return nil, nil
+	}
+	root, err := index.Cursor().PrependAll(p.Then)
+	if err != nil || len(p.Then) > 0 && root.Count() == 0 {
+		return nil, err
+	}
+	w := walkers.Get().(*walker)
+	defer w.release()
+	w.Pattern, w.index, w.work = *p, index, work
+
+	pieceEnds, err := w.absentPieces()
+	if err != nil || len(pieceEnds) > p.Mismatches {
+		return nil, err
+	}
+	w.branches = append(w.branches[:0], Match{Cursor: root})
+	for end := len(p.Text); end > 0 && len(w.branches) > 0; end -= w.letter.size {
+		w.letter.readLast(p.Text[:end], p.Fold)
+		for len(pieceEnds) > 0 && pieceEnds[0] > end-w.letter.size {
+			pieceEnds = pieceEnds[1:]
+		}
+		if err := w.consume(p.Mismatches - len(pieceEnds)); err != nil {
+			return nil, err
+		}
+	}
+	return outermost(slices.Clone(w.branches)), nil
+}
+
+// A walker is the state of one Find. Its buffers are worth keeping for the next.
+type walker struct {
+	Pattern
+	index *fmindex.Index
+	work  *Work
+
+	letter          letter
+	branches, grown []Match
+	partial         [2][]Match // within a spelling of several bytes
+	extensions      []fmindex.Extension
+
+	// The exact steps that wait to be taken together.
+	cursors    []fmindex.Cursor
+	bytes      []byte
+	mismatches []int
+}
+
+var walkers = sync.Pool{New: func() any { return new(walker) }}
+
+func (w *walker) release() {
+	const mostKept = 1 << 16
+	if cap(w.branches)+cap(w.grown) <= mostKept {
+		w.Pattern, w.index, w.work = Pattern{}, nil, nil
+		walkers.Put(w)
+	}
+}
+
+// absentPieces finds disjoint pieces of the pattern that occur nowhere, each of
+// which must hold a mismatch, and returns where they end, the last first. It
+// stops when they outnumber the mismatches allowed.
+func (w *walker) absentPieces() (ends []int, err error) {
+	const shortPiece = 16
+	if w.Mismatches == 0 {
+		return nil, nil
+	}
+	for end := len(w.Text); len(ends) <= w.Mismatches; {
+		start, absent, err := w.firstAbsence(0, end)
+		if err != nil || !absent {
+			return ends, err
+		}
+		// A piece counts only while all of it lies ahead, so a shorter one prunes
+		// for longer.
+		for length := shortPiece; start+length < end; length *= 2 {
+			shorter := w.letterEnd(start + length)
+			if _, absent, err = w.firstAbsence(start, shorter); err != nil {
+				return nil, err
+			} else if absent {
+				end = shorter
+			}
+		}
+		ends, end = append(ends, end), start
+	}
+	return ends, nil
+}
+
+// letterEnd returns the first boundary between letters at or after a position.
+func (w *walker) letterEnd(at int) int {
+	for w.Fold && at < len(w.Text) && w.Text[at]&0xc0 == 0x80 {
+		at++
+	}
+	return at
+}
+
+// firstAbsence returns the last start from which Text[:end] occurs nowhere
+// without a mismatch, if there is one at or after from.
+func (w *walker) firstAbsence(from, end int) (start int, absent bool, err error) {
+	w.branches = append(w.branches[:0], Match{Cursor: w.index.Cursor()})
+	for start = end; start > from && len(w.branches) > 0 && err == nil; start -= w.letter.size {
+		w.letter.readLast(w.Text[:start], w.Fold)
+		err = w.consume(0)
+	}
+	return start, len(w.branches) == 0, err
+}
+
+// consume grows every branch by the letter, up to allowed mismatches in all.
+func (w *walker) consume(allowed int) (err error) {
+	grown := w.grown[:0]
+	for i := range w.letter.count {
+		s, allowed, from := &w.letter.spellings[i], allowed, w.branches
+		if int(s.size) != w.letter.size {
+			allowed = 0
+		}
+		for at := int(s.size) - 1; at > 0 && err == nil; at-- {
+			from, err = w.prepend(w.partial[at%2][:0], from, s, at, allowed)
+			w.partial[at%2] = from
+		}
+		if err == nil {
+			grown, err = w.prepend(grown, from, s, 0, allowed)
+		}
+	}
+	if allowed > 0 && w.letter.size > 1 && w.letter.count > 1 {
+		grown = distinct(grown) // substitutions reach one string from several spellings
+	}
+	w.branches, w.grown = grown, w.branches
+	return err
+}
+
+// prepend appends to dst what one byte of a spelling makes of the branches.
+func (w *walker) prepend(dst, branches []Match, s *spelling, at, allowed int) (_ []Match, err error) {
+	const batch = 512
+	a, b := s.choices(at)
+	w.cursors, w.bytes, w.mismatches = w.cursors[:0], w.bytes[:0], w.mismatches[:0]
+	for i := 0; i < len(branches) && err == nil; i++ {
+		branch := &branches[i]
+		if branch.Mismatches < allowed {
+			dst, err = w.substitute(dst, branch, a, b)
+			continue
+		}
+		if w.queue(branch, a); b != a {
+			w.queue(branch, b)
+		}
+		if len(w.cursors) >= batch {
+			dst, err = w.flush(dst)
+		}
+	}
+	if err != nil {
+		return dst, err
+	}
+	return w.flush(dst)
+}
+
+// substitute grows a branch by every byte that precedes it. Only a and b are free.
+func (w *walker) substitute(dst []Match, branch *Match, a, b byte) (_ []Match, err error) {
+	if w.extensions, err = branch.Cursor.Extensions(w.extensions[:0]); err != nil {
+		return dst, err
+	}
+	for i := range w.extensions {
+		e, mismatches := &w.extensions[i], branch.Mismatches
+		if e.Byte != a && e.Byte != b {
+			mismatches++
+		}
+		dst = append(dst, Match{e.Cursor, mismatches})
+	}
+	return dst, w.work.take(max(len(w.extensions), 1))
+}
+
+func (w *walker) queue(branch *Match, b byte) {
+	w.cursors = append(w.cursors, branch.Cursor)
+	w.bytes, w.mismatches = append(w.bytes, b), append(w.mismatches, branch.Mismatches)
+}
+
+// flush takes the queued steps, and appends to dst the branches that survive.
+func (w *walker) flush(dst []Match) ([]Match, error) {
+	cursors, bytes, mismatches := w.cursors, w.bytes, w.mismatches
+	if len(cursors) == 0 {
+		return dst, nil
+	}
+	w.cursors, w.bytes, w.mismatches = cursors[:0], bytes[:0], mismatches[:0]
+	if err := w.index.PrependEach(cursors, bytes); err != nil {
+		return dst, err
+	}
+	for i := range cursors {
+		if cursors[i].Count() > 0 {
+			dst = append(dst, Match{cursors[i], mismatches[i]})
+		}
+	}
+	return dst, w.work.take(len(cursors))
+}
+
+// sortByRows puts a string before those that it starts, and its cheapest match first.
+func sortByRows(matches []Match) {
+	slices.SortFunc(matches, func(a, b Match) int {
+		aLo, _ := a.Cursor.Rows()
+		bLo, _ := b.Cursor.Rows()
+		return cmp.Or(aLo-bLo, a.Cursor.Len()-b.Cursor.Len(), a.Mismatches-b.Mismatches)
+	})
+}
+
+// distinct keeps the cheapest match of each string.
+func distinct(matches []Match) []Match {
+	sortByRows(matches)
+	return slices.CompactFunc(matches, func(a, b Match) bool { return a.Cursor == b.Cursor })
+}
+
+// outermost keeps the shortest match at each position. If one string starts
+// another, its rows include the other's.
+func outermost(matches []Match) []Match {
+	sortByRows(matches)
+	kept, covered := matches[:0], 0
+	for _, m := range matches {
+		if _, hi := m.Cursor.Rows(); hi > covered {
+			kept, covered = append(kept, m), hi
+		}
+	}
+	return kept
+}
