@@ -1,0 +1,155 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"path"
+	"reflect"
+	"runtime"
+	"slices"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
+
+	"github.com/ossa/ossa/internal/ingest"
+	"github.com/ossa/ossa/internal/input"
+	"github.com/ossa/ossa/internal/shards"
+)
+
+func init() {
+	beam.RegisterType(reflect.TypeFor[group]())
+	beam.RegisterType(reflect.TypeFor[outcome]())
+	register.DoFn3x1[context.Context, []byte, func(group), error](&readPlanFn{})
+	register.DoFn2x2[context.Context, group, outcome, error](&buildGroupFn{})
+	register.DoFn3x1[context.Context, []byte, func(*outcome) bool, error](&proposeFn{})
+	register.Emitter1[group]()
+	register.Iter1[outcome]()
+}
+
+// buildJob is what workers know of a build. It reaches them as JSON.
+type buildJob struct {
+	Run             string // random, so that no other job's files are taken for this one's
+	Output          location
+	Groups          int
+	Settings        shards.Settings
+	Memory          int // for building one group
+	ShardSize       int
+	Input           input.Options
+	Concurrency     int
+	AllowDuplicates bool
+	ReuseOnly       bool // an index is there, and may not change
+}
+
+func (j *buildJob) config() *shards.Config {
+	threads := max(runtime.GOMAXPROCS(0)/j.Concurrency, 1)
+	return &shards.Config{Settings: j.Settings, Memory: j.Memory, ShardSize: j.ShardSize, Threads: threads}
+}
+
+func (j *buildJob) planFile() string     { return path.Join(workDir, j.Run+planSuffix) }
+func (j *buildJob) proposalFile() string { return path.Join(workDir, j.Run+proposalSuffix) }
+
+func (j *buildJob) construct(s beam.Scope) {
+	groups := beam.ParDo(s.Scope("ReadPlan"), &readPlanFn{*j}, beam.Impulse(s))
+	groups = beam.Reshuffle(s.Scope("Spread"), groups)
+	outcomes := beam.ParDo(s.Scope("Build"), &buildGroupFn{*j}, groups)
+	beam.ParDo0(s.Scope("Propose"), &proposeFn{*j}, beam.Impulse(s), beam.SideInput{Input: outcomes})
+}
+
+// readPlanFn emits the groups. They come by a file, since a list of a million
+// names is more than a runner will take as part of a pipeline.
+type readPlanFn struct{ Job buildJob }
+
+func (fn *readPlanFn) ProcessElement(ctx context.Context, _ []byte, emit func(group)) error {
+	return onWorker(ctx, fn.Job.Output, func(out folder) error {
+		groups, err := load[[]group](out, fn.Job.planFile())
+		if err != nil {
+			return errUnshared(err)
+		}
+		for _, g := range groups {
+			emit(g)
+		}
+		return nil
+	})
+}
+
+// outcome is what became of a group.
+type outcome struct {
+	Number  int
+	Reused  bool
+	Receipt receipt
+}
+
+type buildGroupFn struct{ Job buildJob }
+
+func (fn *buildGroupFn) ProcessElement(ctx context.Context, g group) (outcome, error) {
+	result := outcome{Number: g.Number}
+	err := onWorker(ctx, fn.Job.Output, func(out folder) (err error) {
+		result.Receipt, result.Reused, err = fn.Job.reuseOrBuild(out, g)
+		return err
+	})
+	return result, err
+}
+
+// proposal is a finished build, which only lacks its manifest.
+type proposal struct {
+	Entries  []shards.Entry
+	Tally    ingest.Tally
+	Warnings []string
+	Repeats  shards.Repeats
+	Reused   int // groups
+}
+
+// proposeFn joins the groups, checks their documents' names, and tells the driver.
+type proposeFn struct{ Job buildJob }
+
+func (fn *proposeFn) ProcessElement(ctx context.Context, _ []byte, next func(*outcome) bool) error {
+	return onWorker(ctx, fn.Job.Output, func(out folder) error {
+		p, err := joinOutcomes(fn.Job.Groups, next)
+		if err == nil && !fn.Job.AllowDuplicates {
+			err = out.withFiles(func(files shards.Files) (err error) {
+				check := shards.NameCheck{Entries: p.Entries, Files: files, Memory: fn.Job.Memory * fn.Job.Concurrency}
+				p.Repeats, err = check.Run(ctx)
+				return err
+			})
+		}
+		if err != nil {
+			return err
+		}
+		return save(out, fn.Job.proposalFile(), p)
+	})
+}
+
+// joinOutcomes takes each group once, in the plan's order, however they arrive.
+func joinOutcomes(groups int, next func(*outcome) bool) (*proposal, error) {
+	outcomes := make([]*outcome, groups)
+	for o := new(outcome); next(o); o = new(outcome) {
+		outcomes[o.Number] = o
+	}
+	if lost := slices.Index(outcomes, nil); lost >= 0 {
+		return nil, fmt.Errorf("the runner lost group %d of %d", lost+1, groups)
+	}
+	p := new(proposal)
+	for _, o := range outcomes {
+		p.Entries = append(p.Entries, o.Receipt.Entries...)
+		p.Warnings = append(p.Warnings, o.Receipt.Warnings...)
+		p.Tally.Merge(o.Receipt.Tally)
+		if o.Reused {
+			p.Reused++
+		}
+	}
+	return p, nil
+}
+
+// onWorker runs one step of a pipeline with a folder open.
+func onWorker(ctx context.Context, at location, step func(folder) error) error {
+	f, err := at.open(ctx)
+	if err == nil {
+		defer f.close()
+		err = step(f)
+	}
+	return forDriver(err)
+}
+
+func errUnshared(cause error) error {
+	return fmt.Errorf("a worker cannot read what the driver wrote; every path must be on storage that they share: %w", cause)
+}

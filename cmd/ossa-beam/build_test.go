@@ -1,0 +1,259 @@
+package main
+
+import (
+	"bytes"
+	"compress/gzip"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/ossa/ossa/internal/shards"
+)
+
+func randomText(seed uint64, letters string, n int) string {
+	random, text := rand.New(rand.NewPCG(seed, 1)), make([]byte, n)
+	for i := range text {
+		text[i] = letters[random.IntN(len(letters))]
+	}
+	return string(text)
+}
+
+// writeTexts writes in/0.txt and so on, of 100 bytes each, and returns their content.
+func (w *workspace) writeTexts(n int) (texts []string) {
+	for i := range n {
+		texts = append(texts, randomText(uint64(i), "abc", 100))
+		w.write(fmt.Sprintf("in/%d.txt", i), texts[i])
+	}
+	return texts
+}
+
+// substrings returns pieces of texts of many lengths, from every few positions.
+func substrings(texts ...string) (patterns []string) {
+	for _, text := range texts {
+		for _, length := range []int{1, 2, 5, 12, 90, 1500} {
+			for start := 0; start+length <= len(text); start += 1 + length/4 {
+				patterns = append(patterns, text[start:start+length])
+			}
+		}
+	}
+	return patterns
+}
+
+// naiveCounts is what ossa count prints for patterns that need no escapes.
+func naiveCounts(texts, patterns []string) string {
+	var out strings.Builder
+	for _, pattern := range patterns {
+		count := 0
+		for _, text := range texts {
+			for start := range len(text) {
+				if strings.HasPrefix(text[start:], pattern) {
+					count++
+				}
+			}
+		}
+		fmt.Fprintf(&out, "%d\t%s\n", count, pattern)
+	}
+	return out.String()
+}
+
+// requireIndexOf checks that the index in dir is sound, and counts as texts do.
+func (w *workspace) requireIndexOf(dir string, texts []string) {
+	w.Helper()
+	w.ossa("verify", dir)
+	patterns := substrings(texts...)
+	w.write("patterns", strings.Join(patterns, "\n"))
+	require.Equal(w, naiveCounts(texts, patterns), w.ossa("count", dir, "-f", "patterns"))
+}
+
+func (w *workspace) cuts(dir string) (n int) {
+	m, err := shards.ReadManifest(w.path(dir))
+	require.NoError(w, err)
+	for _, e := range m.Entries {
+		n += min(e.Tail, 1)
+	}
+	return n
+}
+
+func TestBuildAnswersAsALocalBuild(t *testing.T) {
+	for _, options := range []string{"", "--preset small --sample 3", "--layout pruned --concurrency 2"} {
+		t.Run(options, func(t *testing.T) {
+			w := newWorkspace(t)
+			long, dna := randomText(1, "abc", 2000), randomText(2, "acgt", 700)
+			var compressed bytes.Buffer
+			zip := gzip.NewWriter(&compressed)
+			_, _ = fmt.Fprintf(zip, "{\"text\":%q}\n\n{\"text\":\"ab\"}\n", long[500:900])
+			require.NoError(t, zip.Close())
+			w.write("in/a.txt", long)
+			w.write("in/b.jsonl.gz", compressed.String())
+			w.write("in/c.fa", ">r1\n"+dna+"\n>r2\nACab\n>r1\nAC\n")
+			w.write("in/d/empty", "")
+			w.write("in/d/odd \xff name", "ab\x00\xffab")
+			w.write("in/d/skipped.log", "abab")
+
+			summary := w.beam("build --input in/* --exclude *.log -o cluster --shard-size 300 " + options)
+			local := strings.Fields("build -o local --exclude *.log " + strings.TrimSuffix(options, "--concurrency 2"))
+			w.ossa(append(local, w.glob("in/*")...)...)
+
+			assert.Contains(t, summary, "skipped in/d/skipped.log")
+			assert.Contains(t, summary, "read 1 file as jsonl, gzip")
+			assert.Contains(t, summary, `1 document took a name already in use, the first being "r1"`)
+			assert.Contains(t, summary, "indexed 8 documents")
+			require.Greater(t, w.cuts("cluster"), 8)
+			require.Zero(t, w.cuts("local"))
+			w.ossa("verify", "cluster")
+			w.write("patterns", strings.Join(substrings(long, dna), "\n"))
+			for _, query := range [][]string{{"count", "-f", "patterns"}, {"locate", "--json", "ab"}, {"locate", long[250:950]}, {"extract"}} {
+				ask := func(dir string) string { return w.ossa(slices.Insert(slices.Clone(query), 1, dir)...) }
+				require.Equal(t, ask("local"), ask("cluster"), query[0])
+			}
+
+			w.write("more", "zebra")
+			w.ossa("add", "cluster", "more")
+			assert.Equal(t, "1\tzebra\n", w.ossa("count", "cluster", "zebra"))
+		})
+	}
+}
+
+func TestFailureLeavesNoManifestAndRerunReuses(t *testing.T) {
+	w := newWorkspace(t)
+	const build = "build --input in/* -o idx --group-size 101"
+	texts := w.writeTexts(3)
+	w.beam(build)
+	require.NoError(t, os.Remove(w.path("idx/manifest")))
+	w.write("in/z.jsonl", "{\"text\":\"abc\"}\n{\"text\":")
+
+	failure := w.beamFails(build)
+	assert.True(t, strings.HasPrefix(failure, "ossa-beam: in/z.jsonl:2: "), failure)
+	assert.NoFileExists(t, w.path("idx/manifest"))
+
+	w.write("in/z.jsonl", "{\"text\":\"abc\"}\n")
+	assert.Contains(t, w.beam(build), "built 1 group of files and reused 3")
+	w.requireIndexOf("idx", append(texts, "abc"))
+	assert.Len(t, w.glob("idx/ossa-beam/*"), 4, "a receipt for each group, and nothing else")
+
+	before := snapshot(t, w.path("idx"))
+	assert.Contains(t, w.beam(build), "built 0 groups of files and reused 4")
+	assert.Equal(t, before, snapshot(t, w.path("idx")))
+}
+
+func TestChangedInputIsNotReused(t *testing.T) {
+	w := newWorkspace(t)
+	const build = "build --input in -o idx --group-size 101"
+	texts := w.writeTexts(3)
+	w.beam(build)
+	before := snapshot(t, w.path("idx"))
+
+	// Neither the size nor the time of the file gives the change away.
+	info, err := os.Stat(w.path("in/1.txt"))
+	require.NoError(t, err)
+	texts[1] = "z" + texts[1][1:]
+	w.write("in/1.txt", texts[1])
+	require.NoError(t, os.Chtimes(w.path("in/1.txt"), time.Time{}, info.ModTime()))
+
+	assert.Contains(t, w.beamFails(build), "an index is already there\nreplace it with --force")
+	assert.Equal(t, before, snapshot(t, w.path("idx")))
+	assert.Contains(t, w.beam(build+" --force"), "built 1 group of files and reused 2")
+	w.requireIndexOf("idx", texts)
+	assert.Len(t, w.glob("idx/*.shard"), 3)
+
+	// Every group is finished, but together they are not the index that is there.
+	assert.Contains(t, w.beamFails("build --input in/[01].txt -o idx --group-size 101"), "already there")
+	assert.Contains(t, w.beam(build+" --force --sample 7"), "built 3 groups of files and reused 0")
+	assert.Contains(t, w.read("idx/manifest"), `"sample_rate": 7`)
+	assert.Len(t, w.glob("idx/ossa-beam/*"), 3)
+}
+
+func TestFailedReplacementKeepsTheOldIndex(t *testing.T) {
+	w := newWorkspace(t)
+	texts := w.writeTexts(2)
+	w.ossa("build", "-o", "idx", "in")
+	w.write("twins/a", "first")
+	w.write("twins/b.fa", ">twins/a\nACGT\n")
+
+	const build = "build --input twins -o idx --group-size 1"
+	assert.Contains(t, w.beamFails(build), "already there")
+	assert.Contains(t, w.beamFails(build+" --force"), "duplicate document name: \"twins/a\" is given twice\nleave that input out")
+	w.requireIndexOf("idx", texts)
+
+	assert.Contains(t, w.beam(build+" --force --allow-duplicates"), "reused 2")
+	assert.Equal(t, "firstACGT", w.ossa("extract", "idx"))
+}
+
+func TestInterruptAndSecondWriter(t *testing.T) {
+	w := newWorkspace(t)
+	w.writeTexts(2)
+	w.write("faults/1.txt", "hang")
+	const build = "build --input test://in/* -o idx --group-size 101"
+	first := w.command(build)
+	require.NoError(t, first.Start())
+	w.awaitHang()
+
+	assert.Contains(t, w.beamFails(build), "another process is writing this index")
+	require.NoError(t, first.Process.Signal(os.Interrupt))
+	require.Error(t, first.Wait())
+	assert.Equal(t, statusInterrupted, first.ProcessState.ExitCode())
+	assert.NoFileExists(t, w.path("idx/manifest"))
+	assert.NoFileExists(t, w.path("idx/ossa.lock"))
+	assert.Empty(t, w.glob("idx/ossa-beam/*.plan"))
+}
+
+func (w *workspace) awaitHang() {
+	require.Eventually(w, func() bool { return len(w.glob("hanging")) > 0 }, time.Minute, 10*time.Millisecond)
+}
+
+func TestMistakesAreRefusedBeforeAnyWork(t *testing.T) {
+	w := newWorkspace(t)
+	w.writeTexts(2)
+	w.ossa("build", "-o", "idx", "in")
+	w.write("p", "ab\n")
+	w.write("mine/manifest", "a shopping list")
+	before := snapshot(t, w.dir)
+
+	mistakes := map[string]string{
+		"build -o new":                                            "--input is needed",
+		"build --input in --output=":                              "--output is needed",
+		"build --input in/0.txt in/1.txt -o new":                  "quote the glob",
+		"build --input in --input in/*.gz -o new":                 "in/*.gz matches no file",
+		"build --input in --include *.gz -o new":                  "no files to index",
+		"build --input test://in/*.gz -o new":                     "matches no file",
+		"build --input test://in/* --exclude a -o new":            "are for local directories",
+		"build --input test://in/* --input in -o new":             "different file systems",
+		"build --input ftp://in/* -o new":                         "no file system for ftp://",
+		"build --input - -o new":                                  "standard input",
+		"build --input /dev/null -o new":                          "not a regular file",
+		"build --input idx -o new":                                "idx is an index",
+		"build --input in -o missing/new":                         "does not exist",
+		"build --input in -o p --force":                           "not a directory",
+		"build --input in -o mine --force":                        "is never replaced",
+		"build --input in -o test://mine --force":                 "is never replaced",
+		"build --input in -o test://idx":                          "already there",
+		"build --input in -o new --memory 100MiB":                 "raise --memory",
+		"build --input in -o new --concurrency 0":                 "--concurrency is 0",
+		"build --input in -o new --sample -1":                     "cannot be negative",
+		"build --input in -o new --format lines --field a":        "--field is for JSON Lines",
+		"build --input in -o new --async":                         "--async cannot be used",
+		"build --input in -o new --runner flink":                  "--endpoint",
+		"build --input in -o new --runner flunk":                  "flunk",
+		"count --index in --patterns p -o out":                    "has no manifest",
+		"count --index test://in --patterns p -o out":             "there is no manifest",
+		"count --index idx --patterns absent -o out":              "absent",
+		"count --index idx --patterns mine/manifest --hex -o out": "mine/manifest:1",
+		"count --index idx --patterns p -o ./p":                   "holds the patterns",
+		"count --index idx --patterns p -o idx/manifest":          "part of the index",
+		"count --index idx --patterns p -o in":                    "not a regular file",
+		"count --index idx --patterns p -o missing/out":           "cannot write missing/out",
+	}
+	for _, line := range slices.Sorted(maps.Keys(mistakes)) {
+		assert.Contains(t, w.beamFails(line), mistakes[line], line)
+		require.Equal(t, before, snapshot(t, w.dir), line)
+		require.NoDirExists(t, w.path("new"), line)
+	}
+}

@@ -1,0 +1,211 @@
+package main
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/bmatcuk/doublestar/v4"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/ossa/ossa/internal/input"
+	"github.com/ossa/ossa/internal/shards"
+)
+
+// file is one input.
+type file struct {
+	Name string // as the user gave it, for naming documents
+	Path string // as workers open it
+	Size int64
+}
+
+// group is a run of files that one worker builds into shards.
+type group struct {
+	Number int
+	Key    string // a hash of the files' names and of all options that shape the shards
+	Files  []file
+}
+
+// findFiles returns the files that globs match: globs in the order given, and
+// the matches of each by name.
+func findFiles(ctx context.Context, globs []string, walker input.Walker, output location) ([]file, error) {
+	for _, glob := range globs {
+		if scheme(glob) != scheme(globs[0]) {
+			return nil, fmt.Errorf("%s and %s are on different file systems, and the inputs of one job must share one", globs[0], glob)
+		}
+	}
+	walker.Skipped = func(path, reason string) { warnf("skipped %s: %s", path, reason) }
+	find := findLocalFiles
+	if scheme(globs[0]) != "" {
+		find = findObjects
+	}
+	files, err := find(ctx, globs, walker, output)
+	if err == nil && len(files) == 0 {
+		err = fmt.Errorf("no files to index in %s; check the path, and any --include or --exclude", strings.Join(globs, ", "))
+	}
+	return files, err
+}
+
+// findLocalFiles expands globs as a shell would, and then walks as ossa build does.
+func findLocalFiles(ctx context.Context, globs []string, walker input.Walker, output location) ([]file, error) {
+	var paths []string
+	for _, glob := range globs {
+		matches, err := expandLocal(glob)
+		if err != nil {
+			return nil, err
+		}
+		paths = append(paths, matches...)
+	}
+	for _, path := range paths {
+		if _, err := shards.ReadManifest(path); err == nil && !isSameFile(path, output.Path) {
+			return nil, fmt.Errorf("%s is an index, and is given as input; name the files to read instead", path)
+		}
+	}
+	if output.isLocal() {
+		walker.Skip = []string{output.Path}
+	}
+	cwd, err := os.Getwd()
+	if err != nil {
+		return nil, err
+	}
+	var files []file
+	err = walker.Walk(ctx, paths, func(name string, _ io.Reader) error {
+		info, err := os.Stat(name)
+		if err != nil {
+			return err
+		}
+		path := name
+		if !filepath.IsAbs(name) {
+			path = cwd + string(filepath.Separator) + name // Join would drop a link that ".." follows
+		}
+		files = append(files, file{Name: name, Path: path, Size: info.Size()})
+		return nil
+	})
+	return files, err
+}
+
+func expandLocal(glob string) ([]string, error) {
+	if glob == "-" {
+		return nil, errors.New("workers cannot read standard input; put it in a file")
+	}
+	matches := []string{glob}
+	if _, err := os.Stat(glob); err != nil {
+		options := []doublestar.GlobOption{doublestar.WithFailOnIOErrors(), doublestar.WithNoHidden()}
+		if strings.Contains(glob, "**") { // or each file would be found again through its directory
+			options = append(options, doublestar.WithFilesOnly(), doublestar.WithNoFollow())
+		}
+		if matches, err = doublestar.FilepathGlob(glob, options...); err != nil {
+			return nil, fmt.Errorf("%s: %w", glob, err)
+		}
+		for i := range matches {
+			if strings.HasPrefix(glob, "./") {
+				matches[i] = "./" + matches[i]
+			}
+		}
+	}
+	if len(matches) == 0 {
+		return nil, errNoFiles(glob)
+	}
+	slices.Sort(matches)
+	for _, path := range matches {
+		if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+			return nil, fmt.Errorf("%s is not a regular file, and a worker may have to read its input twice", path)
+		}
+	}
+	return matches, nil
+}
+
+func errNoFiles(glob string) error { return fmt.Errorf("%s matches no file", glob) }
+
+func findObjects(ctx context.Context, globs []string, walker input.Walker, output location) ([]file, error) {
+	if len(walker.Include)+len(walker.Exclude) > 0 {
+		return nil, errors.New("--include and --exclude are for local directories; in a bucket, choose files with --input")
+	}
+	s, err := openStorage(ctx, globs[0])
+	if err != nil {
+		return nil, err
+	}
+	defer s.close()
+	var files []file
+	seen := map[string]bool{}
+	for _, glob := range globs {
+		matches, err := s.fs.List(ctx, escape(glob))
+		if err != nil {
+			return nil, fmt.Errorf("listing %s: %w", glob, err)
+		}
+		matches = slices.DeleteFunc(matches, func(path string) bool { return strings.HasSuffix(path, "/") }) // folders' markers
+		if len(matches) == 0 {
+			return nil, errNoFiles(glob)
+		}
+		slices.Sort(matches)
+		for _, path := range matches {
+			switch {
+			case strings.HasPrefix(path, output.join("")):
+				walker.Skipped(path, "the index itself")
+			case seen[path]:
+				walker.Skipped(path, "already read")
+			default:
+				seen[path], files = true, append(files, file{Name: path, Path: path})
+			}
+		}
+	}
+	return files, s.measure(files)
+}
+
+// measure fills in sizes. Beam's listings have none, so each takes a request.
+func (s storage) measure(files []file) error {
+	const requestsAtOnce = 64
+	requests, ctx := errgroup.WithContext(s.ctx)
+	requests.SetLimit(requestsAtOnce)
+	for i := range files {
+		requests.Go(func() (err error) {
+			if files[i].Size, err = s.fs.Size(ctx, escape(files[i].Path)); err != nil {
+				return fmt.Errorf("%s: %w", files[i].Path, err)
+			}
+			return nil
+		})
+	}
+	return requests.Wait()
+}
+
+// planGroups divides files, in order, into groups of at most size bytes. A file
+// counts a byte more than its size, as in a shard, and a larger one stands alone.
+func planGroups(files []file, size int64, recipe string) []group {
+	var groups []group
+	for len(files) > 0 {
+		n, total := 1, files[0].Size+1
+		for ; n < len(files) && total+files[n].Size+1 <= size; n++ {
+			total += files[n].Size + 1
+		}
+		key := sha256.New()
+		_, _ = io.WriteString(key, recipe)
+		for _, f := range files[:n] {
+			_, _ = fmt.Fprintf(key, "%q", f.Name)
+		}
+		groups = append(groups, group{Number: len(groups), Key: fmt.Sprintf("%.16x", key.Sum(nil)), Files: files[:n]})
+		files = files[n:]
+	}
+	return groups
+}
+
+// recipe describes how a job turns files into shards. It includes the ID of a
+// tiny shard, so that a version of this program with another format reuses nothing.
+func (j *buildJob) recipe(ctx context.Context) (string, error) {
+	builder, err := shards.NewBuilder(ctx, shards.Memory{}, *j.config())
+	if err != nil {
+		return "", err
+	}
+	_ = builder.Begin([]byte("probe"), false) // Finish repeats any error
+	_, _ = builder.Write([]byte("abracadabra\n"))
+	probe, err := builder.Finish()
+	if err != nil {
+		return "", err
+	}
+	return fmt.Sprintf("%s %+v %d %d %#v", probe[0].ID, j.Settings, j.Memory, j.ShardSize, j.Input), nil
+}
