@@ -88,41 +88,6 @@ func checkLengths(results, arguments int) {
 	}
 }
 
-// A wishlist collects cache lines to prefetch. A prefetch holds up the processor
-// until it has found its page, and only prefetches that stand close together look
-// for theirs at the same time: in a burst they are twice as fast.
-type wishlist struct {
-	lines [4 * lanes]*byte
-	n     int
-}
-
-func (w *wishlist) add(first, last *byte) {
-	w.lines[w.n], w.lines[w.n+1] = first, last
-	w.n += 2
-}
-
-// addNode notes what a query at pos will read. The other forms of node need so
-// little arithmetic that they prefetch at once.
-func (w *wishlist) addNode(n *node, pos int) {
-	if !n.fused() {
-		n.prefetch(pos)
-		return
-	}
-	w.addCell(&n.series, n.series.cellOf(pos))
-}
-
-func (w *wishlist) addCell(s *series, number int) {
-	w.add(s.cellEnds(number))
-	w.add(s.rowEnds(runOf(number)))
-}
-
-func (w *wishlist) prefetch() {
-	for _, line := range w.lines[:w.n] {
-		kernel.Prefetch(line)
-	}
-	w.n = 0
-}
-
 func (g *graph) accessAll(ids []int32, positions []int) {
 	type descent struct {
 		pos        int
@@ -262,7 +227,7 @@ func (g *graph) selectAll(results []int, queries []query) {
 		}
 		for len(seeking) > 0 {
 			for _, lane := range seeking {
-				wishes.addCell(seeks[lane].series, seeks[lane].guess)
+				wishes.addCell(seeks[lane].series, seeks[lane].guess, true)
 			}
 			wishes.prefetch()
 			waiting := 0

@@ -5,12 +5,47 @@ import "github.com/ossa/ossa/internal/cell"
 // A lone query in the fused layout spends its time waiting for memory. These
 // loops start each load as soon as its address is known, or can be guessed.
 
-// cachedBytes is the size up to which cells are likely to be in cache already.
-const cachedBytes = 2 << 20
+// predictAbove is the size of the cells above which queries predict. Below it
+// the cells are likely to be in cache already.
+const predictAbove = 4 << 20
+
+// startPredicting turns prediction on, for a graph that has cells.
+func (g *graph) startPredicting() {
+	g.predicts, g.likely = true, nil
+	root := &g.nodes[g.root.next]
+	for digit, e := range root.edges {
+		if e.next != end && root.rank(digit, root.length) > root.length/32 {
+			g.likely = append(g.likely, uint8(digit))
+		}
+	}
+}
+
+// prefetchChildren spends the wait for the root's cell on loading the second cell
+// of an access, for each digit that the first is likely to hold.
+func (g *graph) prefetchChildren(root *node, pos int) {
+	var cells [1 << cell.MaxWidth]struct{ first, last *byte }
+	s := &root.series
+	run, at := s.locate(pos)
+	share := at << 16 / s.runDigits
+	for i, digit := range g.likely {
+		lo, hi := s.before(int(digit), run), s.before(int(digit), run+1)
+		e := &root.edges[digit]
+		child := &g.nodes[e.next].series
+		cells[i].first, cells[i].last = child.cellEnds(child.cellOf(e.base + lo + (hi-lo)*share>>16))
+	}
+	for _, c := range cells[:len(g.likely)] {
+		prefetchEnds(c.first, c.last)
+	}
+}
 
 func (g *graph) accessFused(pos int, wanted bool) (id, last int) {
 	id = int(g.root.id)
-	for n := &g.nodes[g.root.next]; ; {
+	n := &g.nodes[g.root.next]
+	if len(g.likely) > 0 {
+		n.series.prefetch(pos)
+		g.prefetchChildren(n, pos)
+	}
+	for {
 		s := &n.series
 		number := s.cellOf(pos)
 		run := runOf(number)
@@ -32,7 +67,7 @@ func (g *graph) accessFused(pos int, wanted bool) (id, last int) {
 }
 
 // predictionSlack is how far, in digits, an estimated position is expected to be out.
-var predictionSlack = 64
+const predictionSlack = 64
 
 // prefetchPath estimates a rank's position in every node of its path, so that
 // their cache misses overlap. The Quad Wavelet Tree does the same (Ceregini,

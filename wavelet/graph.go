@@ -20,7 +20,9 @@ type graph struct {
 	firstLeaves []int32 // the leaf of each of the first IDs
 	cells       []byte  // of every series
 	length      int
-	predicts    bool // whether rank prefetches its path
+
+	predicts bool    // whether a rank prefetches its path
+	likely   []uint8 // the root's digits whose nodes an access prefetches
 }
 
 type leaf struct {

@@ -125,7 +125,9 @@ func (k *linker) finish(root edge, stats *Stats) (graph, error) {
 	}
 	g := k.graph
 	g.root, g.nodes, g.leaves = root, slices.Clone(g.nodes), slices.Clone(g.leaves)
-	g.predicts = len(g.cells) > cachedBytes
+	if len(g.cells) > predictAbove {
+		g.startPredicting()
+	}
 	slices.SortFunc(g.leaves, func(a, b leaf) int { return cmp.Compare(a.first, b.first) })
 	g.firstLeaves = make([]int32, min(tableSize(stats.Symbols), stats.Symbols))
 	for id := range g.firstLeaves {

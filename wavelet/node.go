@@ -65,22 +65,14 @@ func (n *node) rank(digit, pos int) int {
 func (n *node) down(digit, pos int) int { return n.edge(digit).base + n.rank(digit, pos) }
 
 // follow returns the edge of the digit at pos, and that entry's position beyond
-// it. At the end of a path it finds the position only if that is wanted.
+// it. At the end of a path it need find the position only if that is wanted; where
+// many entries go on, it always does, which is cheaper than a mispredicted branch.
 func (n *node) follow(pos int, wanted bool) (edge, int) {
-	var digit int
-	switch {
-	case n.fused():
-		run, at := n.series.locate(pos)
-		digit = cell.Access(n.series.cells(run), n.series.width, at)
-	case n.array != nil:
-		digit = n.array.Access(pos)
-	case wanted || n.onward:
-		bit, ones := n.vector.AccessRank(pos)
-		digit = oneIf(bit)
-		return n.edges[digit], n.edges[digit].base + rankOfBit(digit, pos, ones)
-	default:
-		digit = oneIf(n.vector.Access(pos))
+	if n.array == nil && (wanted || n.onward) {
+		digit, rank := n.accessRank(pos)
+		return n.edges[digit], n.edges[digit].base + rank
 	}
+	digit := n.access(pos)
 	e := n.edge(digit)
 	if e.next == end && !wanted {
 		return e, 0
@@ -88,10 +80,32 @@ func (n *node) follow(pos int, wanted bool) (edge, int) {
 	return e, e.base + n.rank(digit, pos)
 }
 
+func (n *node) access(pos int) int {
+	switch s := &n.series; {
+	case n.fused():
+		run, at := s.locate(pos)
+		return cell.Access(s.cells(run), s.width, at)
+	case n.array != nil:
+		return n.array.Access(pos)
+	}
+	return oneIf(n.vector.Access(pos))
+}
+
+// accessRank is for a node that has edges.
+func (n *node) accessRank(pos int) (digit, rank int) {
+	if s := &n.series; n.fused() {
+		run, at := s.locate(pos)
+		digit, rank = cell.AccessRank(s.cells(run), s.width, at)
+		return digit, s.before(digit, run) + rank
+	}
+	bit, ones := n.vector.AccessRank(pos)
+	return oneIf(bit), rankOfBit(oneIf(bit), pos, ones)
+}
+
 // seekUp prepares to undo follow in a series.
 func (n *node) seekUp(digit, pos int) seek { return n.series.newSeek(digit, pos-n.edges[digit].base) }
 
-// up undoes follow in the other forms. Only an array may be given a position that
+// up undoes follow in a bitvector or an array. Only an array may be given a position that
 // it does not lead to.
 func (n *node) up(digit, pos int) (int, bool) {
 	switch {

@@ -28,7 +28,7 @@ type Layout uint8
 // The layouts.
 const (
 	// Fused has nodes of 1 to 4 levels, each read with one cache miss. It is the
-	// fastest at every query, and takes 1.07 to about 1.4 times the code's bits.
+	// fastest at every query, and takes 1.1 to 1.4 times the code's bits.
 	Fused Layout = iota
 	// Binary has a bitvector for each level of each codeword: the classic tree.
 	// It takes the code's bits and its bitvectors' overhead, or less if they compress.

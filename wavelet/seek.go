@@ -13,7 +13,7 @@ import (
 // Select in a series reads two samples, and then makes an interpolation search
 // over the counters of the cells between them.
 
-// bytesPerSample is how many bytes of cells pay for one sample: about 2% more space.
+// bytesPerSample is how many bytes of cells pay for one sample: under 2% more space.
 const bytesPerSample = 128
 
 // addSamples notes, for evenly spaced occurrences of each digit, the cell that holds them.
@@ -106,7 +106,7 @@ func (q *seek) probe() (pos int, found bool) {
 
 // seekReach is how many cells on each side of a guess a lone select loads with
 // it, so that a near miss costs no second wait.
-var seekReach = 2
+const seekReach = 3
 
 // prefetchNear starts to load the cells within reach of the guess.
 func (q *seek) prefetchNear() {

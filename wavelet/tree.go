@@ -10,12 +10,12 @@ type Symbol interface {
 	~uint8 | ~uint16 | ~uint32 | ~uint64
 }
 
-// Tree takes, by default, about 1.35 times the sequence's zero-order entropy, and
-// at least 1.07 bits a position unless there is only one symbol. A large alphabet
-// adds about 2 bytes a distinct symbol, and the values themselves unless they
-// are consecutive. A query costs a cache miss for every three or four bits of the
-// symbol's codeword; Rank overlaps its misses, and Select has about twice as many.
-// [Layout] describes the alternatives.
+// Tree takes, by default, 1.25 to 1.4 times the zero-order entropy of a text, and
+// over a bit a position unless there is only one symbol. A large alphabet adds
+// about 2 bytes a distinct symbol, and the values themselves unless they are
+// consecutive. Access costs a cache miss for every three or four bits of the
+// symbol's codeword, Rank overlaps its misses into little more than one, and
+// Select takes about twice as long as Access. [Layout] describes the alternatives.
 //
 // A Tree is safe for concurrent use. The zero value is an empty sequence.
 type Tree[S Symbol] struct {

@@ -230,6 +230,10 @@ func checkVariants[S Symbol](t *testing.T, seq []S, variants []variant, samples 
 		t.Run(v.name, func(t *testing.T) {
 			tree := build(t, seq, &v.Options)
 			o.check(t, tree, samples)
+			if tree.graph.fused() {
+				tree.graph.startPredicting()
+				o.check(t, tree, samples)
+			}
 			file := save(t, tree)
 			loaded, err := Read[S](bytes.NewReader(file))
 			require.NoError(t, err)
@@ -363,7 +367,7 @@ func TestLongClusteredSequence(t *testing.T) {
 	o := newOracle(seq)
 	for _, lambda := range []float64{0, DefaultLambda} {
 		tree := build(t, seq, &Options{Lambda: &lambda})
-		tree.graph.predicts = true
+		tree.graph.startPredicting()
 		kernel.EachLevel(func(kernel.Level) {
 			positions := []int{0, len(seq) - 1}
 			for range 2000 {
