@@ -26,10 +26,10 @@ func (x *Index) Search(pattern []byte) (match Cursor, err error) {
 }
 
 func (x *Index) enterSearch() error {
-	if err := x.enter(); err != nil || x.prefixes.checked.Load() != nil {
+	if err := x.enter(); err != nil {
 		return err
 	}
-	return x.prefixes.check(x.file)
+	return x.prefixes.ensure(x.file)
 }
 
 // searchesInFlight is how many patterns CountAll advances together.

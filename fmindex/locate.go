@@ -16,20 +16,50 @@ type Hit struct{ Doc, Offset int }
 // Locate returns the occurrences of pattern, ordered by document and then by
 // offset. If limit is not negative it returns at most that many, in time that
 // depends on limit alone: those whose following text sorts first.
-func (x *Index) Locate(pattern []byte, limit int) ([]Hit, error) {
-	match, err := x.Search(pattern)
-	if err != nil {
+func (x *Index) Locate(pattern []byte, limit int) (hits []Hit, err error) {
+	defer x.leave(&err, debug.SetPanicOnFault(true))
+	if err := x.enterSampled(); err != nil || len(pattern) == 0 {
 		return nil, err
 	}
-	if limit < 0 || limit > match.Count() {
-		limit = match.Count()
+	if err := x.prefixes.ensure(x.file); err != nil {
+		return nil, err
 	}
-	hits, err := match.Locate(nil, 0, limit)
-	if err != nil {
+	var buffer [maxTrail]uint32
+	trail, count, err := x.searchWithTrail(pattern, buffer[:0])
+	if limit >= 0 {
+		count = min(count, limit)
+	}
+	if err != nil || count == 0 {
+		return nil, err
+	}
+	hits = make([]Hit, count)
+	if err := x.locate(hits, trail); err != nil {
 		return nil, err
 	}
 	slices.SortFunc(hits, func(a, b Hit) int { return cmp.Compare(a.Doc<<32|a.Offset, b.Doc<<32|b.Offset) })
 	return hits, nil
+}
+
+// A trail holds the first row of each of a search's last steps, as long as they
+// lost no occurrence. Those steps walked over the same stretch of text as locating
+// does, so a sample among their rows places an occurrence with no further step.
+type trail []uint32
+
+const maxTrail = 32
+
+// searchWithTrail returns the trail of a search, built in t, and its count.
+func (x *Index) searchWithTrail(pattern []byte, t trail) (_ trail, count int, err error) {
+	rest, lo, hi := x.prefixes.start(pattern)
+	for at := min(rest, maxTrail-1, int(x.summary.SampleRate)-1); at >= 0; rest, at = at, at-1 {
+		if lo, hi, err = x.bwt.Search(pattern[at:rest], lo, hi); err != nil || lo == hi {
+			return nil, 0, err
+		}
+		if hi-lo != count {
+			t, count = t[:0], hi-lo
+		}
+		t = append(t, uint32(lo))
+	}
+	return t, count, nil
 }
 
 // Locate appends occurrences from..to of the cursor's string to dst, ordered by
@@ -63,9 +93,17 @@ func (x *Index) locateRows(hits []Hit, first int) (err error) {
 	if err := x.enterSampled(); err != nil {
 		return err
 	}
-	for done := 0; done < len(hits); done += bwt.MaxBatch {
-		if err := x.walkToSamples(hits[done:min(done+bwt.MaxBatch, len(hits))], first+done); err != nil {
+	return x.locate(hits, trail{uint32(first)})
+}
+
+// locate fills hits from the first rows of a trail, which it overwrites.
+func (x *Index) locate(hits []Hit, t trail) error {
+	for batch := range slices.Chunk(hits, bwt.MaxBatch) {
+		if err := x.walkToSamples(batch, t); err != nil {
 			return err
+		}
+		for i := range t {
+			t[i] += bwt.MaxBatch
 		}
 	}
 	if x.summary.Documents <= 1 {
@@ -82,40 +120,53 @@ func (x *Index) locateRows(hits []Hit, first int) (err error) {
 	return nil
 }
 
+// fewWalks is so few that a step waits for memory with nothing else to do.
+const fewWalks = 16
+
 // walkToSamples sets each hit's offset to its position in the whole text. All
-// the rows step back together, and each drops out when it meets a sample.
-func (x *Index) walkToSamples(hits []Hit, first int) error {
+// the rows step back together, along the trail and then on, and each drops out
+// when it meets a sample. A row's mark is read one step late, while the next
+// step's cache misses are under way.
+func (x *Index) walkToSamples(hits []Hit, t trail) error {
 	var (
-		rows    [bwt.MaxBatch]uint32
-		owners  [bwt.MaxBatch]uint16
-		symbols [bwt.MaxBatch]uint16
+		rows, stepped   [bwt.MaxBatch]uint32
+		owners, symbols [bwt.MaxBatch]uint16
 	)
 	for i := range hits {
-		rows[i], owners[i] = uint32(first+i), uint16(i)
+		rows[i], owners[i] = t[0]+uint32(i), uint16(i)
 	}
+	x.samples.prefetch(t)
 	rate, active := int(x.summary.SampleRate), len(hits)
-	for steps := range rate {
-		x.samples.prefetch(rows[:active])
-		going := 0
-		for i, row := range rows[:active] {
+	for step := 1; step <= rate; step++ {
+		next := stepped[:active]
+		if step < len(t) {
+			for i := range next {
+				next[i] = t[step] + uint32(owners[i])
+			}
+		} else if err := x.bwt.StepAll(next[:copy(next, rows[:])], symbols[:]); err != nil {
+			return err
+		}
+		if active <= fewWalks && step >= len(t)-1 {
+			x.bwt.Prefetch(next)
+		}
+		x.samples.prefetch(next)
+		active = 0
+		for i, row := range rows[:len(next)] {
 			number, err := x.samples.number(row)
-			switch position := number*rate + steps; {
+			switch position := number*rate + step - len(t); {
 			case err != nil:
 				return err
 			case number < 0:
-				rows[going], owners[going] = row, owners[i]
-				going++
-			case position >= x.length:
-				return chunk.Damaged("a sample lies past the end of the text")
+				rows[active], owners[active] = next[i], owners[i]
+				active++
+			case position < 0 || position >= x.length:
+				return chunk.Damaged("a sample lies outside the text")
 			default:
 				hits[owners[i]] = Hit{Offset: position}
 			}
 		}
-		if active = going; active == 0 {
+		if active == 0 {
 			return nil
-		}
-		if err := x.bwt.StepAll(rows[:active], symbols[:]); err != nil {
-			return err
 		}
 	}
 	return chunk.Damaged("a suffix leads to no sample")

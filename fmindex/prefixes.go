@@ -101,6 +101,13 @@ func (t *prefixTable) compute(sequence *bwt.Sequence, a *alphabet) ([]uint32, er
 	return table, nil
 }
 
+func (t *prefixTable) ensure(file *chunk.File) error {
+	if t.checked.Load() != nil {
+		return nil
+	}
+	return t.check(file)
+}
+
 func (t *prefixTable) check(file *chunk.File) error {
 	data, _, err := file.Chunk(prefixesChunk)
 	if err != nil {

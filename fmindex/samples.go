@@ -2,6 +2,7 @@ package fmindex
 
 import (
 	"math/bits"
+	"slices"
 	"sync/atomic"
 
 	"github.com/ossa/ossa/internal/bitpack"
@@ -79,17 +80,22 @@ func (b sampleBlock) marks() eliasfano.Set { return eliasfano.View(b.words, bwt.
 func (b sampleBlock) markWords() int       { return eliasfano.Words(bwt.BlockRows, b.count) }
 
 // prefetch starts to load what number reads for these rows. Marks are spread
-// about evenly, at a little over 7 bits each, which tells where a row's lie.
+// about evenly, which at the default rate tells where a row's lie.
 func (s *samples) prefetch(rows []uint32) {
-	var lines [2 * bwt.MaxBatch]int32
-	for i, row := range rows {
-		known := s.checked[row/bwt.BlockRows].Load()
-		offset, count := known>>sampleCountBits, known%(1<<sampleCountBits)
-		pos := uint64(row % bwt.BlockRows)
-		directory, marks := offset+pos*11>>16, offset+11+pos*count*7>>22
-		lines[2*i], lines[2*i+1] = int32(directory), int32(marks)
+	const group, directoryWords, bitsPerMark, slack = 32, 12, 7, 2
+	var directories, marks [group]int32
+	words := mem.Words(s.file.Bytes())
+	for rows := range slices.Chunk(rows, group) {
+		for i, row := range rows {
+			known := s.checked[row/bwt.BlockRows].Load()
+			offset, count := known>>sampleCountBits, known%(1<<sampleCountBits)
+			pos := uint64(row % bwt.BlockRows)
+			directories[i] = int32(offset + directoryWords*pos/bwt.BlockRows)
+			marks[i] = int32(offset + directoryWords + count*bitsPerMark*pos/bwt.BlockRows/64)
+		}
+		kernel.GatherAround(words, directories[:len(rows)], 0, 1)
+		kernel.GatherAround(words, marks[:len(rows)], -slack, slack+1)
 	}
-	kernel.Gather(mem.Words(s.file.Bytes()), lines[:2*len(rows)])
 }
 
 // number returns which multiple of the sample rate a row's suffix starts at, or
@@ -125,10 +131,10 @@ func (s *samples) find(number, from int) (int, error) {
 }
 
 // Inverse samples lead from every second sampled position back to its row. They
-// hold only its high bits: that leaves about 32 samples for find to look through,
-// and saves a third of their space.
+// hold only its high bits: that leaves about 128 samples for find to look through,
+// and saves two fifths of their space.
 
-func (s *summary) inverseShift() int { return min(bits.Len32(s.SampleRate)+4, 16) }
+func (s *summary) inverseShift() int { return min(bits.Len32(s.SampleRate)+6, 16) }
 
 func (s *summary) inverseShape() arrayShape {
 	spacing := 2 * int(s.SampleRate)

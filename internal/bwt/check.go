@@ -78,7 +78,7 @@ func (s *Sequence) checkTree(b *block, rows int, visit visitor) error {
 			switch child := b.child(node, digit); {
 			case !child.isLeaf():
 				queue = append(queue, pending{child, count})
-			case !s.holds(child.link(), child.value(), count):
+			case !s.holds(child.link(), child.value(), count) || child.hint() > hintOf(count):
 				return fmt.Errorf("a leaf of node %d leads outside its symbol's rows", i)
 			case count > 0:
 				visit(child, count)

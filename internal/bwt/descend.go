@@ -49,6 +49,7 @@ type walk struct {
 	block
 	node      slot
 	pos, path int
+	twin      int // the position of the next row if it shares this descent, else -1
 }
 
 // walksInFlight is enough to keep the memory system busy.
@@ -72,21 +73,30 @@ func (s *Sequence) walkAll(rows []uint32, symbols []uint16, read bool) error {
 // walk goes level by level: each pass visits a node for every row that has not
 // reached its leaf, and prefetches the next.
 func (s *Sequence) walk(walks *[walksInFlight]walk, rows []uint32, symbols []uint16, read bool) {
-	for i, row := range rows {
-		w := &walks[i]
-		s.load(&w.block, int(row))
-		w.node, w.pos = w.root, int(uint16(row))
-		w.prefetch(w.node, w.pos)
-	}
 	active := make([]uint8, 0, walksInFlight)
-	for i := range rows {
-		if w := &walks[i]; !read {
-			if w.path = w.entry(int(symbols[i])); w.path < present {
-				rows[i] = uint32(w.path)
-				continue
+	for i := 0; i < len(rows); i++ {
+		w, row := &walks[i], rows[i]
+		s.load(&w.block, int(row))
+		w.node, w.pos, w.twin = w.root, int(uint16(row)), -1
+		w.prefetch(w.node, w.pos)
+		active = append(active, uint8(i))
+		// The two ends of a search are neighbours, and soon lie in one block.
+		if !read && i+1 < len(rows) && symbols[i+1] == symbols[i] && row <= rows[i+1] && rows[i+1] <= row|(BlockRows-1) {
+			i++
+			w.twin = int(uint16(rows[i]))
+		}
+	}
+	if !read {
+		going := active[:0]
+		for _, i := range active {
+			w := &walks[i]
+			if w.path = w.entry(int(symbols[i])); w.path >= present {
+				going = append(going, i)
+			} else if rows[i] = uint32(w.path); w.twin >= 0 {
+				rows[i+1] = rows[i]
 			}
 		}
-		active = append(active, uint8(i))
+		active = going
 	}
 	for len(active) > 0 {
 		if s.style == Compressed {
@@ -105,6 +115,8 @@ func (s *Sequence) walk(walks *[walksInFlight]walk, rows []uint32, symbols []uin
 			}
 			if rows[i] = uint32(w.node.value() + w.pos); read {
 				symbols[i] = uint16(w.node.link())
+			} else if w.twin >= 0 {
+				rows[i+1] = uint32(w.node.value() + w.twin)
 			}
 		}
 		active = going
@@ -118,7 +130,11 @@ func (w *walk) visit(read bool) {
 	} else {
 		digit = w.path & (1<<w.node.width() - 1)
 		w.path >>= w.node.width()
-		w.pos = w.rank(w.node, digit, w.pos)
+		if w.twin < 0 {
+			w.pos = w.rank(w.node, digit, w.pos)
+		} else {
+			w.pos, w.twin = w.rankPair(w.node, digit, w.pos, w.twin)
+		}
 	}
 	w.node = w.child(w.node, digit)
 }

@@ -13,7 +13,7 @@ import (
 )
 
 // costs holds λ, the bits a symbol that one node visit less is worth.
-var costs = cut.Costs{Visit: 1.5, Child: 8 * slotSize}
+var costs = cut.Costs{Visit: 1.1, Child: 8 * slotSize}
 
 // An Encoder turns blocks into records, reusing its buffers.
 type Encoder struct {
@@ -222,7 +222,7 @@ func Link(records [][]byte, first []int) {
 			if s := r.slot(at); !s.isLeaf() {
 				end += slotSize << s.width()
 			} else if count := s.value(); count > 0 {
-				r.setSlot(at, newSlot(cells, 0, s.link(), next[s.link()]))
+				r.setSlot(at, newSlot(cells, 0, s.link(), next[s.link()]|hintOf(count)<<32))
 				next[s.link()] += count
 			}
 		}

@@ -12,6 +12,7 @@ package bwt
 
 import (
 	"encoding/binary"
+	"math"
 
 	"github.com/ossa/ossa/internal/cell"
 	"github.com/ossa/ossa/internal/hybrid"
@@ -75,6 +76,10 @@ const (
 	bitRange               // value: start in the bitvector (20 bits), ones before it (20)
 )
 
+// hintOf returns a leaf's last 8 bits: the square root of its count, from which a
+// search guesses its next row and prefetches it. No answer depends on it.
+func hintOf(count int) int { return min(int(math.Sqrt(float64(count))), math.MaxUint8) }
+
 func newSlot(k kind, width, link, value int) slot {
 	return slot(uint32(value)) | slot(link)<<32 | slot(width)<<48 | slot(k)<<52 | slot(value>>32)<<56
 }
@@ -82,6 +87,7 @@ func newSlot(k kind, width, link, value int) slot {
 func (s slot) value() int   { return int(uint32(s)) }
 func (s slot) width() int   { return int(s >> 48 & 15) }
 func (s slot) kind() kind   { return kind(s >> 52 & 15) }
+func (s slot) hint() int    { return int(s >> 56) }
 func (s slot) isLeaf() bool { return uint8(s>>48) == 0 }
 
 // link returns the offset of a node's child slots, or a leaf's symbol.

@@ -109,6 +109,9 @@ func (s *Sequence) Search(pattern []byte, lo, hi int) (newLo, newHi int, err err
 		if err := s.ensure(hi); err != nil {
 			return 0, 0, err
 		}
+		if s.style == Compressed && (len(pattern)-rest)%lookAheadSteps == 0 {
+			s.lookAhead(pattern[:rest], lo, hi)
+		}
 		lo, hi = s.narrow(symbol, lo, hi)
 	}
 }
@@ -120,6 +123,17 @@ func (s *Sequence) RankAll(rows []uint32, symbols []uint16) error {
 		return nil
 	}
 	return s.walkAll(rows, symbols, false)
+}
+
+// Prefetch starts to load what a step from each row reads first.
+func (s *Sequence) Prefetch(rows []uint32) {
+	var b block
+	for _, row := range rows {
+		if s.kernel.Roots[row/BlockRows].Load() != 0 {
+			s.load(&b, int(row))
+			b.prefetch(b.root, int(uint16(row)))
+		}
+	}
 }
 
 // StepAll is RankAll for each row's own symbol, which it stores in symbols: it

@@ -68,7 +68,7 @@ TEXT ·selectBMI2(SB), NOSPLIT, $0-24
 
 // func searchAVX2(b uintptr, pattern []byte, lo int, hi int) (rest int, newLo int, newHi int)
 // Requires: AVX, AVX2, BMI2, CMOV, MMX+
-TEXT ·searchAVX2(SB), $24-72
+TEXT ·searchAVX2(SB), $32-72
 	VMOVDQU        constants<>+0(SB), Y0
 	VPCMPEQD       Y0, Y0, Y1
 	VPXOR          Y0, Y0, Y2
@@ -113,6 +113,7 @@ step:
 	JNE     apart
 
 	// Both ends are in one block, and share a descent.
+	MOVQ       AX, 8(SP)
 	MOVL       BX, SI
 	SHLQ       $0x06, SI
 	MOVQ       b+0(FP), DI
@@ -283,15 +284,74 @@ both_absent:
 	MOVL DX, DI
 	XORL AX, AX
 	XORL CX, CX
+	JMP  both_add
 
 both_leaf:
+	MOVBLZX    7(R8), DX
+	IMULQ      DX, DX
+	IMULQ      8(SP), DX
+	SHRL       $0x10, DX
+	ADDL       (R8), DX
+	MOVL       DX, SI
+	SHRL       $0x10, SI
+	MOVQ       b+0(FP), BX
+	MOVQ       24(BX), BX
+	MOVQ       (BX)(SI*8), BX
+	TESTQ      BX, BX
+	JZ         both_add
+	MOVL       BX, SI
+	SHLQ       $0x06, SI
+	MOVQ       b+0(FP), R8
+	ADDQ       (R8), SI
+	SHRQ       $0x20, BX
+	MOVWLZX    BX, R8
+	SHLL       $0x05, R8
+	ADDQ       SI, R8
+	SHRL       $0x18, BX
+	MOVWLZX    DX, DX
+	MOVL       BX, R9
+	LEAQ       ·recipes+0(SB), BX
+	SHLL       $0x0a, R9
+	ADDQ       R9, BX
+	MOVL       (BX), R9
+	MOVL       DX, R10
+	IMULQ      DX, R9
+	SHRQ       $0x20, R9
+	MOVL       4(BX), DX
+	IMULL      R9, DX
+	SUBL       DX, R10
+	IMULL      8(BX), R9
+	ADDQ       R8, R9
+	PREFETCHT0 (R9)
+	MOVL       12(BX), DX
+	PREFETCHT0 (R9)(DX*1)
+	MOVQ       b+0(FP), DX
+	MOVQ       56(DX), DX
+	ADDQ       SI, DX
+	PREFETCHT0 (DX)
+	MOVL       12(BX), BX
+	PREFETCHT0 (DX)(BX*1)
+	MOVQ       (SP), DX
+	DECQ       DX
+	JS         both_add
+	MOVQ       pattern_base+8(FP), BX
+	MOVBLZX    (BX)(DX*1), DX
+	MOVQ       b+0(FP), BX
+	MOVQ       64(BX), BX
+	MOVWLZX    (BX)(DX*2), DX
+	MOVQ       b+0(FP), BX
+	MOVQ       48(BX), BX
+	ADDQ       SI, BX
+	PREFETCHT0 (BX)(DX*4)
+
+both_add:
 	ADDL DI, AX
 	ADDL DI, CX
 	JMP  step
 
 apart:
-	MOVQ       SI, 8(SP)
-	MOVQ       DX, 16(SP)
+	MOVQ       SI, 16(SP)
+	MOVQ       DX, 24(SP)
 	MOVL       SI, DI
 	SHLQ       $0x06, DI
 	MOVQ       b+0(FP), R8
@@ -444,11 +504,13 @@ lo_absent:
 	// The entry of a symbol that the block lacks is the row itself.
 	MOVL DX, DI
 	XORL AX, AX
+	JMP  lo_add
 
 lo_leaf:
+lo_add:
 	ADDL       DI, AX
-	MOVQ       8(SP), SI
-	MOVQ       16(SP), DX
+	MOVQ       16(SP), SI
+	MOVQ       24(SP), DX
 	MOVL       SI, BX
 	SHLQ       $0x06, BX
 	MOVQ       b+0(FP), DI
@@ -566,8 +628,10 @@ hi_absent:
 	// The entry of a symbol that the block lacks is the row itself.
 	MOVL DX, DI
 	XORL CX, CX
+	JMP  hi_add
 
 hi_leaf:
+hi_add:
 	ADDL DI, CX
 	JMP  step
 
@@ -1030,7 +1094,7 @@ finished:
 
 // func searchAVX512(b uintptr, pattern []byte, lo int, hi int) (rest int, newLo int, newHi int)
 // Requires: AVX, AVX2, AVX512F, AVX512VL, AVX512VPOPCNTDQ, BMI2, CMOV, MMX+
-TEXT ·searchAVX512(SB), $24-72
+TEXT ·searchAVX512(SB), $32-72
 	VMOVDQU  constants<>+0(SB), Y0
 	VPCMPEQD Y0, Y0, Y1
 	VPXOR    Y0, Y0, Y2
@@ -1073,6 +1137,7 @@ step:
 	JNE     apart
 
 	// Both ends are in one block, and share a descent.
+	MOVQ       AX, 8(SP)
 	MOVL       BX, SI
 	SHLQ       $0x06, SI
 	MOVQ       b+0(FP), DI
@@ -1219,15 +1284,74 @@ both_absent:
 	MOVL DX, DI
 	XORL AX, AX
 	XORL CX, CX
+	JMP  both_add
 
 both_leaf:
+	MOVBLZX    7(R8), DX
+	IMULQ      DX, DX
+	IMULQ      8(SP), DX
+	SHRL       $0x10, DX
+	ADDL       (R8), DX
+	MOVL       DX, SI
+	SHRL       $0x10, SI
+	MOVQ       b+0(FP), BX
+	MOVQ       24(BX), BX
+	MOVQ       (BX)(SI*8), BX
+	TESTQ      BX, BX
+	JZ         both_add
+	MOVL       BX, SI
+	SHLQ       $0x06, SI
+	MOVQ       b+0(FP), R8
+	ADDQ       (R8), SI
+	SHRQ       $0x20, BX
+	MOVWLZX    BX, R8
+	SHLL       $0x05, R8
+	ADDQ       SI, R8
+	SHRL       $0x18, BX
+	MOVWLZX    DX, DX
+	MOVL       BX, R9
+	LEAQ       ·recipes+0(SB), BX
+	SHLL       $0x0a, R9
+	ADDQ       R9, BX
+	MOVL       (BX), R9
+	MOVL       DX, R10
+	IMULQ      DX, R9
+	SHRQ       $0x20, R9
+	MOVL       4(BX), DX
+	IMULL      R9, DX
+	SUBL       DX, R10
+	IMULL      8(BX), R9
+	ADDQ       R8, R9
+	PREFETCHT0 (R9)
+	MOVL       12(BX), DX
+	PREFETCHT0 (R9)(DX*1)
+	MOVQ       b+0(FP), DX
+	MOVQ       56(DX), DX
+	ADDQ       SI, DX
+	PREFETCHT0 (DX)
+	MOVL       12(BX), BX
+	PREFETCHT0 (DX)(BX*1)
+	MOVQ       (SP), DX
+	DECQ       DX
+	JS         both_add
+	MOVQ       pattern_base+8(FP), BX
+	MOVBLZX    (BX)(DX*1), DX
+	MOVQ       b+0(FP), BX
+	MOVQ       64(BX), BX
+	MOVWLZX    (BX)(DX*2), DX
+	MOVQ       b+0(FP), BX
+	MOVQ       48(BX), BX
+	ADDQ       SI, BX
+	PREFETCHT0 (BX)(DX*4)
+
+both_add:
 	ADDL DI, AX
 	ADDL DI, CX
 	JMP  step
 
 apart:
-	MOVQ       SI, 8(SP)
-	MOVQ       DX, 16(SP)
+	MOVQ       SI, 16(SP)
+	MOVQ       DX, 24(SP)
 	MOVL       SI, DI
 	SHLQ       $0x06, DI
 	MOVQ       b+0(FP), R8
@@ -1368,11 +1492,13 @@ lo_absent:
 	// The entry of a symbol that the block lacks is the row itself.
 	MOVL DX, DI
 	XORL AX, AX
+	JMP  lo_add
 
 lo_leaf:
+lo_add:
 	ADDL       DI, AX
-	MOVQ       8(SP), SI
-	MOVQ       16(SP), DX
+	MOVQ       16(SP), SI
+	MOVQ       24(SP), DX
 	MOVL       SI, BX
 	SHLQ       $0x06, BX
 	MOVQ       b+0(FP), DI
@@ -1478,8 +1604,10 @@ hi_absent:
 	// The entry of a symbol that the block lacks is the row itself.
 	MOVL DX, DI
 	XORL CX, CX
+	JMP  hi_add
 
 hi_leaf:
+hi_add:
 	ADDL DI, CX
 	JMP  step
 

@@ -40,6 +40,7 @@ const (
 	slotValue = 0 // a node's offset in the record, or a leaf's first row
 	slotLink  = 4 // the offset of a node's child slots, or a leaf's symbol
 	slotWidth = 6 // 0 for a leaf
+	slotHint  = 7 // the square root of a leaf's count
 )
 
 var constants = func() Mem {

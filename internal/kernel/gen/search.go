@@ -20,13 +20,7 @@ func search(set instructionSet) {
 	Label("step")
 	CMPQ(lo, hi)
 	JAE(LabelRef("done"))
-	symbol, symbols := GP64(), GP64()
-	MOVQ(rest, symbol)
-	DECQ(symbol)
-	JS(LabelRef("done"))
-	MOVBLZX(sum(Load(Param("pattern").Base(), GP64()), symbol), symbol.As32())
-	MOVQ(blocksField(blocksSymbols), symbols)
-	MOVWLZX(Mem{Base: symbols, Index: symbol, Scale: 2}, symbol.As32())
+	symbol := nextSymbol(rest, "done")
 	TESTL(symbol.As32(), symbol.As32())
 	JZ(LabelRef("nowhere"))
 
@@ -37,7 +31,9 @@ func search(set instructionSet) {
 	CMPQ(loRoot, hiRoot)
 	JNE(LabelRef("apart"))
 	Comment("Both ends are in one block, and share a descent.")
-	r.descend("both", loRoot, symbol, lo, hi)
+	place := AllocLocal(8)
+	MOVQ(lo, place)
+	r.descend("both", loRoot, symbol, func(leaf reg.GPVirtual) { lookAhead(leaf, place, rest) }, lo, hi)
 	JMP(LabelRef("step"))
 
 	Label("apart")
@@ -47,10 +43,10 @@ func search(set instructionSet) {
 	record, node, width := unpackRoot(hiRoot)
 	PREFETCHT0(entryOf(record, symbol))
 	prefetchRoot(record, node, width, hi)
-	r.descend("lo", loRoot, symbol, lo)
+	r.descend("lo", loRoot, symbol, nil, lo)
 	MOVQ(laterRoot, hiRoot)
 	MOVQ(laterSymbol, symbol)
-	r.descend("hi", hiRoot, symbol, hi)
+	r.descend("hi", hiRoot, symbol, nil, hi)
 	JMP(LabelRef("step"))
 
 	Label("nowhere")
@@ -75,7 +71,7 @@ func prefetchRoot(record, node, width, pos reg.GPVirtual) {
 
 // descend takes positions in one block down a symbol's path, and leaves rows in
 // their registers.
-func (r ranker) descend(name string, root, symbol reg.GPVirtual, positions ...reg.GPVirtual) {
+func (r ranker) descend(name string, root, symbol reg.GPVirtual, atLeaf func(slot reg.GPVirtual), positions ...reg.GPVirtual) {
 	record, node, width := unpackRoot(root)
 	path := load32(entryOf(record, symbol))
 	prefetchRoot(record, node, width, positions[0])
@@ -106,9 +102,43 @@ func (r ranker) descend(name string, root, symbol reg.GPVirtual, positions ...re
 	for _, pos := range positions {
 		XORL(pos.As32(), pos.As32())
 	}
+	JMP(LabelRef(name + "_add"))
 
 	Label(name + "_leaf")
+	if atLeaf != nil {
+		atLeaf(slots)
+	}
+	Label(name + "_add")
 	for _, pos := range positions {
 		ADDL(node.As32(), pos.As32())
 	}
+}
+
+// lookAhead guesses the next row from a leaf's slot, as if the symbol were spread
+// evenly over its block, and prefetches the next step there. The slot is known
+// while the cells are still on their way, so the two steps' misses overlap.
+func lookAhead(leaf reg.GPVirtual, place, rest Mem) {
+	row := GP64()
+	MOVBLZX(at(leaf, slotHint), row.As32())
+	IMULQ(row, row)
+	IMULQ(place, row)
+	SHRL(Imm(16), row.As32())
+	ADDL(at(leaf, slotValue), row.As32())
+	record, node, width := unpackRoot(rootOf(row, "both_add"))
+	MOVWLZX(row.As16(), row.As32())
+	prefetchRoot(record, node, width, row)
+	PREFETCHT0(entryOf(record, nextSymbol(rest, "both_add")))
+}
+
+// nextSymbol returns the symbol of the last of the pattern's first rest bytes,
+// or jumps away if there are none.
+func nextSymbol(rest Mem, none LabelRef) reg.GPVirtual {
+	symbol, symbols := GP64(), GP64()
+	MOVQ(rest, symbol)
+	DECQ(symbol)
+	JS(none)
+	MOVBLZX(sum(Load(Param("pattern").Base(), GP64()), symbol), symbol.As32())
+	MOVQ(blocksField(blocksSymbols), symbols)
+	MOVWLZX(Mem{Base: symbols, Index: symbol, Scale: 2}, symbol.As32())
+	return symbol
 }
