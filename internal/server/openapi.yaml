@@ -1,0 +1,381 @@
+openapi: 3.0.3
+info:
+  title: ossa
+  version: "1"
+  description: |
+    Queries on the indexes of `ossa serve`. Patterns are literal bytes. Overlapping matches count, no match crosses
+    from one document to the next, and the empty pattern matches nothing. Offsets and lengths count bytes, from 0.
+
+    A string that is not valid UTF-8 is sent with U+FFFD in those places, and a member with the suffix `_hex` then has
+    its exact bytes. An unknown parameter is an error.
+security:
+  - {}
+  - token: []
+paths:
+  /api/count:
+    get:
+      operationId: count
+      summary: Count one pattern
+      parameters:
+        - $ref: "#/components/parameters/index"
+        - $ref: "#/components/parameters/pattern"
+        - $ref: "#/components/parameters/hex"
+      responses:
+        "200":
+          description: The count.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [count]
+                properties:
+                  count: {type: integer}
+        default: {$ref: "#/components/responses/error"}
+    post:
+      operationId: countBatch
+      summary: Count many patterns
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [patterns]
+              properties:
+                index: {$ref: "#/components/schemas/IndexName"}
+                patterns: {type: array, maxItems: 100000, items: {type: string}}
+                hex: {type: boolean, default: false, description: The patterns are in hexadecimal.}
+      responses:
+        "200":
+          description: A count for each pattern, in order.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [counts]
+                properties:
+                  counts: {type: array, items: {type: integer}}
+        default: {$ref: "#/components/responses/error"}
+  /api/search:
+    get:
+      operationId: search
+      summary: List a page of a pattern's occurrences, with snippets
+      description: |
+        Hits come shard by shard, and within a shard in the order of the text that follows them. `ossa add` keeps that
+        order; `ossa compact` does not. A page ends early once it holds 1 MiB of text.
+      parameters:
+        - $ref: "#/components/parameters/index"
+        - $ref: "#/components/parameters/pattern"
+        - $ref: "#/components/parameters/hex"
+        - name: from
+          in: query
+          description: How many hits to skip.
+          schema: {type: integer, minimum: 0, default: 0}
+        - name: limit
+          in: query
+          description: The most hits to return.
+          schema: {type: integer, minimum: 1, maximum: 1000, default: 10}
+        - name: context
+          in: query
+          description: The most bytes to show on each side of a match.
+          schema: {type: integer, minimum: 0, maximum: 10000, default: 80}
+      responses:
+        "200":
+          description: The page.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [count, hits]
+                properties:
+                  count: {type: integer, description: The hits of all pages.}
+                  hits: {type: array, items: {$ref: "#/components/schemas/Snippet"}}
+                  next: {type: integer, description: The `from` of the next page. The last page has none.}
+        default: {$ref: "#/components/responses/error"}
+  /api/extract:
+    get:
+      operationId: extract
+      summary: Read a document, or a range of its bytes
+      description: Give either `doc` or `doc_number`.
+      parameters:
+        - $ref: "#/components/parameters/index"
+        - name: doc
+          in: query
+          description: The document's name. Finding it reads every name.
+          schema: {type: string}
+        - name: doc_number
+          in: query
+          description: The document's number, from 0.
+          schema: {type: integer}
+        - name: offset
+          in: query
+          schema: {type: integer, minimum: 0, default: 0}
+        - name: length
+          in: query
+          description: The most bytes to return. Without it, the rest of the document, or an error if that is over the maximum.
+          schema: {type: integer, minimum: 0, maximum: 1048576}
+      responses:
+        "200":
+          description: The text.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [doc, doc_number, doc_length, offset, length, text]
+                properties:
+                  doc: {type: string}
+                  doc_hex: {type: string}
+                  doc_number: {type: integer}
+                  doc_length: {type: integer}
+                  offset: {type: integer}
+                  length: {type: integer}
+                  text: {type: string}
+                  text_hex: {type: string}
+        default: {$ref: "#/components/responses/error"}
+  /api/overlap:
+    post:
+      operationId: overlap
+      summary: Find the maximal spans of a text that occur in the index
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [text]
+              properties:
+                index: {$ref: "#/components/schemas/IndexName"}
+                text: {type: string}
+                min: {type: integer, minimum: 1, default: 20, description: The shortest span to report.}
+      responses:
+        "200":
+          description: The spans in order, measured in the text's UTF-8. They may overlap, and may split a character.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [text_bytes, covered, spans]
+                properties:
+                  text_bytes: {type: integer}
+                  covered: {type: integer, description: The bytes that lie in at least one span.}
+                  spans:
+                    type: array
+                    maxItems: 100000
+                    items:
+                      type: object
+                      additionalProperties: false
+                      required: [start, length, count]
+                      properties:
+                        start: {type: integer}
+                        length: {type: integer}
+                        count: {type: integer}
+        default: {$ref: "#/components/responses/error"}
+  /api/info:
+    get:
+      operationId: info
+      summary: Describe the indexes and the server's limits
+      responses:
+        "200":
+          description: The description.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [indexes, limits]
+                properties:
+                  indexes: {type: array, items: {$ref: "#/components/schemas/Index"}}
+                  limits:
+                    type: object
+                    additionalProperties: false
+                    required: [body_bytes, pattern_bytes, patterns, requests, seconds]
+                    properties:
+                      body_bytes: {type: integer}
+                      pattern_bytes: {type: integer}
+                      patterns: {type: integer, description: In one batch.}
+                      requests: {type: integer, description: In progress at one time.}
+                      seconds: {type: number, description: For one query.}
+        default: {$ref: "#/components/responses/error"}
+  /api/health:
+    get:
+      operationId: health
+      summary: Check that every index is open
+      security: []
+      responses:
+        "200":
+          description: They are. Otherwise the status is 503.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [status]
+                properties:
+                  status: {type: string, enum: [ok]}
+        default: {$ref: "#/components/responses/error"}
+  /api/openapi.yaml:
+    get:
+      operationId: openapi
+      summary: This file
+      security: []
+      responses:
+        "200": {description: The file., content: {application/yaml: {}}}
+  /:
+    get:
+      operationId: page
+      summary: The search page
+      security: []
+      responses:
+        "200": {description: The page., content: {text/html: {}}}
+    post:
+      operationId: infinigram
+      summary: Query in the protocol of infini-gram mini
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [query_type, query]
+              properties:
+                index: {$ref: "#/components/schemas/IndexName"}
+                query_type: {type: string, enum: [count, find, get_doc_by_rank]}
+                query: {type: string, description: The empty query occurs at every byte.}
+                s: {type: integer, description: "For get_doc_by_rank: the shard."}
+                rank: {type: integer, description: "For get_doc_by_rank: a rank in the segment that find gives for this query."}
+                max_ctx_len: {type: integer, minimum: 1, maximum: 10000, default: 1000, description: "For get_doc_by_rank: the most bytes on each side."}
+                source: {description: Ignored.}
+                timestamp: {description: Ignored.}
+      responses:
+        "200":
+          description: |
+            `count` gives `count`; `find` gives `cnt` and `segment_by_shard`; `get_doc_by_rank` gives the others.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [latency]
+                properties:
+                  latency: {type: number, description: Milliseconds spent on the query.}
+                  count: {type: integer}
+                  cnt: {type: integer}
+                  segment_by_shard:
+                    type: array
+                    description: One half-open range of ranks for each shard.
+                    items: {type: array, minItems: 2, maxItems: 2, items: {type: integer}}
+                  doc_ix: {type: integer, description: The document's number.}
+                  doc_len: {type: integer}
+                  disp_len: {type: integer, description: The bytes in `text`.}
+                  needle_offset: {type: integer, description: The bytes in `text` before the match.}
+                  text: {type: string}
+                  metadata: {type: string, description: "JSON, with `path`, `linenum` and `metadata`."}
+                  spans:
+                    type: array
+                    description: The parts of `text`, each with a label, which is "0" for a match and otherwise null.
+                    items: {type: array, minItems: 2, maxItems: 2, items: {type: string, nullable: true}}
+        default: {$ref: "#/components/responses/error"}
+  /page.js:
+    get:
+      operationId: pageScript
+      summary: The page's script
+      security: []
+      responses:
+        "200": {description: The script., content: {text/javascript: {}}}
+  /page.css:
+    get:
+      operationId: pageStyle
+      summary: The page's style sheet
+      security: []
+      responses:
+        "200": {description: The style sheet., content: {text/css: {}}}
+  /icon.svg:
+    get:
+      operationId: pageIcon
+      summary: The page's icon
+      security: []
+      responses:
+        "200": {description: The icon., content: {image/svg+xml: {}}}
+components:
+  securitySchemes:
+    token:
+      type: http
+      scheme: bearer
+      description: Needed only if the server was given a token.
+  parameters:
+    index:
+      name: index
+      in: query
+      schema: {$ref: "#/components/schemas/IndexName"}
+    pattern:
+      name: pattern
+      in: query
+      required: true
+      allowEmptyValue: true
+      description: Up to 65536 bytes.
+      schema: {type: string}
+    hex:
+      name: hex
+      in: query
+      description: The pattern is in hexadecimal.
+      schema: {type: boolean, default: false}
+  responses:
+    error:
+      description: |
+        400 a bad request; 401 a missing or wrong token; 403 a foreign Host, or another site's page; 404 no such path or
+        document; 405 a wrong method; 408 a body that came too slowly; 413 a body over the limit; 500 a damaged index;
+        503 a busy server, with Retry-After; 504 a query stopped at the time limit.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [error]
+            properties:
+              error: {type: string}
+  schemas:
+    IndexName:
+      type: string
+      description: The name of the index's directory. It may be left out if only one index is served.
+    Snippet:
+      type: object
+      description: A match in its context. The context shrinks to whole characters, and the match grows to them.
+      additionalProperties: false
+      required: [doc, doc_number, doc_length, offset, start, end, before, match, after]
+      properties:
+        doc: {type: string, description: The document's name.}
+        doc_hex: {type: string}
+        doc_number: {type: integer}
+        doc_length: {type: integer}
+        offset: {type: integer, description: Where in the document the pattern starts.}
+        start: {type: integer, description: Where `before` starts.}
+        end: {type: integer, description: Where `after` ends.}
+        before: {type: string}
+        match: {type: string}
+        after: {type: string}
+        before_hex: {type: string}
+        match_hex: {type: string}
+        after_hex: {type: string}
+    Index:
+      type: object
+      description: An index that cannot be opened has only `name` and `error`.
+      additionalProperties: false
+      required: [name]
+      properties:
+        name: {type: string}
+        error: {type: string}
+        documents: {type: integer}
+        text_bytes: {type: integer}
+        index_bytes: {type: integer}
+        shards: {type: integer}
+        preset: {type: string, enum: [fast, small]}
+        layout: {type: string, enum: [fused, binary, pruned]}
+        sample_rate: {type: integer, description: 0 for an index that only counts.}

@@ -1,0 +1,86 @@
+package server
+
+import (
+	"context"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/ossa/ossa/fmindex/corpus"
+)
+
+// document is how a reply names a document.
+type document struct {
+	Doc       string `json:"doc"`
+	DocHex    string `json:"doc_hex,omitempty"`
+	DocNumber int    `json:"doc_number"`
+	DocLength int    `json:"doc_length"`
+}
+
+func documentOf(index *corpus.Index, doc int) (document, error) {
+	name, err := index.Name(doc)
+	if err != nil {
+		return document{}, err
+	}
+	length, err := index.DocumentLen(doc)
+	return document{Doc: name, DocHex: hexIfInvalid(name), DocNumber: doc, DocLength: length}, err
+}
+
+// read returns the document's bytes from start up to end, or to its own end.
+func (d document) read(ctx context.Context, index *corpus.Index, start, end int) (string, error) {
+	var text strings.Builder
+	err := index.Extract(ctx, &text, d.DocNumber, start, end-start)
+	return text.String(), err
+}
+
+// A snippet is a match in its context. No part of it splits a character.
+type snippet struct {
+	document
+	Offset    int    `json:"offset"` // of the match
+	Start     int    `json:"start"`  // of Before
+	End       int    `json:"end"`    // of After
+	Before    string `json:"before"`
+	Match     string `json:"match"`
+	After     string `json:"after"`
+	BeforeHex string `json:"before_hex,omitempty"`
+	MatchHex  string `json:"match_hex,omitempty"`
+	AfterHex  string `json:"after_hex,omitempty"`
+}
+
+// snippetOf returns the length bytes at hit, with up to radius more on each
+// side. The context shrinks to whole characters, and the match grows to them.
+func snippetOf(ctx context.Context, index *corpus.Index, hit corpus.Hit, length, radius int) (snippet, error) {
+	doc, err := documentOf(index, hit.Doc)
+	if err != nil {
+		return snippet{}, err
+	}
+	reach := radius + utf8.UTFMax
+	base := max(hit.Offset-reach, 0)
+	text, err := doc.read(ctx, index, base, hit.Offset+length+reach)
+	if err != nil {
+		return snippet{}, err
+	}
+	at := hit.Offset - base
+	matchStart, _ := characterAround(text, at)
+	_, matchEnd := characterAround(text, at+length)
+	_, start := characterAround(text, max(at-radius, 0))
+	end, _ := characterAround(text, at+length+radius)
+	start, end = min(start, matchStart), max(end, matchEnd)
+	before, match, after := text[start:matchStart], text[matchStart:matchEnd], text[matchEnd:end]
+	return snippet{
+		document: doc, Offset: hit.Offset, Start: base + start, End: base + end,
+		Before: before, Match: match, After: after,
+		BeforeHex: hexIfInvalid(before), MatchHex: hexIfInvalid(match), AfterHex: hexIfInvalid(after),
+	}, nil
+}
+
+// characterAround returns the bounds of the character that a cut at i would
+// split, or i twice if there is none. An i past the end is the end.
+func characterAround(text string, i int) (start, end int) {
+	i = min(i, len(text))
+	for start := i - 1; start >= 0 && start > i-utf8.UTFMax; start-- {
+		if _, size := utf8.DecodeRuneInString(text[start:]); start+size > i {
+			return start, start + size
+		}
+	}
+	return i, i
+}
