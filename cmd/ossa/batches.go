@@ -5,12 +5,14 @@ import (
 	"context"
 	"runtime"
 
+	"github.com/ossa/ossa/fmindex/corpus"
 	"github.com/ossa/ossa/internal/input"
 )
 
 const (
-	batchPatterns = 4096
-	batchBytes    = 1 << 20
+	// Exact patterns are so quick that only a large batch pays for a goroutine.
+	largeBatch, smallBatch = 4096, 64
+	batchBytes             = 1 << 20
 )
 
 // batch is a run of patterns on its way from the input to the output.
@@ -18,6 +20,7 @@ type batch struct {
 	patterns, ids [][]byte // slices of text
 	text          []byte
 	counts        []int
+	spans         [][]corpus.Span
 	output        []byte
 	done          chan error
 }
@@ -36,6 +39,7 @@ type batcher struct {
 	work    func(context.Context, *batch) error
 	emit    func(*batch) error
 	threads int
+	size    int // patterns in a full batch
 
 	filling *batch
 	running []*batch // oldest first
@@ -45,10 +49,10 @@ type batcher struct {
 // inOrder streams the patterns that read adds. It calls work on batches of them
 // in parallel, and emit on each in the order of input. If read fails, the
 // patterns before the failure are still answered.
-func inOrder(ctx context.Context, read func(*batcher) error, work func(context.Context, *batch) error, emit func(*batch) error) error {
+func inOrder(ctx context.Context, size int, read func(*batcher) error, work func(context.Context, *batch) error, emit func(*batch) error) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	b := &batcher{ctx: ctx, work: work, emit: emit, threads: runtime.GOMAXPROCS(0), filling: new(batch)}
+	b := &batcher{ctx: ctx, work: work, emit: emit, threads: runtime.GOMAXPROCS(0), size: size, filling: new(batch)}
 	readErr := read(b)
 	if b.err == nil && len(b.filling.patterns) > 0 {
 		b.launch()
@@ -65,7 +69,7 @@ func inOrder(ctx context.Context, read func(*batcher) error, work func(context.C
 func (b *batcher) add(p input.Pattern) error {
 	f := b.filling
 	f.patterns, f.ids = append(f.patterns, f.keep(p.Text)), append(f.ids, f.keep(p.ID))
-	if len(f.patterns) == batchPatterns || len(f.text) >= batchBytes {
+	if len(f.patterns) == b.size || len(f.text) >= batchBytes {
 		b.launch()
 	}
 	return b.err

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -34,7 +33,7 @@ func newCountCommand() *cobra.Command {
 		Long: `Print COUNT, a tab and PATTERN for each pattern, in the order given. Overlapping
 matches count. With --from there is no INDEX: one is built in memory.`,
 		Example: `  ossa count notes.ossa "to be" "not to be"
-  ossa count genome.ossa -f reads.fastq.gz
+  ossa count genome.ossa -f reads.fastq.gz --both-strands --mismatches 2
   ossa count --from README.md index`,
 		RunE: job.run,
 	}
@@ -66,10 +65,14 @@ func (j *countJob) run(cmd *cobra.Command, args []string) error {
 
 	printer := countPrinter{style: newStyle(*j.asJSON), hex: j.patterns.hex}
 	advisor := formAdvisor{index: index}
-	return inOrder(cmd.Context(),
+	size := largeBatch
+	if j.patterns.branches() {
+		size = smallBatch
+	}
+	return inOrder(cmd.Context(), size,
 		func(b *batcher) error { return j.readPatterns(given, b) },
 		func(ctx context.Context, b *batch) (err error) {
-			if b.counts, err = index.CountAll(ctx, b.patterns); err == nil {
+			if b.counts, err = j.count(ctx, index, b.patterns); err == nil {
 				printer.format(b)
 			}
 			return err
@@ -83,6 +86,17 @@ func (j *countJob) run(cmd *cobra.Command, args []string) error {
 			}
 			return err
 		})
+}
+
+func (j *countJob) count(ctx context.Context, index *corpus.Index, patterns [][]byte) ([]int, error) {
+	if !j.patterns.branches() && !j.patterns.options.BothStrands {
+		return index.CountAll(ctx, patterns)
+	}
+	queries := make([]corpus.Query, len(patterns))
+	for i, pattern := range patterns {
+		queries[i] = j.patterns.query(pattern)
+	}
+	return index.CountEach(ctx, queries)
 }
 
 // checkArguments finds mistakes before any work, and returns the patterns among args.
@@ -180,21 +194,8 @@ type countPrinter struct {
 // format fills in a batch's output from its counts.
 func (p countPrinter) format(b *batch) {
 	out := b.output[:0]
-	var digits []byte
 	for i, pattern := range b.patterns {
-		if p.hex {
-			digits = hex.AppendEncode(digits[:0], pattern)
-			pattern = digits
-		}
-		if !p.json {
-			out = append(p.appendField(append(appendInt(out, b.counts[i]), '\t'), pattern), '\n')
-			continue
-		}
-		out = appendJSONText(append(appendInt(append(out, `{"count":`...), b.counts[i]), ','), "pattern", pattern)
-		if b.ids[i] != nil {
-			out = appendJSONText(append(out, ','), "id", b.ids[i])
-		}
-		out = append(out, "}\n"...)
+		out = p.shared().AppendCount(out, b.counts[i], pattern, b.ids[i], p.hex)
 	}
 	b.output = out
 }

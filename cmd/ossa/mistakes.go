@@ -57,6 +57,7 @@ func remedy(cmd *cobra.Command, err error) string {
 		{corpus.ErrBudget, "raise --memory"},
 		{input.ErrWindow, "raise --memory (256MiB allows a window of 64 MiB, and 448MiB one of 128 MiB), or decompress the file first"},
 		{corpus.ErrTooLong, "build the index without --sample 0"},
+		{corpus.ErrWorkLimit, "allow fewer --mismatches, or raise --work-limit"},
 		{fmindex.ErrCountOnly, "that is, build it again without --sample 0"},
 		{fmindex.ErrVersion, "use the version of ossa that built the index, or build it again"},
 		{fmindex.ErrDamaged, "restore the index from a copy, or build it again with 'ossa build --force'"},

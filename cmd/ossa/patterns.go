@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/fmindex/corpus"
@@ -9,11 +11,83 @@ import (
 
 // patternFlags say how a command's patterns are read and matched.
 type patternFlags struct {
-	hex bool
+	hex     bool
+	options corpus.Query // but for its pattern
 }
 
 func (f *patternFlags) addFlags(cmd *cobra.Command) {
-	cmd.Flags().BoolVar(&f.hex, "hex", false, "patterns are written in hexadecimal")
+	f.addOneStrandFlags(cmd)
+	cmd.Flags().BoolVar(&f.options.BothStrands, "both-strands", false, "also match a DNA pattern's reverse complement")
+}
+
+func (f *patternFlags) addOneStrandFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.BoolVar(&f.hex, "hex", false, "patterns are written in hexadecimal")
+	flags.BoolVarP(&f.options.IgnoreCase, "ignore-case", "i", false, "match letters in either case, by Unicode simple case folding")
+	flags.IntVar(&f.options.Mismatches, "mismatches", 0, "allow up to `K` substituted bytes")
+	flags.IntVar(&f.options.WorkLimit, "work-limit", corpus.DefaultWorkLimit, "fail if -i or --mismatches takes over `N` steps in a shard")
+	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
+		if f.options.WorkLimit < 1 {
+			return fmt.Errorf("--work-limit is %d, and must be at least 1", f.options.WorkLimit)
+		}
+		return notNegative(cmd, "mismatches")
+	}
+}
+
+// branches reports whether a pattern stands for many strings on one strand.
+func (f *patternFlags) branches() bool { return f.options.IgnoreCase || f.options.Mismatches > 0 }
+
+func (f *patternFlags) query(pattern []byte) corpus.Query {
+	q := f.options
+	q.Pattern = pattern
+	return q
+}
+
+// queries returns the queries of patterns given as arguments.
+func (f *patternFlags) queries(args ...string) ([]corpus.Query, error) {
+	queries := make([]corpus.Query, len(args))
+	for i, arg := range args {
+		pattern, err := f.parse(arg)
+		if err != nil {
+			return nil, err
+		}
+		queries[i] = f.query(pattern)
+	}
+	return queries, nil
+}
+
+// withQuery runs a command whose arguments are an index and a pattern.
+func (f *patternFlags) withQuery(run func(*cobra.Command, *corpus.Index, corpus.Query) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		index, err := openIndex(cmd, args)
+		if err != nil {
+			return err
+		}
+		defer func() { _ = index.Close() }()
+		pattern, err := f.parse(args[1])
+		if err != nil {
+			return err
+		}
+		return run(cmd, index, f.query(pattern))
+	}
+}
+
+// advise explains, where it can, why queries found nothing.
+func (f *patternFlags) advise(index *corpus.Index, queries ...corpus.Query) {
+	advisor := formAdvisor{index: index}
+	for _, q := range queries {
+		if count, err := index.Count(q.Pattern); err == nil && count == 0 && !f.hex {
+			advisor.missed(q.Pattern)
+		}
+	}
+}
+
+// checkLimit refuses a negative value of a flag, but for -1, which means all.
+func checkLimit(cmd *cobra.Command, name string, value int) error {
+	if value == -1 {
+		return nil
+	}
+	return notNegative(cmd, name)
 }
 
 // parse returns the bytes of a pattern given as an argument.

@@ -84,9 +84,28 @@ func TestGrepInLargeDocuments(t *testing.T) {
 			}
 		}
 	}
-	for range ix.Grep(t.Context(), Query{Pattern: []byte("a")}, -1, &GrepOptions{After: 1}) {
-		break // it must not yield again
+}
+
+func TestGrepStopsWhenToldTo(t *testing.T) {
+	ix, _ := buildTexts(t, nil, "1\npin\n3\n4\npin\n6", "pin")
+	for wanted := 1; wanted <= 7; wanted++ {
+		yields := 0
+		ix.Grep(t.Context(), Query{Pattern: []byte("pin")}, -1, &GrepOptions{Before: 1, After: 1})(func(Line, error) bool {
+			yields++
+			return yields < wanted
+		})
+		assert.Equal(t, wanted, yields)
 	}
+}
+
+// Comparing a long run at every offset is slower than locating it.
+func TestGrepForALongRun(t *testing.T) {
+	run := strings.Repeat("a", 6000)
+	ix, _ := buildTexts(t, nil, "b\n"+run)
+	lines := grepLines(t, ix.Grep(t.Context(), Query{Pattern: bytes.Repeat([]byte("A"), 400), IgnoreCase: true}, -1, nil))
+	require.Len(t, lines, 1)
+	assert.Equal(t, run, string(lines[0].Text))
+	assert.Len(t, lines[0].Matches, 5601)
 }
 
 func TestGrepShortensLongLines(t *testing.T) {

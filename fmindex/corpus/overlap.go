@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"runtime"
+	"slices"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -31,7 +32,10 @@ func (ix *Index) Overlap(ctx context.Context, text []byte, minLength int) ([]Spa
 	keep := func(spans []search.Span, err error) error {
 		mutex.Lock()
 		defer mutex.Unlock()
-		if len(spans) > 0 {
+		if len(found) < len(spans) {
+			found, spans = spans, found
+		}
+		if len(found) > 0 {
 			found = search.Maximal(append(found, spans...))
 		}
 		return err
@@ -62,7 +66,7 @@ func (ix *Index) Overlap(ctx context.Context, text []byte, minLength int) ([]Spa
 	if err := cmp.Or(tasks.Wait(), ctx.Err()); err != nil {
 		return nil, err
 	}
-	var spans []Span
+	spans := slices.Grow([]Span(nil), len(found))
 	for _, s := range found {
 		spans = append(spans, Span(s))
 	}

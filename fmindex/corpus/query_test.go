@@ -212,6 +212,20 @@ func TestReadsWithErrorsAnywhere(t *testing.T) {
 	}
 }
 
+// These searches have more branches than advance at once.
+func TestWideSearches(t *testing.T) {
+	ix, docs := buildTexts(t, &Options{ShardSize: 30_000}, randomString(1, 40_000, "abcdABCD"))
+	for _, q := range []Query{
+		{Pattern: []byte("abcdabcdab"), Mismatches: 5},
+		{Pattern: []byte("abcdabcd"), Mismatches: 2, IgnoreCase: true},
+		{Pattern: []byte("abcde"), Mismatches: 5},
+	} {
+		m, err := ix.Find(t.Context(), q)
+		require.NoError(t, err)
+		require.Equal(t, naiveFind(docs, q), collect(t, m.Occurrences(t.Context(), -1)))
+	}
+}
+
 func TestLowerBoundPrunes(t *testing.T) {
 	genome := randomString(1, 100_000, "ACGT")
 	ix, _ := buildTexts(t, nil, genome)

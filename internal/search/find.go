@@ -18,9 +18,8 @@ type Match struct {
 //
 // It is backtracking with a lower bound on the mismatches still to come (Li and
 // Durbin, "Fast and accurate short read alignment with Burrows-Wheeler
-// transform", 2009), but breadth first: all branches consume a letter together,
-// so that their cache misses overlap. A step of work is one branch growing by
-// one byte, and so work bounds memory too.
+// transform", 2009), but many branches consume a letter together, so that their
+// cache misses overlap. A step of work is one branch growing by one byte.
 func (p *Pattern) Find(index *fmindex.Index, work *Work) ([]Match, error) {
 	if len(p.Text) == 0 {
 		return nil, nil
@@ -37,17 +36,41 @@ func (p *Pattern) Find(index *fmindex.Index, work *Work) ([]Match, error) {
 	if err != nil || len(pieceEnds) > p.Mismatches {
 		return nil, err
 	}
-	w.branches = append(w.branches[:0], Match{Cursor: root})
-	for end := len(p.Text); end > 0 && len(w.branches) > 0; end -= w.letter.size {
-		w.letter.readLast(p.Text[:end], p.Fold)
-		for len(pieceEnds) > 0 && pieceEnds[0] > end-w.letter.size {
-			pieceEnds = pieceEnds[1:]
+	slices.Sort(pieceEnds)
+	matches, err := w.walk(root, pieceEnds)
+	return outermost(matches), err
+}
+
+// widest is how many branches advance together. The rest wait their turn, so
+// that a wide search takes little memory.
+const widest = 1024
+
+func (w *walker) walk(root fmindex.Cursor, pieceEnds []int) (matches []Match, err error) {
+	type level struct{ end, first int } // waiting[first:] have yet to match Text[:end]
+	w.waiting = append(w.waiting[:0], Match{Cursor: root})
+	for levels := []level{{end: len(w.Text)}}; len(levels) > 0; {
+		top := levels[len(levels)-1]
+		from := max(top.first, len(w.waiting)-widest)
+		if from == top.first {
+			levels = levels[:len(levels)-1]
 		}
-		if err := w.consume(p.Mismatches - len(pieceEnds)); err != nil {
-			return nil, err
+		w.branches, w.waiting = append(w.branches[:0], w.waiting[from:]...), w.waiting[:from]
+		end := top.end
+		for end > 0 && 0 < len(w.branches) && len(w.branches) <= widest {
+			w.letter.readLast(w.Text[:end], w.Fold)
+			end -= w.letter.size
+			piecesAhead, _ := slices.BinarySearch(pieceEnds, end+1)
+			if err := w.consume(w.Mismatches - piecesAhead); err != nil {
+				return nil, err
+			}
+		}
+		if end == 0 {
+			matches = append(matches, w.branches...)
+		} else if len(w.branches) > 0 {
+			levels, w.waiting = append(levels, level{end, from}), append(w.waiting, w.branches...)
 		}
 	}
-	return outermost(slices.Clone(w.branches)), nil
+	return matches, nil
 }
 
 // A walker is the state of one Find. Its buffers are worth keeping for the next.
@@ -58,6 +81,7 @@ type walker struct {
 
 	letter          letter
 	branches, grown []Match
+	waiting         []Match
 	partial         [2][]Match // within a spelling of several bytes
 	extensions      []fmindex.Extension
 
@@ -71,15 +95,15 @@ var walkers = sync.Pool{New: func() any { return new(walker) }}
 
 func (w *walker) release() {
 	const mostKept = 1 << 16
-	if cap(w.branches)+cap(w.grown) <= mostKept {
+	if cap(w.branches)+cap(w.grown)+cap(w.waiting) <= mostKept {
 		w.Pattern, w.index, w.work = Pattern{}, nil, nil
 		walkers.Put(w)
 	}
 }
 
 // absentPieces finds disjoint pieces of the pattern that occur nowhere, each of
-// which must hold a mismatch, and returns where they end, the last first. It
-// stops when they outnumber the mismatches allowed.
+// which must hold a mismatch, and returns where they end. It stops when they
+// outnumber the mismatches allowed.
 func (w *walker) absentPieces() (ends []int, err error) {
 	const shortPiece = 16
 	if w.Mismatches == 0 {

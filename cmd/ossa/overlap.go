@@ -1,0 +1,140 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/internal/input"
+)
+
+func init() { subcommands = append(subcommands, newOverlapCommand) }
+
+type overlapJob struct {
+	minLength int
+	withText  bool
+	options   input.Options
+	asJSON    *bool
+
+	notes                     []string // on how the file was read
+	bytes, covered            int
+	records, recordsWithSpans int
+}
+
+func newOverlapCommand() *cobra.Command {
+	job := overlapJob{options: input.Options{Format: input.Text}}
+	cmd := &cobra.Command{
+		Use:   "overlap INDEX FILE",
+		Short: "Find the parts of a file that are in the index",
+		Long: `Print START, LENGTH and COUNT for each maximal span of FILE that occurs in the
+index, and on standard error the share of FILE that they cover. FILE may be - for
+standard input.
+
+FILE is decoded as build decodes it, and START counts bytes of the result: after
+decompression, in UTF-8, without a byte-order mark. --format raw takes the bytes
+as they are. With --format lines, jsonl, fasta or fastq each record is searched
+alone: START counts from the start of its text, and a fourth column names it.`,
+		Example: `  ossa overlap books.ossa essay.txt --min 40 --text
+  ossa overlap train.ossa test.jsonl --format jsonl --field question --min 50`,
+		Args: wantArgs(2, 2),
+		RunE: job.run,
+	}
+	flags := cmd.Flags()
+	flags.IntVar(&job.minLength, "min", 20, "report only spans of at least `N` bytes")
+	flags.BoolVar(&job.withText, "text", false, "print each span's text, as the last column")
+	flags.Var(&job.options.Format, "format", "read FILE as text, raw, lines, jsonl, fasta, fastq or auto")
+	flags.StringVar(&job.options.Field, "field", "text", "the `NAME` of the JSON Lines field to search for")
+	flags.StringVar(&job.options.Encoding, "encoding", "", "convert from encoding `E`, such as latin1 or shift_jis")
+	job.asJSON = addQueryFlags(cmd)
+	return cmd
+}
+
+func (j *overlapJob) run(cmd *cobra.Command, args []string) error {
+	if cmd.Flags().Changed("field") && !cmd.Flags().Changed("format") {
+		j.options.Format = input.JSONL
+	}
+	if err := errors.Join(notNegative(cmd, "min"), j.options.Validate()); err != nil {
+		return err
+	}
+	j.minLength = max(j.minLength, 1)
+	index, err := openIndex(cmd, args)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = index.Close() }()
+
+	out, style := newStdout(), newStyle(*j.asJSON)
+	err = inOrder(cmd.Context(), smallBatch,
+		func(b *batcher) error { return j.read(cmd, index, args[1], b) },
+		func(ctx context.Context, b *batch) error { return j.search(ctx, index, b) },
+		func(b *batch) error { return j.emit(out, style, b) })
+	if err != nil {
+		return err
+	}
+	for _, note := range j.notes {
+		warnf("%s", note)
+	}
+	j.summarize()
+	return nil
+}
+
+func (j *overlapJob) search(ctx context.Context, index *corpus.Index, b *batch) (err error) {
+	b.spans = make([][]corpus.Span, len(b.patterns))
+	for i := 0; i < len(b.patterns) && err == nil; i++ {
+		b.spans[i], err = index.Overlap(ctx, b.patterns[i], j.minLength)
+	}
+	return err
+}
+
+func (j *overlapJob) appendSpan(line []byte, s style, span corpus.Span, record, text []byte) []byte {
+	layout, end := "%d\t%d\t%d", "\n"
+	if s.json {
+		layout, end = `{"start":%d,"length":%d,"count":%d`, "}\n"
+	}
+	line = fmt.Appendf(line, layout, span.Start, span.Length, span.Count)
+	column := func(key string, value []byte) {
+		if s.json {
+			line = appendJSONText(append(line, ','), key, value)
+		} else {
+			line = s.appendField(append(line, '\t'), value)
+		}
+	}
+	if record != nil {
+		column("record", record)
+	}
+	if j.withText {
+		column("text", text[span.Start:][:span.Length])
+	}
+	return append(line, end...)
+}
+
+func (j *overlapJob) emit(out *bufio.Writer, s style, b *batch) error {
+	for i, spans := range b.spans {
+		for _, span := range spans {
+			if _, err := out.Write(j.appendSpan(out.AvailableBuffer(), s, span, b.ids[i], b.patterns[i])); err != nil {
+				return err
+			}
+		}
+		j.bytes, j.covered = j.bytes+len(b.patterns[i]), j.covered+corpus.Covered(spans)
+		if b.ids[i] != nil {
+			j.records, j.recordsWithSpans = j.records+1, j.recordsWithSpans+min(len(spans), 1)
+		}
+	}
+	return out.Flush()
+}
+
+func (j *overlapJob) summarize() {
+	tenths := 1000 * j.covered / max(j.bytes, 1) // rounded down, so that 100% means all
+	summary := fmt.Sprintf("spans of at least %s cover %s of %s (%d.%d%%)",
+		plural(j.minLength, "byte"), humanize.Comma(int64(j.covered)), plural(j.bytes, "byte"), tenths/10, tenths%10)
+	if j.records > 0 {
+		summary += fmt.Sprintf(", in %s of %s", humanize.Comma(int64(j.recordsWithSpans)), plural(j.records, "record"))
+	}
+	fmt.Fprintln(os.Stderr, summary)
+}
