@@ -96,7 +96,7 @@ func (j *countJob) count(ctx context.Context, index *corpus.Index, patterns [][]
 	for i, pattern := range patterns {
 		queries[i] = j.patterns.query(pattern)
 	}
-	return index.CountEach(ctx, queries)
+	return index.CountQueries(ctx, queries)
 }
 
 // checkArguments finds mistakes before any work, and returns the patterns among args.

@@ -55,7 +55,7 @@ func (j *docsJob) run(cmd *cobra.Command, args []string) error {
 	if filter.None, err = j.patterns.queries(j.not...); err != nil {
 		return err
 	}
-	docs, err := index.Documents(cmd.Context(), filter)
+	docs, err := index.FindDocuments(cmd.Context(), filter)
 	if err != nil {
 		return err
 	}

@@ -47,7 +47,7 @@ long line is shortened around its first match.`,
 	flags.IntVarP(&job.options.Before, "before-context", "B", 0, "print `N` lines before it")
 	flags.IntVarP(&job.options.After, "after-context", "A", 0, "print `N` lines after it")
 	flags.IntVar(&job.limit, "limit", -1, "print only the first `N` matching lines; -1 is all")
-	flags.IntVar(&job.options.Width, "max-width", 0,
+	flags.IntVar(&job.options.MaxWidth, "max-width", 0,
 		fmt.Sprintf("shorten lines to `N` bytes; 0 is never (default %d on a terminal)", terminalWidth))
 	flags.StringVar(&job.color, "color", "auto", "colour the output `WHEN`: auto, always or never")
 	job.patterns.addFlags(cmd)
@@ -88,7 +88,7 @@ func (j *grepJob) prepare(cmd *cobra.Command) (*linePrinter, error) {
 		j.options.After = j.context
 	}
 	if !given("max-width") && p.terminal && !p.json {
-		j.options.Width = terminalWidth
+		j.options.MaxWidth = terminalWidth
 	}
 	switch j.color {
 	case "auto":

@@ -76,7 +76,7 @@ func describeIndex(index *corpus.Index) (*indexDescription, error) {
 	}
 	rows := 0
 	for i, shard := range info.Shards {
-		stats, err := index.Stats(i)
+		stats, err := index.ShardStats(i)
 		if err != nil {
 			return nil, err
 		}

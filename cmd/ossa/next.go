@@ -35,7 +35,7 @@ end of a document is followed by none.`,
 }
 
 func (j *nextJob) run(cmd *cobra.Command, index *corpus.Index, q corpus.Query) error {
-	followers, err := index.Next(cmd.Context(), q)
+	followers, err := index.Followers(cmd.Context(), q)
 	if err != nil {
 		return err
 	}

@@ -19,7 +19,7 @@ import (
 
 // describeHits uses every part of an index: cuts, samples, names and text.
 func describeHits(ix *Index, pattern string) (string, error) {
-	m, err := ix.Search([]byte(pattern))
+	m, err := ix.Find(context.Background(), Query{Pattern: []byte(pattern)})
 	if err != nil {
 		return "", err
 	}

@@ -15,8 +15,8 @@
 //
 // A [Query] adds case folding, mismatches and the other strand of DNA to a
 // pattern. [Index.Find] counts and locates its matches, [Index.Grep] lists their
-// lines, [Index.Documents] their documents, and [Index.Next] what follows them.
-// [Index.Overlap] finds which parts of a text are in the index.
+// lines, [Index.FindDocuments] their documents, and [Index.Followers] what follows
+// them. [Index.Overlap] finds which parts of a text are in the index.
 //
 // A document begun with [Writer.BeginSequence] has its ASCII letters
 // upper-cased, and so has a pattern while it is compared with that document.

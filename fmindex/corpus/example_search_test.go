@@ -56,8 +56,8 @@ func ExampleIndex_Grep() {
 	// 2: your boat (0)
 }
 
-func ExampleIndex_Documents() {
-	fmt.Println(indexOf("red fish", "blue fish", "red sky", "one fish").Documents(context.Background(), corpus.Filter{
+func ExampleIndex_FindDocuments() {
+	fmt.Println(indexOf("red fish", "blue fish", "red sky", "one fish").FindDocuments(context.Background(), corpus.Filter{
 		All:  []corpus.Query{{Pattern: []byte("fish")}},
 		None: []corpus.Query{{Pattern: []byte("blue")}},
 	}))
@@ -80,7 +80,7 @@ func ExampleIndex_Overlap() {
 	// 23 of 28
 }
 
-func ExampleIndex_Next() {
-	fmt.Println(indexOf("café, cafe, café").Next(context.Background(), corpus.Query{Pattern: []byte("caf")}))
+func ExampleIndex_Followers() {
+	fmt.Println(indexOf("café, cafe, café").Followers(context.Background(), corpus.Query{Pattern: []byte("caf")}))
 	// Output: [{é 2} {e 1}] <nil>
 }

@@ -36,11 +36,11 @@ func Example() {
 		log.Fatal(err)
 	}
 	defer func() { _ = index.Close() }()
-	matches, err := index.Search([]byte("row"))
+	matches, err := index.Find(ctx, corpus.Query{Pattern: []byte("row")})
 	if err != nil {
 		log.Fatal(err)
 	}
-	for hit, err := range matches.Hits(ctx, -1) {
+	for hit, err := range matches.Occurrences(ctx, -1) {
 		if err != nil {
 			log.Fatal(err)
 		}

@@ -18,11 +18,11 @@ type Filter struct {
 	None []Query // none has
 }
 
-// Documents returns the numbers of the documents that pass a filter.
+// FindDocuments returns the numbers of the documents that pass a filter.
 //
 // The rarest query is answered first, and the others only for the documents still
 // in question, so a frequent pattern beside a rare one costs little.
-func (ix *Index) Documents(ctx context.Context, f Filter) (*roaring.Bitmap, error) {
+func (ix *Index) FindDocuments(ctx context.Context, f Filter) (*roaring.Bitmap, error) {
 	if uint64(ix.NumDocuments()) > math.MaxUint32 {
 		return nil, fmt.Errorf("a roaring bitmap cannot number the index's %d documents", ix.NumDocuments())
 	}

@@ -18,10 +18,10 @@ import (
 type GrepOptions struct {
 	Before, After int // lines of context
 
-	// Width, if not 0, shortens a longer line to about that many bytes: those
+	// MaxWidth, if not 0, shortens a longer line to about that many bytes: those
 	// around its first match, or the start of a line of context. The rest of the
 	// line is not decoded.
-	Width int
+	MaxWidth int
 }
 
 // Line is a line of a document, or part of one.
@@ -32,7 +32,7 @@ type Line struct {
 	Text    []byte       // without its newline
 	Matches []Occurrence // those that start in Text, in order; none in a line of context
 
-	SkippedBefore, SkippedAfter int // bytes of the line that Width left out
+	SkippedBefore, SkippedAfter int // bytes of the line that MaxWidth left out
 }
 
 // Grep yields the first limit lines that hold a match, in order, with their
@@ -72,7 +72,7 @@ type grepper struct {
 }
 
 func (g *grepper) run(q Query) error {
-	if g.Before < 0 || g.After < 0 || g.Width < 0 {
+	if g.Before < 0 || g.After < 0 || g.MaxWidth < 0 {
 		return fmt.Errorf("%w: neither context nor width can be negative", ErrQuery)
 	}
 	p, err := q.plan(bytes.Split(q.Pattern, []byte{'\n'})...)
@@ -243,7 +243,7 @@ func (g *grepper) yieldContext(l lines.Line) error {
 
 // read appends to dst a line, shortened around some of its bytes.
 func (g *grepper) read(dst []byte, l lines.Line, offset, length int) (Line, error) {
-	text, from, err := g.reader.Shortened(dst, l, offset, length, g.Width)
+	text, from, err := g.reader.Shortened(dst, l, offset, length, g.MaxWidth)
 	return Line{
 		Doc: g.doc, Number: l.Number, Offset: from, Text: text,
 		SkippedBefore: from - l.Start, SkippedAfter: l.End - from - len(text),

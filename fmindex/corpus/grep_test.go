@@ -117,5 +117,5 @@ func TestGrepShortensLongLines(t *testing.T) {
 		{Number: 2, Offset: 39_997, Text: []byte("éépinéé"), Matches: pin(40_001), SkippedBefore: 19_996, SkippedAfter: 19_999},
 		{Number: 3, Offset: 60_008, Text: []byte("pinééé"), Matches: pin(60_008), SkippedAfter: 19_994},
 		{Number: 4, Offset: 100_006, Text: []byte("ééépin"), Matches: pin(100_012), SkippedBefore: 19_994},
-	}, grepLines(t, ix.Grep(t.Context(), Query{Pattern: []byte("pin")}, -1, &GrepOptions{Before: 1, Width: 9})))
+	}, grepLines(t, ix.Grep(t.Context(), Query{Pattern: []byte("pin")}, -1, &GrepOptions{Before: 1, MaxWidth: 9})))
 }

@@ -70,7 +70,7 @@ func (ix *Index) Len() int { return ix.set.TextBytes }
 
 // Count returns how often pattern occurs.
 func (ix *Index) Count(pattern []byte) (int, error) {
-	m, err := ix.Search(pattern)
+	m, err := ix.findExact(pattern)
 	if err != nil {
 		return 0, err
 	}
@@ -188,8 +188,8 @@ func (ix *Index) Info() Info {
 	return info
 }
 
-// Stats measures the sections and trees of one shard.
-func (ix *Index) Stats(shard int) (fmindex.Stats, error) {
+// ShardStats measures the sections and trees of one of Info.Shards.
+func (ix *Index) ShardStats(shard int) (fmindex.Stats, error) {
 	s := ix.set.Shards[shard]
 	stats, err := s.Index.Stats()
 	return stats, s.Blame(err)

@@ -79,21 +79,25 @@ func TestEveryWayToTheHitsAgrees(t *testing.T) {
 		ix := buildDrawn(t, docs, 4)
 		for _, pattern := range drawPatterns(t, docs) {
 			want := scanFor(docs, pattern)
-			m, err := ix.Search(pattern)
+			m, err := ix.Find(t.Context(), Query{Pattern: pattern})
 			require.NoError(t, err)
 
 			var paged []Hit
 			for from := 0; from <= len(want); from += 3 {
 				page, err := m.Page(t.Context(), from, 3)
 				require.NoError(t, err)
-				paged = append(paged, page...)
+				paged = append(paged, hitsOf(page)...)
 			}
 			require.Equal(t, want, sortedHits(paged))
 
-			byRow := m.AcrossCuts()
-			for _, rows := range m.Rows() {
+			var byRow []Hit
+			ranges, err := ix.Rows(pattern)
+			require.NoError(t, err)
+			for shard, rows := range ranges {
+				require.Equal(t, sortedHits(rows.Crossing), rows.Crossing)
+				byRow = append(byRow, rows.Crossing...)
 				for row := rows.Lo; row < rows.Hi; row++ {
-					hit, err := ix.LocateRow(rows.Shard, row)
+					hit, err := ix.LocateRow(shard, row)
 					require.NoError(t, err)
 					byRow = append(byRow, hit)
 				}
@@ -160,7 +164,7 @@ func TestCountOnly(t *testing.T) {
 	ix, err := Build(t.Context(), &Options{ShardSize: piece + 1, SampleRate: new(0)}, writing([]document{{text: text}}))
 	require.NoError(t, err)
 
-	m, err := ix.Search(text[:shards.FarMargin])
+	m, err := ix.Find(t.Context(), Query{Pattern: text[:shards.FarMargin]})
 	require.NoError(t, err)
 	assert.Equal(t, len(text)-shards.FarMargin+1, m.Count())
 	_, err = ix.Count(text[:shards.FarMargin+2])
@@ -180,7 +184,7 @@ func TestManyHits(t *testing.T) {
 	ix, err := Build(t.Context(), &Options{ShardSize: 200_000}, writing(docs))
 	require.NoError(t, err)
 	want := scanFor(docs, []byte("ab"))
-	m, err := ix.Search([]byte("ab"))
+	m, err := ix.Find(t.Context(), Query{Pattern: []byte("ab")})
 	require.NoError(t, err)
 
 	all, err := collectHits(m, -1)
@@ -192,7 +196,7 @@ func TestManyHits(t *testing.T) {
 	page, err := m.Page(t.Context(), 0, 10)
 	require.NoError(t, err)
 	assert.Len(t, some, 10)
-	assert.Equal(t, sortedHits(page), some)
+	assert.Equal(t, sortedHits(hitsOf(page)), some)
 	assert.Subset(t, want, some)
 
 	var text bytes.Buffer
@@ -236,7 +240,7 @@ func TestOffsetsPast32Bits(t *testing.T) {
 
 	const end = piece * repeats
 	for pattern, offset := range map[string]int{"needle": end, "z\nneed": end - 2} {
-		m, err := ix.Search([]byte(pattern))
+		m, err := ix.Find(t.Context(), Query{Pattern: []byte(pattern)})
 		require.NoError(t, err)
 		hits, err := collectHits(m, -1)
 		require.NoError(t, err)

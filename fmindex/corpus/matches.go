@@ -3,7 +3,6 @@ package corpus
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"iter"
 	"slices"
 
@@ -23,8 +22,7 @@ type Occurrence struct {
 }
 
 // Matches is the answer to a search: counted, but not yet located. It is valid
-// until its Index is closed and while its pattern is unchanged, and is safe for
-// concurrent use.
+// until its Index is closed, and is safe for concurrent use.
 type Matches struct {
 	set     *shards.Set
 	plan    plan
@@ -107,25 +105,14 @@ func (m *Matches) checkSampled() error {
 // orderedLimit is the most matches of a shard that a limit chooses among.
 const orderedLimit = 4096
 
-// Hits yields up to limit hits in document and then offset order; a negative
-// limit is all. An error ends the sequence. It locates on every processor, a
-// shard at a time, and keeps 8 bytes for each hit of that shard.
+// Occurrences yields up to limit matches by document, then offset, then strand
+// with the forward one first; a negative limit is all. An error ends the sequence.
+// It works on every processor, a shard at a time, and keeps at most 8 bytes for
+// each match of that shard.
 //
-// The time taken depends on the limit and not on the count. So the hits are the
-// first ones only if the shard in which the limit is reached has at most 4096
-// matches; otherwise that shard contributes those that Page lists first.
-func (m *Matches) Hits(ctx context.Context, limit int) iter.Seq2[Hit, error] {
-	return func(yield func(Hit, error) bool) {
-		for o, err := range m.Occurrences(ctx, limit) {
-			if !yield(o.Hit, err) {
-				return
-			}
-		}
-	}
-}
-
-// Occurrences is Hits, with what matched at each. Where both strands match, the
-// forward one comes first.
+// The time taken depends on the limit and not on the count. So the matches are
+// the first ones only if the shard in which the limit is reached has at most 4096;
+// otherwise that shard contributes those that Page lists first.
 func (m *Matches) Occurrences(ctx context.Context, limit int) iter.Seq2[Occurrence, error] {
 	return func(yield func(Occurrence, error) bool) {
 		if err := m.checkSampled(); err != nil {
@@ -157,82 +144,33 @@ func (m *Matches) Occurrences(ctx context.Context, limit int) iter.Seq2[Occurren
 	}
 }
 
-// Page returns up to n hits, skipping the first from, in time proportional to
+// Page returns up to n matches, skipping the first from, in time proportional to
 // n. Their order is fixed for one index: shard by shard, and within a shard by
 // mismatches, strand and length, and then by the text from the hit on, with
 // matches across its cut last.
-func (m *Matches) Page(ctx context.Context, from, n int) ([]Hit, error) {
+func (m *Matches) Page(ctx context.Context, from, n int) ([]Occurrence, error) {
 	if err := m.checkSampled(); err != nil {
 		return nil, err
 	}
 	if from < 0 || n < 0 {
 		panic("corpus: negative page bounds")
 	}
-	var hits []Hit
+	var page []Occurrence
 	for _, s := range m.shards {
 		for _, g := range s.groups {
-			if from < g.count && len(hits) < n {
-				keys := make([]hitKey, min(n-len(hits), g.count-from))
+			if from < g.count && len(page) < n {
+				keys := make([]hitKey, min(n-len(page), g.count-from))
 				if err := g.locate(ctx, keys, from); err != nil {
 					return nil, s.shard.Blame(err)
 				}
 				for _, key := range keys {
-					hits = append(hits, s.shard.Global(key.hit()))
+					page = append(page, g.at(s.shard.Global(key.hit())))
 				}
 			}
 			from = max(from-g.count, 0)
 		}
 	}
-	return hits, nil
-}
-
-// RowRange is the rows Lo up to Hi of a shard's sorted suffixes.
-type RowRange struct{ Shard, Lo, Hi int }
-
-// Rows returns the rows of the matches that cross no cut, in shard order. Search
-// gives one range for each shard, perhaps empty, unless the pattern is empty.
-func (m *Matches) Rows() []RowRange {
-	var ranges []RowRange
-	for i, s := range m.shards {
-		for _, g := range s.groups {
-			for _, cursor := range g.cursors {
-				lo, hi := cursor.Rows()
-				ranges = append(ranges, RowRange{Shard: i, Lo: lo, Hi: hi})
-			}
-		}
-	}
-	return ranges
-}
-
-// AcrossCuts returns the hits that Rows leaves out, in order.
-func (m *Matches) AcrossCuts() []Hit {
-	var hits []Hit
-	for _, s := range m.shards {
-		for _, g := range s.groups {
-			for _, hit := range g.crossing {
-				hits = append(hits, s.shard.Global(hit))
-			}
-		}
-	}
-	slices.SortFunc(hits, compareHits)
-	return hits
+	return page, nil
 }
 
 func compareHits(a, b Hit) int { return cmp.Or(a.Doc-b.Doc, a.Offset-b.Offset) }
-
-// LocateRow returns the hit of a row that Matches.Rows gave. Rows outlive
-// the index they came from, so one that this index lacks is an error.
-func (ix *Index) LocateRow(shard, row int) (Hit, error) {
-	if shard < 0 || shard >= len(ix.set.Shards) {
-		return Hit{}, fmt.Errorf("%w: there is no shard %d", ErrNoRow, shard)
-	}
-	s := ix.set.Shards[shard]
-	if row < s.Pieces || row >= s.Pieces+s.TextBytes {
-		return Hit{}, fmt.Errorf("%w: shard %d has rows %d up to %d, and not %d", ErrNoRow, shard, s.Pieces, s.Pieces+s.TextBytes, row)
-	}
-	hit, err := s.Index.LocateRow(row)
-	if err != nil {
-		return Hit{}, s.Blame(err)
-	}
-	return s.Global(hit), nil
-}

@@ -91,13 +91,20 @@ func scanFor(docs []document, pattern []byte) []Hit {
 
 func collectHits(m *Matches, limit int) ([]Hit, error) {
 	var hits []Hit
-	for hit, err := range m.Hits(context.Background(), limit) {
+	for o, err := range m.Occurrences(context.Background(), limit) {
 		if err != nil {
 			return nil, err
 		}
-		hits = append(hits, hit)
+		hits = append(hits, o.Hit)
 	}
 	return hits, nil
+}
+
+func hitsOf(occurrences []Occurrence) (hits []Hit) {
+	for _, o := range occurrences {
+		hits = append(hits, o.Hit)
+	}
+	return hits
 }
 
 func sortedHits(hits []Hit) []Hit {
@@ -132,7 +139,7 @@ func requireHolds(t require.TestingT, ix *Index, docs []document, patterns ...[]
 	for i, pattern := range patterns {
 		want := scanFor(docs, pattern)
 		require.Equal(t, len(want), counts[i], "batched count of %.40q", pattern)
-		m, err := ix.Search(pattern)
+		m, err := ix.Find(context.Background(), Query{Pattern: pattern})
 		require.NoError(t, err)
 		require.Equal(t, len(want), m.Count(), "count of %.40q", pattern)
 		if locates {

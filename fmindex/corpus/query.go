@@ -1,6 +1,7 @@
 package corpus
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -44,23 +45,26 @@ var (
 	ErrQuery = errors.New("bad query")
 )
 
-// Search finds the occurrences of pattern. It is Find for an exact query.
-func (ix *Index) Search(pattern []byte) (*Matches, error) {
-	return ix.Find(context.Background(), Query{Pattern: pattern})
-}
-
 // Find finds the matches of a query, on the calling goroutine.
 func (ix *Index) Find(ctx context.Context, q Query) (*Matches, error) {
-	p, err := q.plan(q.Pattern)
+	p, err := q.plan(bytes.Clone(q.Pattern)) // the matches outlive the call
 	if err != nil {
 		return nil, err
 	}
 	return ix.gather(ctx, p)
 }
 
-// CountEach returns how many matches each query has, on the calling goroutine.
+func (ix *Index) findExact(pattern []byte) (*Matches, error) {
+	p, err := new(Query).plan(pattern)
+	if err != nil {
+		return nil, err
+	}
+	return ix.gather(context.Background(), p)
+}
+
+// CountQueries returns how many matches each query has, on the calling goroutine.
 // Those without IgnoreCase or Mismatches are batched, as by CountAll.
-func (ix *Index) CountEach(ctx context.Context, queries []Query) ([]int, error) {
+func (ix *Index) CountQueries(ctx context.Context, queries []Query) ([]int, error) {
 	totals := make([]int, len(queries))
 	var literals [][]byte
 	var owners []int

@@ -153,15 +153,18 @@ func TestQueriesAgreeWithAScan(t *testing.T) {
 			}
 			require.Equal(t, want, collect(t, m.Occurrences(t.Context(), -1)))
 			require.Equal(t, append([]Occurrence(nil), want[:len(want)/2]...), collect(t, m.Occurrences(t.Context(), len(want)/2)))
-			var paged []Hit
+			var paged []Occurrence
 			for from := 0; from <= len(want); from += 7 {
 				page, err := m.Page(t.Context(), from, 7)
 				require.NoError(t, err)
 				paged = append(paged, page...)
 			}
-			require.Equal(t, collect(t, m.Hits(t.Context(), -1)), sortedHits(paged))
+			slices.SortFunc(paged, func(a, b Occurrence) int {
+				return cmp.Or(compareHits(a.Hit, b.Hit), strand(a.Reverse)-strand(b.Reverse))
+			})
+			require.Equal(t, want, paged)
 		}
-		got, err := s.ix.CountEach(t.Context(), queries)
+		got, err := s.ix.CountQueries(t.Context(), queries)
 		require.NoError(t, err)
 		require.Equal(t, counts, got)
 	})
@@ -236,7 +239,7 @@ func TestLowerBoundPrunes(t *testing.T) {
 	_, err := find(read)
 	require.ErrorIs(t, err, ErrWorkLimit, "with nothing to prune by, the limit is too low")
 	for read, want := range map[string]int{
-		randomString(2, 100, "ACGT"):                      0,
+		randomString(2, 100, "ACGT"):                    0,
 		read[:10] + "N" + read[11:50] + "N" + read[51:]: 1,
 	} {
 		m, err := find(read)
@@ -276,7 +279,9 @@ func TestBadQueries(t *testing.T) {
 		_, err := ix.Find(t.Context(), q)
 		assert.ErrorIs(t, err, ErrQuery)
 	}
-	_, err := ix.Next(t.Context(), Query{Pattern: []byte("A"), BothStrands: true})
+	_, err := ix.Followers(t.Context(), Query{Pattern: []byte("A"), BothStrands: true})
+	assert.ErrorIs(t, err, ErrQuery)
+	_, err = ix.Followers(t.Context(), Query{Pattern: []byte("k"), IgnoreCase: true, Mismatches: 1})
 	assert.ErrorIs(t, err, ErrQuery)
 	assert.ErrorIs(t, firstError(ix.Grep(t.Context(), Query{}, -1, &GrepOptions{After: -1})), ErrQuery)
 }
@@ -294,10 +299,10 @@ func firstError[T any](sequence iter.Seq2[T, error]) error {
 func searches(ctx context.Context, ix *Index) map[string]error {
 	q, errs := Query{Pattern: []byte("ab"), Mismatches: 1}, map[string]error{}
 	_, errs["Find"] = ix.Find(ctx, q)
-	_, errs["CountEach"] = ix.CountEach(ctx, []Query{q})
-	_, errs["Next"] = ix.Next(ctx, q)
+	_, errs["CountQueries"] = ix.CountQueries(ctx, []Query{q})
+	_, errs["Followers"] = ix.Followers(ctx, q)
 	_, errs["Overlap"] = ix.Overlap(ctx, q.Pattern, 1)
-	_, errs["Documents"] = ix.Documents(ctx, Filter{None: []Query{q}})
+	_, errs["FindDocuments"] = ix.FindDocuments(ctx, Filter{None: []Query{q}})
 	errs["Grep"] = firstError(ix.Grep(ctx, q, -1, nil))
 	return errs
 }
@@ -305,7 +310,7 @@ func searches(ctx context.Context, ix *Index) map[string]error {
 func TestSearchesThatCannotRunSaySo(t *testing.T) {
 	ix, _ := buildTexts(t, &Options{SampleRate: new(0)}, "abab")
 	for name, err := range searches(t.Context(), ix) {
-		if name == "Documents" || name == "Grep" {
+		if name == "FindDocuments" || name == "Grep" {
 			assert.ErrorIs(t, err, fmindex.ErrCountOnly, name)
 		} else {
 			assert.NoError(t, err, name)
@@ -322,7 +327,7 @@ func TestSearchesThatCannotRunSaySo(t *testing.T) {
 	}
 }
 
-func TestNextAgreesWithAScan(t *testing.T) {
+func TestFollowersAgreeWithAScan(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := drawSample(t, 0, 4)
 		q := s.drawQuery(t)
@@ -342,7 +347,7 @@ func TestNextAgreesWithAScan(t *testing.T) {
 			want = append(want, Follower{text, count})
 		}
 		slices.SortFunc(want, func(a, b Follower) int { return cmp.Or(b.Count-a.Count, cmp.Compare(a.Text, b.Text)) })
-		got, err := s.ix.Next(t.Context(), q)
+		got, err := s.ix.Followers(t.Context(), q)
 		require.NoError(t, err)
 		require.Equal(t, want, got)
 	})
@@ -366,7 +371,7 @@ func TestDocumentsAgreeWithAScan(t *testing.T) {
 		queries := rapid.SliceOfN(rapid.Custom(s.drawQuery), 0, 2)
 		for range 4 {
 			f := Filter{queries.Draw(t, "all"), queries.Draw(t, "any"), queries.Draw(t, "none")}
-			got, err := s.ix.Documents(t.Context(), f)
+			got, err := s.ix.FindDocuments(t.Context(), f)
 			require.NoError(t, err)
 			require.Equal(t, naiveDocuments(s.docs, f), got.ToArray())
 		}
@@ -379,7 +384,7 @@ func TestDocumentsWithFrequentPatterns(t *testing.T) {
 		strings.Repeat("x", 40_000)+"a", "b", strings.Repeat("a", 2000)+"b", "", strings.Repeat("y", 70_000)+"ab", strings.Repeat("a", 70_000))
 	a, b := []Query{{Pattern: []byte("a")}}, []Query{{Pattern: []byte("b")}}
 	for _, f := range []Filter{{All: a}, {None: a}, {All: b, None: a}, {All: b, Any: a}} {
-		got, err := ix.Documents(t.Context(), f)
+		got, err := ix.FindDocuments(t.Context(), f)
 		require.NoError(t, err)
 		assert.Equal(t, naiveDocuments(docs, f), got.ToArray())
 	}

@@ -95,7 +95,7 @@ func search(ctx context.Context, index *corpus.Index, r searchRequest) (reply se
 	if err := cmp.Or(badPattern, badFrom, badLimit, badContext); err != nil {
 		return reply, err
 	}
-	matches, err := index.Search(pattern)
+	matches, err := index.Find(ctx, corpus.Query{Pattern: pattern})
 	if err != nil {
 		return reply, err
 	}
@@ -105,7 +105,7 @@ func search(ctx context.Context, index *corpus.Index, r searchRequest) (reply se
 	}
 	reply = searchReply{Count: matches.Count(), Hits: make([]snippet, 0, len(hits))}
 	for size := 0; len(reply.Hits) < len(hits) && size < maxText; {
-		found, err := snippetOf(ctx, index, hits[len(reply.Hits)], len(pattern), radius)
+		found, err := snippetOf(ctx, index, hits[len(reply.Hits)].Hit, len(pattern), radius)
 		if err != nil {
 			return reply, err
 		}

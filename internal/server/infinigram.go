@@ -97,19 +97,19 @@ func segmentsOf(index *corpus.Index, query []byte) ([]segment, error) {
 		}
 		return segments, nil
 	}
-	matches, err := index.Search(query)
+	ranges, err := index.Rows(query)
 	if err != nil {
 		return nil, err
 	}
-	for _, rows := range matches.Rows() {
-		segments[rows.Shard] = segment{lo: rows.Lo, hi: rows.Hi}
-	}
 	shard, firstDoc := 0, 0
-	for _, hit := range matches.AcrossCuts() {
-		for ; hit.Doc >= firstDoc+shards[shard].Documents; shard++ {
-			firstDoc += shards[shard].Documents
+	for i, rows := range ranges {
+		segments[i].lo, segments[i].hi = rows.Lo, rows.Hi
+		for _, hit := range rows.Crossing {
+			for ; hit.Doc >= firstDoc+shards[shard].Documents; shard++ {
+				firstDoc += shards[shard].Documents
+			}
+			segments[shard].crossing = append(segments[shard].crossing, hit)
 		}
-		segments[shard].crossing = append(segments[shard].crossing, hit)
 	}
 	return segments, nil
 }

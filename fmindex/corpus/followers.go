@@ -15,13 +15,20 @@ type Follower struct {
 	Count int
 }
 
-// Next returns the characters that follow the matches of a query, the most
+// Followers returns the characters that follow the matches of a query, the most
 // frequent first and then in byte order. A match that ends its document has
 // none. It locates nothing, so its time does not grow with the count, and it
-// works in a count-only index. It refuses BothStrands.
-func (ix *Index) Next(ctx context.Context, q Query) ([]Follower, error) {
-	if q.BothStrands {
+// works in a count-only index. It searches once for each byte that might follow,
+// and the work limit applies to each of those searches.
+//
+// It refuses BothStrands, and IgnoreCase with Mismatches: under them one position
+// can start matches that end in different places.
+func (ix *Index) Followers(ctx context.Context, q Query) ([]Follower, error) {
+	switch {
+	case q.BothStrands:
 		return nil, fmt.Errorf("%w: what follows a pattern is defined on one strand only", ErrQuery)
+	case q.IgnoreCase && q.Mismatches > 0:
+		return nil, fmt.Errorf("%w: to count what follows a pattern, either ignore case or allow mismatches, not both", ErrQuery)
 	}
 	p, err := q.plan(q.Pattern)
 	if err != nil || len(p.targets) == 0 {
