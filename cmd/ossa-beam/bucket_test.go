@@ -34,7 +34,7 @@ type bucketsKey struct{}
 // is no rename, and an object appears when its writer is closed.
 //
 // A file ROOT/faults/NAME upsets whoever opens the object NAME: if it holds "die"
-// the process ends, and if it holds "hang" the call waits, and says so in ROOT/hanging.
+// the process ends, and if it holds "hang" the call waits, and makes ROOT/hanging-NAME.
 type buckets struct {
 	root    string
 	onWrite func() error // called for every Write, and before and after an object appears
@@ -75,7 +75,7 @@ func (b *buckets) OpenRead(_ context.Context, name string) (io.ReadCloser, error
 	case "die":
 		os.Exit(1)
 	case "hang":
-		must(os.WriteFile(filepath.Join(b.root, "hanging"), nil, 0o666))
+		must(os.WriteFile(filepath.Join(b.root, "hanging-"+filepath.Base(name)), nil, 0o666))
 		time.Sleep(time.Hour)
 	}
 	return os.Open(b.path(name))

@@ -137,7 +137,7 @@ func (b *buildFlags) plan(ctx context.Context) ([]group, error) {
 	if err != nil {
 		return nil, err
 	}
-	groups := planGroups(files, int64(cmp.Or(int(b.groupSize), job.config().Capacity())), recipe)
+	groups := planGroups(files, int64(cmp.Or(int(b.groupSize), defaultGroupSize(job.config().Capacity()))), recipe)
 	job.Groups = len(groups)
 	return groups, nil
 }

@@ -17,14 +17,20 @@ import (
 )
 
 func init() {
-	beam.RegisterType(reflect.TypeFor[group]())
-	beam.RegisterType(reflect.TypeFor[outcome]())
-	register.DoFn3x1[context.Context, []byte, func(group), error](&readPlanFn{})
+	beam.RegisterCoder(reflect.TypeFor[group](), encodeGroup, decodeGroup)
+	beam.RegisterCoder(reflect.TypeFor[outcome](), encodeOutcome, decodeOutcome)
+	register.DoFn3x1[context.Context, []byte, func(int, group), error](&readPlanFn{})
 	register.DoFn2x2[context.Context, group, outcome, error](&buildGroupFn{})
-	register.DoFn3x1[context.Context, []byte, func(*outcome) bool, error](&proposeFn{})
-	register.Emitter1[group]()
+	register.DoFn3x1[context.Context, int, func(*outcome) bool, error](&proposeFn{})
+	register.Emitter2[int, group]()
 	register.Iter1[outcome]()
 }
+
+// Beam finds a coder by its function's name, which a generic function lacks.
+func encodeGroup(g group) ([]byte, error)        { return encode(g) }
+func decodeGroup(data []byte) (group, error)     { return decode[group](data) }
+func encodeOutcome(o outcome) ([]byte, error)    { return encode(o) }
+func decodeOutcome(data []byte) (outcome, error) { return decode[outcome](data) }
 
 // buildJob is what workers know of a build. It reaches them as JSON.
 type buildJob struct {
@@ -50,23 +56,22 @@ func (j *buildJob) proposalFile() string { return path.Join(workDir, j.Run+propo
 
 func (j *buildJob) construct(s beam.Scope) {
 	groups := beam.ParDo(s.Scope("ReadPlan"), &readPlanFn{*j}, beam.Impulse(s))
-	groups = beam.Reshuffle(s.Scope("Spread"), groups)
-	outcomes := beam.ParDo(s.Scope("Build"), &buildGroupFn{*j}, groups)
-	beam.ParDo0(s.Scope("Propose"), &proposeFn{*j}, beam.Impulse(s), beam.SideInput{Input: outcomes})
+	outcomes := beam.ParDo(s.Scope("Build"), &buildGroupFn{*j}, spread(s, groups))
+	beam.ParDo0(s.Scope("Propose"), &proposeFn{*j}, gather(s, outcomes))
 }
 
 // readPlanFn emits the groups. They come by a file, since a list of a million
 // names is more than a runner will take as part of a pipeline.
 type readPlanFn struct{ Job buildJob }
 
-func (fn *readPlanFn) ProcessElement(ctx context.Context, _ []byte, emit func(group)) error {
+func (fn *readPlanFn) ProcessElement(ctx context.Context, _ []byte, emit func(int, group)) error {
 	return onWorker(ctx, fn.Job.Output, func(out folder) error {
 		groups, err := load[[]group](out, fn.Job.planFile())
 		if err != nil {
 			return errUnshared(err)
 		}
 		for _, g := range groups {
-			emit(g)
+			emit(g.Number, g)
 		}
 		return nil
 	})
@@ -102,7 +107,7 @@ type proposal struct {
 // proposeFn joins the groups, checks their documents' names, and tells the driver.
 type proposeFn struct{ Job buildJob }
 
-func (fn *proposeFn) ProcessElement(ctx context.Context, _ []byte, next func(*outcome) bool) error {
+func (fn *proposeFn) ProcessElement(ctx context.Context, _ int, next func(*outcome) bool) error {
 	return onWorker(ctx, fn.Job.Output, func(out folder) error {
 		p, err := joinOutcomes(fn.Job.Groups, next)
 		if err == nil && !fn.Job.AllowDuplicates {
@@ -138,18 +143,4 @@ func joinOutcomes(groups int, next func(*outcome) bool) (*proposal, error) {
 		}
 	}
 	return p, nil
-}
-
-// onWorker runs one step of a pipeline with a folder open.
-func onWorker(ctx context.Context, at location, step func(folder) error) error {
-	f, err := at.open(ctx)
-	if err == nil {
-		defer f.close()
-		err = step(f)
-	}
-	return forDriver(err)
-}
-
-func errUnshared(cause error) error {
-	return fmt.Errorf("a worker cannot read what the driver wrote; every path must be on storage that they share: %w", cause)
 }

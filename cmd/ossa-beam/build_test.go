@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"compress/gzip"
 	"fmt"
-	"maps"
 	"math/rand/v2"
 	"os"
 	"slices"
@@ -194,7 +193,7 @@ func TestInterruptAndSecondWriter(t *testing.T) {
 	const build = "build --input test://in/* -o idx --group-size 101"
 	first := w.command(build)
 	require.NoError(t, first.Start())
-	w.awaitHang()
+	w.awaitHangs(1)
 
 	assert.Contains(t, w.beamFails(build), "another process is writing this index")
 	require.NoError(t, first.Process.Signal(os.Interrupt))
@@ -205,55 +204,32 @@ func TestInterruptAndSecondWriter(t *testing.T) {
 	assert.Empty(t, w.glob("idx/ossa-beam/*.plan"))
 }
 
-func (w *workspace) awaitHang() {
-	require.Eventually(w, func() bool { return len(w.glob("hanging")) > 0 }, time.Minute, 10*time.Millisecond)
-}
-
-func TestMistakesAreRefusedBeforeAnyWork(t *testing.T) {
+func TestGroupsAreBuiltAtOnce(t *testing.T) {
 	w := newWorkspace(t)
 	w.writeTexts(2)
-	w.ossa("build", "-o", "idx", "in")
-	w.write("p", "ab\n")
-	w.write("mine/manifest", "a shopping list")
-	before := snapshot(t, w.dir)
+	w.write("faults/0.txt", "hang")
+	w.write("faults/1.txt", "hang")
+	build := w.command("build --input test://in/* -o idx --group-size 101 --concurrency 2")
+	require.NoError(t, build.Start())
+	w.awaitHangs(2)
+	require.NoError(t, build.Process.Kill())
+	require.Error(t, build.Wait())
+	assert.NoFileExists(t, w.path("idx/manifest"))
 
-	mistakes := map[string]string{
-		"build -o new":                                            "--input is needed",
-		"build --input in --output=":                              "--output is needed",
-		"build --input in/0.txt in/1.txt -o new":                  "quote the glob",
-		"build --input in --input in/*.gz -o new":                 "in/*.gz matches no file",
-		"build --input in --include *.gz -o new":                  "no files to index",
-		"build --input test://in/*.gz -o new":                     "matches no file",
-		"build --input test://in/* --exclude a -o new":            "are for local directories",
-		"build --input test://in/* --input in -o new":             "different file systems",
-		"build --input ftp://in/* -o new":                         "no file system for ftp://",
-		"build --input - -o new":                                  "standard input",
-		"build --input /dev/null -o new":                          "not a regular file",
-		"build --input idx -o new":                                "idx is an index",
-		"build --input in -o missing/new":                         "does not exist",
-		"build --input in -o p --force":                           "not a directory",
-		"build --input in -o mine --force":                        "is never replaced",
-		"build --input in -o test://mine --force":                 "is never replaced",
-		"build --input in -o test://idx":                          "already there",
-		"build --input in -o new --memory 100MiB":                 "raise --memory",
-		"build --input in -o new --concurrency 0":                 "--concurrency is 0",
-		"build --input in -o new --sample -1":                     "cannot be negative",
-		"build --input in -o new --format lines --field a":        "--field is for JSON Lines",
-		"build --input in -o new --async":                         "--async cannot be used",
-		"build --input in -o new --runner flink":                  "--endpoint",
-		"build --input in -o new --runner flunk":                  "flunk",
-		"count --index in --patterns p -o out":                    "has no manifest",
-		"count --index test://in --patterns p -o out":             "there is no manifest",
-		"count --index idx --patterns absent -o out":              "absent",
-		"count --index idx --patterns mine/manifest --hex -o out": "mine/manifest:1",
-		"count --index idx --patterns p -o ./p":                   "holds the patterns",
-		"count --index idx --patterns p -o idx/manifest":          "part of the index",
-		"count --index idx --patterns p -o in":                    "not a regular file",
-		"count --index idx --patterns p -o missing/out":           "cannot write missing/out",
+	// What a killed driver leaves does not stand in the next one's way.
+	require.NoError(t, os.RemoveAll(w.path("faults")))
+	w.beam("build --input test://in/* -o idx --group-size 101")
+	assert.Len(t, w.glob("idx/ossa-beam/*"), 2, "a receipt for each group, and nothing else")
+}
+
+func TestAGroupOfPlainFilesFillsOneShard(t *testing.T) {
+	w := newWorkspace(t)
+	for i := range 300 {
+		w.write(fmt.Sprint("in/", i), randomText(uint64(i), "abc", 9))
 	}
-	for _, line := range slices.Sorted(maps.Keys(mistakes)) {
-		assert.Contains(t, w.beamFails(line), mistakes[line], line)
-		require.Equal(t, before, snapshot(t, w.dir), line)
-		require.NoDirExists(t, w.path("new"), line)
-	}
+	assert.Regexp(t, `(?s)built 4 groups.* in 4 shards`, w.beam("build --input in -o idx --shard-size 1000"))
+}
+
+func (w *workspace) awaitHangs(n int) {
+	require.Eventually(w, func() bool { return len(w.glob("hanging-*")) >= n }, time.Minute, 10*time.Millisecond)
 }

@@ -140,7 +140,7 @@ func TestCancelledJobIsNoSuccess(t *testing.T) {
 	var stderr strings.Builder
 	build.Stderr = &stderr
 	require.NoError(t, build.Start())
-	w.awaitHang()
+	w.awaitHangs(1)
 
 	jobs, err := c.jobs.GetJobs(t.Context(), new(jobpb.GetJobsRequest), grpc.WaitForReady(true))
 	require.NoError(t, err)

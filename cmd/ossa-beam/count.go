@@ -77,12 +77,16 @@ func (c *countFlags) run(ctx context.Context, r *runner) error {
 	if err != nil {
 		return err
 	}
-	if err := r.run(ctx, job.construct); err != nil {
-		return err
-	}
-	sums, err := load[map[int]sum](out, job.sumsFile())
-	if err != nil {
-		return errNoResult(err)
+	var sums map[int]sum
+	if patterns > 0 && job.Shards > 0 { // or the pipeline's last step would have nothing to start it
+		if err := r.run(ctx, job.construct); err != nil {
+			return err
+		}
+		if sums, err = load[map[int]sum](out, job.sumsFile()); err != nil {
+			return errNoResult(err)
+		}
+	} else if isDryRun() {
+		return errDryRun
 	}
 	if err := out.Put(job.Name, func(w io.Writer) error { return c.writeCounts(w, out, job, sums) }); err != nil {
 		return err

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"encoding/binary"
 	"encoding/gob"
 	"io"
 
@@ -13,13 +14,14 @@ import (
 )
 
 func init() {
-	register.DoFn2x0[[]byte, func(int)](&listShardsFn{})
+	register.DoFn2x0[[]byte, func(int, int)](&listShardsFn{})
 	register.DoFn3x1[context.Context, int, func(int, []byte), error](&countShardFn{})
-	register.DoFn3x1[context.Context, []byte, func(*int, *[]byte) bool, error](&saveSumsFn{})
+	register.DoFn3x1[context.Context, int, func(*[]byte) bool, error](&saveSumsFn{})
 	register.Function2x2(addSums)
-	register.Emitter1[int]()
+	register.Function2x1(numberSum)
+	register.Emitter2[int, int]()
 	register.Emitter2[int, []byte]()
-	register.Iter2[int, []byte]()
+	register.Iter1[[]byte]()
 }
 
 // countJob is what workers know of a count. It reaches them as JSON.
@@ -36,10 +38,10 @@ func (j *countJob) sumsFile() string  { return "ossa-beam-" + j.Run + ".sums" }
 
 func (j *countJob) construct(s beam.Scope) {
 	numbers := beam.ParDo(s.Scope("ListShards"), &listShardsFn{j.Shards}, beam.Impulse(s))
-	numbers = beam.Reshuffle(s.Scope("Spread"), numbers)
-	counts := beam.ParDo(s.Scope("Count"), &countShardFn{*j}, numbers)
+	counts := beam.ParDo(s.Scope("Count"), &countShardFn{*j}, spread(s, numbers))
 	sums := beam.CombinePerKey(s.Scope("Add"), addSums, counts)
-	beam.ParDo0(s.Scope("Save"), &saveSumsFn{*j}, beam.Impulse(s), beam.SideInput{Input: sums})
+	sums = beam.ParDo(s.Scope("Number"), numberSum, sums)
+	beam.ParDo0(s.Scope("Save"), &saveSumsFn{*j}, gather(s, sums))
 }
 
 // readQuery reads the job's manifest, and offers the batches that follow it.
@@ -61,9 +63,9 @@ func (j *countJob) readQuery(out folder, use func(*shards.Manifest, batchReader)
 
 type listShardsFn struct{ Shards int }
 
-func (fn *listShardsFn) ProcessElement(_ []byte, emit func(int)) {
+func (fn *listShardsFn) ProcessElement(_ []byte, emit func(int, int)) {
 	for shard := range fn.Shards {
-		emit(shard)
+		emit(shard, shard)
 	}
 }
 
@@ -99,13 +101,19 @@ func countBatches(ctx context.Context, set *shards.Set, batches batchReader, emi
 	})
 }
 
+// numberSum puts the number of its batch before a sum.
+func numberSum(number int, s []byte) []byte {
+	return append(binary.AppendUvarint(nil, uint64(number)), s...)
+}
+
 // saveSumsFn hands the sums to the driver.
 type saveSumsFn struct{ Job countJob }
 
-func (fn *saveSumsFn) ProcessElement(ctx context.Context, _ []byte, next func(*int, *[]byte) bool) error {
+func (fn *saveSumsFn) ProcessElement(ctx context.Context, _ int, next func(*[]byte) bool) error {
 	sums := map[int]sum{}
-	for number, s := 0, []byte(nil); next(&number, &s); {
-		sums[number] = s
+	for numbered := []byte(nil); next(&numbered); {
+		number, size := binary.Uvarint(numbered)
+		sums[int(number)] = numbered[size:]
 	}
 	return onWorker(ctx, fn.Job.Output, func(out folder) error { return save(out, fn.Job.sumsFile(), sums) })
 }

@@ -40,6 +40,8 @@ func main() {
 	context.AfterFunc(ctx, stop) // a second Ctrl-C kills at once
 	switch err := newRootCommand().ExecuteContext(ctx); {
 	case err == nil:
+	case errors.Is(err, errDryRun):
+		warnf("%v", err)
 	case ctx.Err() != nil:
 		warnf("interrupted; a job on a cluster publishes nothing now, but runs until it is cancelled there")
 		os.Exit(statusInterrupted)

@@ -20,6 +20,7 @@ import (
 const (
 	roleVariable = "OSSA_BEAM_TEST_ROLE"
 	ossaVariable = "OSSA_BEAM_TEST_OSSA" // the path of the local command, whose answers are the reference
+	peakVariable = "OSSA_BEAM_TEST_PEAK" // the file in which a command notes its peak memory
 )
 
 // noNamespace is why the tests could not have a network of their own.
@@ -30,6 +31,9 @@ func TestMain(m *testing.M) {
 	case "command":
 		must(checkIsolated())
 		main()
+		if path := os.Getenv(peakVariable); path != "" {
+			recordPeak(path)
+		}
 	case "prism":
 		must(checkIsolated())
 		servePrism()
@@ -48,6 +52,15 @@ func must(err error) {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
+}
+
+// recordPeak notes the most memory that this process has held. Its resource
+// usage would count its parent's too.
+func recordPeak(path string) {
+	status, err := os.ReadFile("/proc/self/status")
+	must(err)
+	_, peak, _ := strings.Cut(string(status), "VmHWM:")
+	must(os.WriteFile(path, []byte(peak), 0o666))
 }
 
 func self(ctx context.Context, role string, args ...string) *exec.Cmd {
@@ -104,7 +117,7 @@ type workspace struct {
 	env []string
 }
 
-func newWorkspace(t *testing.T) *workspace {
+func requireIsolated(t *testing.T) {
 	if noNamespace != nil {
 		stop := t.Skipf
 		if os.Getenv("CI") != "" {
@@ -113,6 +126,10 @@ func newWorkspace(t *testing.T) *workspace {
 		stop("Prism listens on every interface, so it is run only in a network namespace, and none can be made: %v", noNamespace)
 	}
 	require.NoError(t, checkIsolated())
+}
+
+func newWorkspace(t *testing.T) *workspace {
+	requireIsolated(t)
 	t.Parallel()
 	dir := t.TempDir()
 	return &workspace{T: t, dir: dir, env: []string{bucketsVariable + "=" + dir}}

@@ -23,21 +23,22 @@ const (
 type output struct {
 	folder
 	groups []group
+	force  bool             // an index there may be replaced
 	lock   *shards.Change   // nil in a bucket, which has no locks
 	kept   *shards.Manifest // the index that is there, if it may not be replaced
 }
 
-// claimOutput readies a directory for building groups. Without replace, an index
+// claimOutput readies a directory for building groups. Without force, an index
 // there is accepted only as the work of this same command. Release the result.
-func claimOutput(ctx context.Context, at location, groups []group, replace bool) (*output, error) {
+func claimOutput(ctx context.Context, at location, groups []group, force bool) (*output, error) {
 	f, err := at.open(ctx)
 	if err != nil {
 		return nil, err
 	}
-	o := &output{folder: f, groups: groups}
+	o := &output{folder: f, groups: groups, force: force}
 	// Look before locking, so as to leave no trace in a directory that is not ours.
-	if err = o.inspect(replace); err == nil && o.isLocal() {
-		err = o.acquire(replace)
+	if err = o.inspect(); err == nil && o.isLocal() {
+		err = o.acquire()
 	}
 	if err != nil {
 		o.release()
@@ -46,17 +47,17 @@ func claimOutput(ctx context.Context, at location, groups []group, replace bool)
 	return o, nil
 }
 
-func (o *output) acquire(replace bool) (err error) {
+func (o *output) acquire() (err error) {
 	if o.lock, err = shards.Lock(o.Path); err != nil {
 		return err
 	}
-	if err := o.inspect(replace); err != nil {
+	if err := o.inspect(); err != nil {
 		return err
 	}
 	return os.MkdirAll(o.join(workDir), 0o777)
 }
 
-func (o *output) inspect(replace bool) error {
+func (o *output) inspect() error {
 	names, err := o.list("")
 	if err != nil {
 		return err
@@ -68,7 +69,7 @@ func (o *output) inspect(replace bool) error {
 		}
 	}
 	names = slices.DeleteFunc(names, func(name string) bool { return name == workDir })
-	if exists, err := shards.HoldsIndex(o.Path, names, manifest); err != nil || !exists || replace {
+	if exists, err := shards.HoldsIndex(o.Path, names, manifest); err != nil || !exists || o.force {
 		return err
 	}
 	receipts, err := o.list(workDir)
@@ -93,6 +94,11 @@ func (o *output) receipts() []string {
 
 // commit makes m the index, and removes the files that it does not need.
 func (o *output) commit(m *shards.Manifest) error {
+	if o.kept == nil && o.lock == nil { // another job may have finished meanwhile
+		if err := o.inspect(); err != nil {
+			return err
+		}
+	}
 	if o.kept != nil {
 		if !m.Equal(o.kept) {
 			return errExists(o.location)

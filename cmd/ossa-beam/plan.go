@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/ossa/ossa/internal/input"
 	"github.com/ossa/ossa/internal/shards"
@@ -123,56 +122,9 @@ func expandLocal(glob string) ([]string, error) {
 
 func errNoFiles(glob string) error { return fmt.Errorf("%s matches no file", glob) }
 
-func findObjects(ctx context.Context, globs []string, walker input.Walker, output location) ([]file, error) {
-	if len(walker.Include)+len(walker.Exclude) > 0 {
-		return nil, errors.New("--include and --exclude are for local directories; in a bucket, choose files with --input")
-	}
-	s, err := openStorage(ctx, globs[0])
-	if err != nil {
-		return nil, err
-	}
-	defer s.close()
-	var files []file
-	seen := map[string]bool{}
-	for _, glob := range globs {
-		matches, err := s.fs.List(ctx, escape(glob))
-		if err != nil {
-			return nil, fmt.Errorf("listing %s: %w", glob, err)
-		}
-		matches = slices.DeleteFunc(matches, func(path string) bool { return strings.HasSuffix(path, "/") }) // folders' markers
-		if len(matches) == 0 {
-			return nil, errNoFiles(glob)
-		}
-		slices.Sort(matches)
-		for _, path := range matches {
-			switch {
-			case strings.HasPrefix(path, output.join("")):
-				walker.Skipped(path, "the index itself")
-			case seen[path]:
-				walker.Skipped(path, "already read")
-			default:
-				seen[path], files = true, append(files, file{Name: path, Path: path})
-			}
-		}
-	}
-	return files, s.measure(files)
-}
-
-// measure fills in sizes. Beam's listings have none, so each takes a request.
-func (s storage) measure(files []file) error {
-	const requestsAtOnce = 64
-	requests, ctx := errgroup.WithContext(s.ctx)
-	requests.SetLimit(requestsAtOnce)
-	for i := range files {
-		requests.Go(func() (err error) {
-			if files[i].Size, err = s.fs.Size(ctx, escape(files[i].Path)); err != nil {
-				return fmt.Errorf("%s: %w", files[i].Path, err)
-			}
-			return nil
-		})
-	}
-	return requests.Wait()
-}
+// defaultGroupSize is a little under a shard's capacity. The builder ends a shard
+// that is 63/64 full, and the rest of a fuller group would make a tiny second one.
+func defaultGroupSize(capacity int) int { return capacity - capacity/32 }
 
 // planGroups divides files, in order, into groups of at most size bytes. A file
 // counts a byte more than its size, as in a shard, and a larger one stands alone.

@@ -48,24 +48,45 @@ func newRunner(flags *pflag.FlagSet) *runner {
 }
 
 var (
-	prismNames = []string{"", "prism", "PrismRunner"}
-	otherNames = []string{
-		"flink", "FlinkRunner", "spark", "SparkRunner", "dataflow", "DataflowRunner", "universal", "portable", "PortableRunner",
-	}
+	prismNames    = []string{"", "prism", "PrismRunner"}
+	serverNames   = []string{"flink", "FlinkRunner", "spark", "SparkRunner", "universal", "portable", "PortableRunner"}
+	dataflowNames = []string{"dataflow", "DataflowRunner"}
+	environments  = []string{"", "docker", "process", "external", "loopback"}
 )
 
 func isEmbedded() bool {
 	return *jobopts.Endpoint == "" && slices.Contains(prismNames, *runners.Runner)
 }
 
-// prepare checks Beam's flags before any work.
-func (r *runner) prepare() error {
-	// Beam would end the process at an unknown name, with the output locked.
-	if !slices.Contains(slices.Concat(prismNames, otherNames), *runners.Runner) {
-		return fmt.Errorf("unknown runner %q: use prism, flink, spark, dataflow or universal", *runners.Runner)
+func isDryRun() bool { return flag.Lookup("dry_run").Value.String() == "true" }
+
+var errDryRun = errors.New("dry run: no job was submitted")
+
+// checkFlags refuses what Beam would ignore, misread, or meet by ending the
+// process with the output locked.
+func checkFlags() error {
+	const needsDriver = "cannot be used: this process publishes the result when the job ends"
+	switch name := *runners.Runner; {
+	case !slices.Contains(slices.Concat(prismNames, serverNames, dataflowNames), name):
+		return fmt.Errorf("unknown runner %q: use prism, flink, spark, dataflow or universal", name)
+	case slices.Contains(serverNames, name) && *jobopts.Endpoint == "":
+		return fmt.Errorf("--runner %s needs its job server's address: give --endpoint HOST:PORT", name)
+	case !slices.Contains(environments, strings.ToLower(*jobopts.EnvironmentType)):
+		return fmt.Errorf("unknown --environment_type %q: use DOCKER, PROCESS, EXTERNAL or LOOPBACK", *jobopts.EnvironmentType)
+	case *jobopts.Async:
+		return errors.New("--async " + needsDriver)
+	case flag.Lookup("template_location").Value.String() != "":
+		return errors.New("--template_location " + needsDriver)
+	case isDryRun() && !slices.Contains(dataflowNames, name):
+		return errors.New("--dry_run is for --runner dataflow; any other runner would run the job")
 	}
-	if *jobopts.Async {
-		return errors.New("--async cannot be used: this process publishes the result when the job ends")
+	return nil
+}
+
+// prepare readies Beam before any work.
+func (r *runner) prepare() error {
+	if err := checkFlags(); err != nil {
+		return err
 	}
 	beam.Init()
 	if isEmbedded() && !r.verbose {
@@ -89,14 +110,37 @@ func (r *runner) prepare() error {
 func (r *runner) run(ctx context.Context, construct func(beam.Scope)) error {
 	pipeline, scope := beam.NewPipelineWithRoot()
 	construct(scope)
-	err := beamx.Run(ctx, pipeline)
-	if err == nil {
+	err := await(ctx, func() error { return beamx.Run(ctx, pipeline) })
+	switch {
+	case err == nil && isDryRun():
+		return errDryRun
+	case err == nil:
 		return nil
 	}
 	if cause, ok := workerMessage(err); ok && !r.verbose {
 		return errors.New(cause)
 	}
 	return errors.New(strings.TrimSpace(err.Error()))
+}
+
+// await returns when job or ctx ends, since Beam's wait for Dataflow heeds no
+// context. A panic, which is how Beam refuses some flags, becomes an error.
+func await(ctx context.Context, job func() error) error {
+	ended := make(chan error, 1)
+	go func() {
+		defer func() {
+			if cause := recover(); cause != nil {
+				ended <- fmt.Errorf("cannot submit the job: %v", cause)
+			}
+		}()
+		ended <- job()
+	}()
+	select {
+	case err := <-ended:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
 }
 
 // errNoResult describes a job that ended without failing or finishing.
