@@ -28,6 +28,6 @@ func ExampleRun() {
 		fmt.Printf("%v: %.1f visits, %d repeats\n", tree, tree.Visits, len(tree.Rank.Latency.Repeats))
 	}
 	// Output:
-	// binary optimal: 2.0 visits, 7 repeats
-	// pruned optimal s=256: 1.5 visits, 7 repeats
+	// binary optimal: 2.0 visits, 15 repeats
+	// pruned optimal s=256: 1.5 visits, 15 repeats
 }

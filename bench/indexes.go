@@ -15,7 +15,7 @@ const (
 	maxHits       = 1000
 	extractLength = 512
 	// windowBytes bounds the patterns, or the extracted text, of one timing.
-	windowBytes = 2 << 20
+	windowBytes = 512 << 10
 )
 
 func buildIndexes(ctx context.Context, r *run, text []byte) error {
@@ -65,7 +65,7 @@ type indexQueries struct {
 // drawIndexQueries draws the queries. To count so many patterns without an index
 // would take hours, so the first one's counts are those that all must give.
 func drawIndexQueries(r *run, text []byte, first *fmindex.Index) (*indexQueries, error) {
-	pool := func(length int) int { return poolSize(max(min(r.Queries/4, windowBytes/length), 1)) }
+	pool := func(length int) int { return r.poolSize(max(min(r.Queries/4, windowBytes/length), 1)) }
 	q := &indexQueries{text: text}
 	var lengths []int
 	for _, length := range r.PatternLengths {

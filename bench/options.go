@@ -48,14 +48,15 @@ type Options struct {
 	Bitvectors []Bitvector      // of binary and pruned trees: plain, compressed, roaring
 
 	Presets     []fmindex.Preset // fast, small
-	SampleRates []int            // 32, 8, 128
+	SampleRates []int            // 32, 128
 	// PatternLengths are in bytes: 20, 8, 64. Locate uses the first. One that is
 	// longer than the text becomes the text's length.
 	PatternLengths []int
 
-	Repeats int           // timings of each operation: 7
-	Time    time.Duration // that one timing aims to last: 15 ms
-	Queries int           // the most in one timing: 65536
+	// On a shared machine, many short timings give a steadier median than few long ones.
+	Repeats int           // timings of each operation: 15
+	Time    time.Duration // that one timing aims to last: 2 ms
+	Queries int           // the most in one timing: 8192
 	Seed    uint64        // of the queries: 1
 
 	// Progress, if not nil, is told of each step before it starts.
@@ -146,11 +147,11 @@ func (o *Options) withDefaults() *Options {
 	filled.Spacings = listOr(o.Spacings, AutoSpacing, 64, 1024, 16384, 0)
 	filled.Bitvectors = listOr(o.Bitvectors, "plain", "compressed", "roaring")
 	filled.Presets = listOr(o.Presets, fmindex.Fast, fmindex.Small)
-	filled.SampleRates = listOr(o.SampleRates, 32, 8, 128)
+	filled.SampleRates = listOr(o.SampleRates, 32, 128)
 	filled.PatternLengths = listOr(o.PatternLengths, 20, 8, 64)
-	filled.Repeats = cmp.Or(o.Repeats, 7)
-	filled.Time = cmp.Or(o.Time, 15*time.Millisecond)
-	filled.Queries = cmp.Or(o.Queries, 1<<16)
+	filled.Repeats = cmp.Or(o.Repeats, 15)
+	filled.Time = cmp.Or(o.Time, 2*time.Millisecond)
+	filled.Queries = cmp.Or(o.Queries, 1<<13)
 	filled.Seed = cmp.Or(o.Seed, 1)
 	if o.Progress == nil {
 		filled.Progress = func(string, int, int) {}

@@ -7,16 +7,23 @@ import (
 	"time"
 )
 
-// A pool of queries is divided into windows. Each measurement takes one, so that
-// it does not find in the cache what a recent one left there.
-const windows = 9
+// turns is the most probes that share a pool of queries.
+const turns = 3
+
+// windows returns into how many parts a pool is divided. Each timing takes one,
+// so that it does not find in the cache what another left there. If the pool
+// would be too large, they recur, but no sooner than in the third round after.
+func (o *Options) windows() int {
+	const leastRounds, mostQueries = 3, 1 << 19
+	return turns * min(o.Repeats+1, max(mostQueries/o.Queries, leastRounds))
+}
 
 // A probe is one operation of one variant.
 type probe struct {
 	name   string
 	timing *Timing // nil for a probe that only warms up
-	pool   int     // the number of queries, a multiple of windows
-	turn   int     // 0, 1 or 2: probes that share a pool take different windows
+	pool   int     // the number of queries, a multiple of the windows
+	turn   int     // below turns: probes that share a pool take different windows
 	// ask answers queries from..to, and check judges those answers and returns
 	// how many units of work they were: queries, hits or bytes.
 	ask   func(from, to int) error
@@ -25,7 +32,7 @@ type probe struct {
 
 // poolSize returns the size of a pool that allows timings of the given number
 // of queries, each with its warm-up.
-func poolSize(queries int) int { return windows * (queries + (queries+3)/4) }
+func (o *Options) poolSize(queries int) int { return o.windows() * (queries + (queries+3)/4) }
 
 // errWrong would be a fault in this project, not in the text.
 var errWrong = errors.New("wrong answer")
@@ -40,15 +47,16 @@ var zero int
 
 // A stopwatch takes timings that last about aim.
 type stopwatch struct {
-	aim time.Duration
-	now func() time.Time
+	aim     time.Duration
+	windows int
+	now     func() time.Duration
 }
 
 // measure warms up on the start of the round's window, which also tells how many
 // queries there is time for, and then times that many of the rest.
 func (s stopwatch) measure(p probe, round int) (nanoseconds float64, queries int, err error) {
-	size := p.pool / windows
-	start := (3*round + p.turn + round/3) % windows * size
+	size := p.pool / s.windows
+	start := (turns*round + p.turn) % s.windows * size
 	at, end := start, start+size
 	var spent time.Duration
 	for warm := start + (size+4)/5; at < warm && (at == start || spent < s.aim/4); {
@@ -79,7 +87,7 @@ func (s stopwatch) affordable(each float64) int {
 func (s stopwatch) time(p probe, from, to int) (elapsed time.Duration, units int, err error) {
 	start := s.now()
 	err = p.ask(from, to)
-	elapsed = s.now().Sub(start)
+	elapsed = s.now() - start
 	if err == nil {
 		units, err = p.check(from, to)
 	}

@@ -8,23 +8,26 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
+// effort is so large that windows recur after three rounds, the soonest that they may.
+var effort = &Options{Repeats: 30, Queries: maxQueries}
+
 // simulate measures a probe whose queries each take cost on a clock of its own.
-func simulate(t *testing.T, cost time.Duration, round, turn int) (nanoseconds float64, timed int, asked []int) {
-	var clock time.Time
+func simulate(t *testing.T, o *Options, cost time.Duration, round, turn int) (nanoseconds float64, timed int, asked []int) {
+	var clock time.Duration
 	p := probe{
-		pool: poolSize(1000), turn: turn,
+		pool: o.poolSize(1000), turn: turn,
 		ask: func(from, to int) error {
 			for i := from; i < to; i++ {
-				asked, clock = append(asked, i), clock.Add(cost)
+				asked, clock = append(asked, i), clock+cost
 			}
 			return nil
 		},
 		check: func(from, to int) (int, error) {
-			clock = clock.Add(time.Hour) // checking is not timed
+			clock += time.Hour // checking is not timed
 			return 2 * (to - from), nil
 		},
 	}
-	nanoseconds, timed, err := stopwatch{10 * time.Millisecond, func() time.Time { return clock }}.measure(p, round)
+	nanoseconds, timed, err := stopwatch{10 * time.Millisecond, o.windows(), func() time.Duration { return clock }}.measure(p, round)
 	require.NoError(t, err)
 	return nanoseconds, timed, asked
 }
@@ -37,7 +40,7 @@ func TestSlowVariantsGetFewerQueries(t *testing.T) {
 		10 * time.Millisecond:  8,
 		time.Minute:            1,
 	} {
-		nanoseconds, timed, asked := simulate(t, cost, 1, 0)
+		nanoseconds, timed, asked := simulate(t, effort, cost, 1, 0)
 		assert.Equal(t, want, timed, cost)
 		assert.InEpsilon(t, float64(cost)/2, nanoseconds, 1e-9, "the time is for a unit of work")
 		assert.Greater(t, len(asked), timed, "there was no warm-up")
@@ -46,20 +49,23 @@ func TestSlowVariantsGetFewerQueries(t *testing.T) {
 }
 
 func TestAStoppedClockGivesAPositiveTime(t *testing.T) {
-	nanoseconds, _, _ := simulate(t, 0, 0, 0)
+	nanoseconds, _, _ := simulate(t, effort, 0, 0, 0)
 	assert.Positive(t, nanoseconds)
 }
 
-func TestNoQueryRecursInARoundOrTheNext(t *testing.T) {
-	lastAsked := map[int]int{}
-	for round := range 30 {
-		for turn := range 3 {
-			_, _, asked := simulate(t, 1, round, turn)
-			for _, query := range asked {
-				if last, seen := lastAsked[query]; seen && last >= round-1 || query >= poolSize(1000) {
-					t.Fatalf("query %d of round %d is out of range, or was asked in round %d", query, round, last)
+func TestQueriesRecurOnlyInLongRuns(t *testing.T) {
+	defaults := new(Options).withDefaults()
+	for o, soonest := range map[*Options]int{defaults: defaults.Repeats + 1, effort: 3} {
+		lastAsked := map[int]int{}
+		for round := range o.Repeats + 1 {
+			for turn := range turns {
+				_, _, asked := simulate(t, o, 1, round, turn)
+				for _, query := range asked {
+					if last, seen := lastAsked[query]; seen && round-last < soonest || query >= o.poolSize(1000) {
+						t.Fatalf("query %d of round %d is out of range, or was asked in round %d", query, round, last)
+					}
+					lastAsked[query] = round
 				}
-				lastAsked[query] = round
 			}
 		}
 	}

@@ -66,9 +66,10 @@ type Speed struct {
 type Cost struct {
 	Bytes         int     `json:"bytes"`
 	BitsPerSymbol float64 `json:"bits_per_symbol"`
-	Visits        float64 `json:"visits"` // nodes on a symbol's path, on average
-	BuildSeconds  float64 `json:"build_seconds"`
-	// FitsCache warns that the variant would be slower on a larger text.
+	Visits        float64 `json:"visits"`        // nodes on a symbol's path, on average
+	BuildSeconds  float64 `json:"build_seconds"` // of one build
+	// FitsCache says that Bytes is at most Machine.CacheBytes, so that the
+	// variant may be slower on a larger text.
 	FitsCache bool `json:"fits_cache"`
 }
 
@@ -78,7 +79,7 @@ type Tree struct {
 	Shape     wavelet.Shape  `json:"shape"`
 	Layout    wavelet.Layout `json:"layout"`
 	Lambda    *float64       `json:"lambda,omitempty"`
-	Spacing   *int           `json:"spacing,omitempty"`
+	Spacing   *int           `json:"spacing,omitempty"` // AutoSpacing, or 0 for no counters
 	Bitvector Bitvector      `json:"bitvector,omitempty"`
 	Cost
 	SkeletonNodes int   `json:"skeleton_nodes"`
@@ -113,7 +114,8 @@ func (t Tree) options() *wavelet.Options {
 	return opts
 }
 
-// An Index is one variant of [fmindex.Index], measured.
+// An Index is one variant of [fmindex.Index], measured. It has a skeleton for
+// each block, and its Visits is the mean over all of them.
 type Index struct {
 	Preset     fmindex.Preset `json:"preset"`
 	Layout     fmindex.Layout `json:"layout"`

@@ -19,8 +19,9 @@ import (
 )
 
 // Run builds and measures the variants that opts choose. With the defaults it
-// takes about a minute for 40 MB of text, and the memory that [Options.Memory]
-// estimates. A wrong answer from any variant is an error.
+// takes about a minute for 40 MB of text, most of it to build, and the memory that
+// [Options.Memory] estimates. A wrong answer from any variant is an error. Other
+// work in the process or on the machine disturbs the timings.
 func Run(ctx context.Context, text []byte, opts *Options) (*Result, error) {
 	if err := opts.Validate(); err != nil {
 		return nil, err
@@ -160,7 +161,7 @@ func (r *run) measureMachine() error {
 
 // takeTurns times every operation of every variant once a round.
 func (r *run) takeTurns(ctx context.Context) error {
-	order, watch := r.random(forTurns), stopwatch{aim: r.Time, now: time.Now}
+	order, watch := r.random(forTurns), stopwatch{r.Time, r.windows(), machine.Now}
 	for round := range r.Repeats + 1 {
 		name := fmt.Sprintf("timing, round %d of %d", round+1, r.Repeats+1)
 		for _, i := range order.Perm(len(r.variants)) {

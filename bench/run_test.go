@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/internal/machine"
 	"github.com/ossa/ossa/wavelet"
 )
 
@@ -177,7 +178,7 @@ func TestTreeQueriesAreSeededAndRight(t *testing.T) {
 func TestEveryProbeCatchesWrongAnswers(t *testing.T) {
 	text, other := randomText(1, 3000), randomText(2, 3000)
 	r := newRun(quick(Options{PatternLengths: []int{3}}).withDefaults())
-	treeQueries := drawTreeQueries(text, 256, poolSize(40), r.random(forTrees))
+	treeQueries := drawTreeQueries(text, 256, r.poolSize(40), r.random(forTrees))
 	var indexQueries *indexQueries
 	probes := func(of []byte) []probe {
 		tree, err := wavelet.New(of, nil)
@@ -198,7 +199,7 @@ func TestEveryProbeCatchesWrongAnswers(t *testing.T) {
 		_, err = p.check(0, p.pool)
 		require.ErrorIs(t, err, errWrong, "%s passed on answers that were used before", p.name)
 
-		err = r.turn(variant{size: 1 << 30, probes: wrong[i : i+1]}, stopwatch{time.Minute, time.Now}, 0)
+		err = r.turn(variant{size: 1 << 30, probes: wrong[i : i+1]}, stopwatch{time.Minute, r.windows(), machine.Now}, 0)
 		require.ErrorIs(t, err, errWrong, p.name)
 		require.ErrorContains(t, err, p.name)
 	}

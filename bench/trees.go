@@ -16,7 +16,7 @@ func buildTrees[S symbol](ctx context.Context, r *run, seq []S) error {
 	if len(r.result.Trees) == 0 {
 		return nil
 	}
-	queries := drawTreeQueries(seq, len(r.result.Text.Counts), poolSize(r.Queries), r.random(forTrees))
+	queries := drawTreeQueries(seq, len(r.result.Text.Counts), r.poolSize(r.Queries), r.random(forTrees))
 	for i := range r.result.Trees {
 		row := &r.result.Trees[i]
 		var tree *wavelet.Tree[S]

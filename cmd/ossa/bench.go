@@ -88,9 +88,7 @@ func (j *benchJob) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if truncated && j.size == 0 {
-		warnf("measuring only the first %s; --size sets how much, and each byte takes about %d of memory", formatSize(limit), j.options.Memory(1))
-	}
+	j.warn(text, truncated)
 
 	name := args[0]
 	if name == "-" {
@@ -104,6 +102,19 @@ func (j *benchJob) run(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	return j.write(benchreport.New(name, truncated, result))
+}
+
+// warn tells, before the long work, of what might make it a waste.
+func (j *benchJob) warn(text []byte, truncated bool) {
+	if truncated && j.size == 0 {
+		warnf("measuring only the first %s; --size sets how much, and each byte takes about %d of memory", formatSize(len(text)), j.options.Memory(1))
+	}
+	if need := j.options.Memory(len(text)); need > shards.DefaultMemory() {
+		warnf("this takes about %s, over half of the memory; lower --size or measure fewer variants if it runs out", formatSize(need))
+	}
+	if j.options.Words && isMuchBeyondASCII(text) {
+		warnf("--words takes only runs of [A-Za-z0-9_]; this text has many other characters, which split words or are left out")
+	}
 }
 
 // write tries every output, so that one that fails does not lose the measurements.

@@ -34,19 +34,19 @@ func addBenchFlags(cmd *cobra.Command, o *bench.Options) {
 	flags.Func("bitvectors", "`LIST` of bitvectors; there is also sparse (default plain,compressed,roaring)",
 		listOf(&o.Bitvectors, func(s string) (bench.Bitvector, error) { return bench.Bitvector(s), nil }))
 	flags.Func("presets", "`LIST` of index presets (default fast,small)", listOf(&o.Presets, parseName[fmindex.Preset]))
-	flags.Func("samples", "`LIST` of index sample rates; 0 only counts (default 32,8,128)", listOf(&o.SampleRates, atLeast(0)))
+	flags.Func("samples", "`LIST` of index sample rates; 0 only counts (default 32,128)", listOf(&o.SampleRates, atLeast(0)))
 	flags.Func("lengths", "`LIST` of pattern lengths (default 20,8,64)", listOf(&o.PatternLengths, atLeast(1)))
-	flags.Func("repeats", "time each operation `N` times (default 7)", func(s string) (err error) {
+	flags.Func("repeats", "time each operation `N` times (default 15)", func(s string) (err error) {
 		o.Repeats, err = atLeast(1)(s)
 		return err
 	})
-	flags.Func("time", "let one timing last about `D` (default 15ms)", func(s string) (err error) {
+	flags.Func("time", "let one timing last about `D` (default 2ms)", func(s string) (err error) {
 		if o.Time, err = time.ParseDuration(s); err != nil || o.Time <= 0 {
 			return errors.New("want a positive duration such as 50ms")
 		}
 		return nil
 	})
-	flags.Func("queries", "ask at most `N` queries in one timing (default 65536)", func(s string) (err error) {
+	flags.Func("queries", "ask at most `N` queries in one timing (default 8192)", func(s string) (err error) {
 		o.Queries, err = atLeast(1)(s)
 		return err
 	})

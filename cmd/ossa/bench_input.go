@@ -27,6 +27,15 @@ func (in *inputs) readText(ctx context.Context, limit int) (text []byte, truncat
 	return sink.text, truncated, nil
 }
 
+// isMuchBeyondASCII reports whether more than one byte in a hundred is not ASCII.
+func isMuchBeyondASCII(text []byte) bool {
+	beyond := 0
+	for _, b := range text {
+		beyond += int(b >> 7)
+	}
+	return beyond > len(text)/100
+}
+
 var errEnoughText = errors.New("enough text")
 
 // A textSink is an input.Sink that joins documents, up to a limit.

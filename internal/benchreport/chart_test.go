@@ -10,6 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
+
+	"github.com/ossa/ossa/bench"
 )
 
 func TestParetoFrontIsWhatNothingDominates(t *testing.T) {
@@ -82,4 +84,14 @@ func TestAFarPointIsLabelledWithItsValue(t *testing.T) {
 
 func TestSpacingSeriesVariesOnlyTheSpacing(t *testing.T) {
 	assert.Equal(t, "[pruned optimal pruned optimal s=none]", fmt.Sprint(spacingSeries(given().Trees)))
+}
+
+func TestSpacingCurveStartsFromTheSameTreeUnpruned(t *testing.T) {
+	for bits, want := range map[bench.Bitvector]string{"plain": "not pruned\n4.00 bits", "roaring": "auto\n5.00 bits"} {
+		result := given()
+		result.Trees[1].Bitvector = bits
+		charts, err := New("", false, result).spacingCharts()
+		require.NoError(t, err)
+		assert.Equal(t, want, charts[0].X.Tick.Marker.Ticks(0, 0)[0].Label)
+	}
 }

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/ossa/ossa/bench"
+	"github.com/ossa/ossa/wavelet"
 )
 
 // Chart writes the main chart as SVG: access against rank, or, if no tree was
@@ -87,17 +88,26 @@ func (r *Report) treePoints(x, y func(bench.Tree) span) (points scatter) {
 }
 
 func (r *Report) indexCharts() (charts []*chart) {
-	add := func(title, axis string, indexes []bench.Index, time func(bench.Index) bench.Timing) {
+	type axis struct {
+		scale
+		of func(bench.Index) span
+	}
+	add := func(title string, indexes []bench.Index, x, y axis) {
 		var points scatter
-		for _, x := range indexes {
-			points = append(points, point{spaceSpan(x.Cost), timeSpan(time(x)), x.Layout.String(), x.Preset.String(), fmt.Sprintf("%v /%d", x.Preset, x.SampleRate)})
+		for _, v := range indexes {
+			points = append(points, point{x.of(v), y.of(v), v.Layout.String(), v.Preset.String(), fmt.Sprintf("%v /%d", v.Preset, v.SampleRate)})
 		}
 		if len(points) > 0 {
-			charts = append(charts, newScatter(title, r.spaceScale(), scale{axis, duration}, points))
+			charts = append(charts, newScatter(title, x.scale, y.scale, points))
 		}
 	}
-	add("Space against count", "count latency", r.Indexes, func(x bench.Index) bench.Timing { return x.Count[0].Latency })
-	add("Space against locate", "time to locate a hit", withSamples(r.Indexes), func(x bench.Index) bench.Timing { return *x.Locate })
+	space := axis{r.spaceScale(), func(v bench.Index) span { return spaceSpan(v.Cost) }}
+	count := axis{scale{"count latency", duration}, func(v bench.Index) span { return timeSpan(v.Count[0].Latency) }}
+	locate := axis{scale{"time to locate a hit", duration}, func(v bench.Index) span { return timeSpan(*v.Locate) }}
+	extract := axis{scale{"time to extract a byte", duration}, func(v bench.Index) span { return timeSpan(*v.Extract) }}
+	add("Space against count", r.Indexes, space, count)
+	add("Space against locate", withSamples(r.Indexes), space, locate)
+	add("Extract against count", withSamples(r.Indexes), count, extract)
 	return charts
 }
 
@@ -116,10 +126,17 @@ func spacingSeries(trees []bench.Tree) (series []bench.Tree) {
 }
 
 // spacingCharts returns the counter-spacing curve, if there are spacings to compare.
+// It starts from the same tree unpruned, if that was measured.
 func (r *Report) spacingCharts() ([]*chart, error) {
 	series := spacingSeries(r.Trees)
 	if len(series) < 2 {
 		return nil, nil
+	}
+	unpruned := func(t bench.Tree) bool {
+		return t.Layout == wavelet.Binary && t.Shape == series[0].Shape && t.Bitvector == series[0].Bitvector
+	}
+	if i := slices.IndexFunc(r.Trees, unpruned); i >= 0 {
+		series = slices.Insert(series, 0, r.Trees[i])
 	}
 	c := newChart("Counter spacing of the pruned tree")
 	var times []float64
@@ -145,7 +162,11 @@ func (r *Report) spacingCharts() ([]*chart, error) {
 	const mostTicks = 9
 	var ticks plot.ConstantTicks
 	for i := 0; i < len(series); i += (len(series) + mostTicks - 1) / mostTicks {
-		ticks = append(ticks, plot.Tick{Value: float64(i), Label: spacingName(*series[i].Spacing) + "\n" + number(series[i].BitsPerSymbol) + " bits"})
+		name := "not pruned"
+		if series[i].Spacing != nil {
+			name = spacingName(*series[i].Spacing)
+		}
+		ticks = append(ticks, plot.Tick{Value: float64(i), Label: name + "\n" + number(series[i].BitsPerSymbol) + " bits"})
 	}
 	c.X.Label.Text, c.X.Tick.Marker = "entries between counters, and the tree's bits a symbol", ticks
 	c.X.Min, c.X.Max = -0.4, float64(len(series))-0.6

@@ -3,12 +3,14 @@
 package benchreport
 
 import (
+	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/dustin/go-humanize"
 
@@ -18,6 +20,8 @@ import (
 // A Report is a result, with the name of its text and what follows from it.
 type Report struct {
 	Name string `json:"name"`
+	// NameHex gives the bytes of a name that JSON cannot hold.
+	NameHex string `json:"name_hex,omitempty"`
 	// Truncated says that the text is only the start of the named input.
 	Truncated bool `json:"truncated"`
 	*bench.Result
@@ -26,7 +30,11 @@ type Report struct {
 
 // New returns the report of a result. The name may hold any bytes.
 func New(name string, truncated bool, result *bench.Result) *Report {
-	return &Report{Name: name, Truncated: truncated, Result: result, Advice: advise(result)}
+	r := &Report{Name: name, Truncated: truncated, Result: result, Advice: advise(result)}
+	if !utf8.ValidString(name) {
+		r.NameHex = hex.EncodeToString([]byte(name))
+	}
+	return r
 }
 
 // JSON writes the report as one object on one line.
@@ -113,8 +121,13 @@ func (r *Report) cacheNote() string {
 	if fit == 0 {
 		return ""
 	}
-	return fmt.Sprintf("Variants marked %s fit in the %s cache (%d of %d). On a larger text they would be slower, and the order might differ.",
-		cacheMark, size(r.Machine.CacheBytes), fit, len(r.Trees)+len(r.Indexes))
+	m := r.Machine
+	note := fmt.Sprintf("Variants marked %s fit in the %s cache (%d of %d). ", cacheMark, size(m.CacheBytes), fit, len(r.Trees)+len(r.Indexes))
+	const nearly = 0.75
+	if m.Structure.Bytes <= m.CacheBytes && m.Structure.Miss > nearly*m.Memory.Miss {
+		return note + fmt.Sprintf("Yet reads within %s were about as slow as misses, so the cache is probably shared and holds little of them.", size(m.Structure.Bytes))
+	}
+	return note + "On a larger text they would be slower, and the order might differ."
 }
 
 const cacheMark = "*"

@@ -103,10 +103,16 @@ func TestASmallerVariantWinsOnlyATie(t *testing.T) {
 func TestTable(t *testing.T) {
 	out := render(t, New("book", true, given()).Table)
 	assert.Contains(t, out, "the first 800 bytes; 3 distinct; entropy 1.50 bits a symbol")
-	assert.Regexp(t, `(?m)^pruned optimal s=none +4\.50 +3 +2\.00 +0\.50 +100 ±2% +2,000,000 ±2% +4,000,000 ±2% +25\.0 ±2% +500,000 ±2% +1,000,000 ±2%$`, out)
-	assert.Regexp(t, `(?m)^fast fused /8 +8\.00 +1\.00 +2\.00 +0\.50 +1,000 ±2% +250 ±2% +200 ±2% +50\.0 ±2%$`, out)
+	assert.Regexp(t, `(?m)^pruned optimal s=none +4\.50 +3\.00 +3 +2\.00 +0\.50 +100 ±2% +2,000,000 ±2% +4,000,000 ±2% +25\.0 ±2% +500,000 ±2% +1,000,000 ±2%$`, out)
+	assert.Regexp(t, `(?m)^fast fused /8 +8\.00 +5\.33 +1\.00 +2\.00 +0\.50 +1,000 ±2% +250 ±2% +200 ±2% +50\.0 ±2%$`, out)
 	assert.Regexp(t, `(?m)^small binary /0 \* .* - +-$`, out)
 	assert.Regexp(t, `(?m)^small binary /0 \* +2,500 ±2% +625 ±2%$`, out)
+}
+
+func TestATextOfOneSymbolHasNoRatioToItsEntropy(t *testing.T) {
+	result := given()
+	result.Text.Entropy = 0
+	assert.Regexp(t, `(?m)^pruned optimal s=none +4\.50 +- +3 `, render(t, New("", false, result).Table))
 }
 
 func TestNotes(t *testing.T) {
@@ -114,7 +120,11 @@ func TestNotes(t *testing.T) {
 	assert.Contains(t, r.notes()[1], "so short")
 	r.Text.Symbols = 1e6
 	require.Len(t, r.notes(), 1)
-	assert.Contains(t, r.notes()[0], "fit in the 300 B cache (1 of 8)")
+	assert.Contains(t, r.notes()[0], "fit in the 300 B cache (1 of 8). On a larger text")
+	r.Machine.Memory, r.Machine.Structure = bench.Reads{Miss: 100}, bench.Reads{Bytes: 200, Miss: 90}
+	assert.Contains(t, r.notes()[0], "(1 of 8). Yet reads within 200 B were about as slow")
+	r.Machine.Structure.Bytes = 600
+	assert.Contains(t, r.notes()[0], "On a larger text", "a buffer that does not fit says nothing of the cache")
 	r.Indexes = nil
 	assert.Empty(t, r.notes())
 	for i := range r.Trees {
@@ -141,6 +151,7 @@ func TestJSONHoldsTheWholeResult(t *testing.T) {
 	require.NoError(t, json.Unmarshal([]byte(render(t, want.JSON)), &got))
 	want.Text.Counts = nil
 	assert.Equal(t, want, &got)
+	assert.Contains(t, render(t, New("a\xff", false, given()).JSON), `"name_hex":"61ff"`)
 }
 
 // parse returns the names of a document's elements, and its text.
@@ -193,7 +204,7 @@ func TestPageHasTheChartsThatItsResultAllows(t *testing.T) {
 		change  func(*bench.Result)
 		figures int
 	}{
-		"all":          {func(*bench.Result) {}, 8},
+		"all":          {func(*bench.Result) {}, 9},
 		"no indexes":   {func(r *bench.Result) { r.Indexes = nil }, 6},
 		"one tree":     {func(r *bench.Result) { r.Trees, r.Indexes = r.Trees[:1], nil }, 5},
 		"only counter": {func(r *bench.Result) { r.Trees, r.Indexes = nil, r.Indexes[2:] }, 2},

@@ -51,6 +51,13 @@ func marked(name string, cost bench.Cost) string {
 	return name
 }
 
+func (r *Report) overEntropy(cost bench.Cost) string {
+	if r.Text.Entropy == 0 {
+		return "-"
+	}
+	return number(cost.BitsPerSymbol / r.Text.Entropy)
+}
+
 const treeKey = "λ is the bits that fusing pays to spare a node visit; s is the entries between counters."
 
 func (r *Report) treeTables() []table {
@@ -60,12 +67,13 @@ func (r *Report) treeTables() []table {
 	t := table{
 		Title: "Wavelet trees, in nanoseconds a query",
 		Key:   "A name is a layout and a shape. " + treeKey,
-		Headings: []heading{{"", "variant"}, {"bits a", "symbol"}, {"skeleton", "nodes"}, {"node", "visits"}, {"build", "s"},
+		Headings: []heading{{"", "variant"}, {"bits a", "symbol"}, {"bits ÷", "entropy"}, {"skeleton", "nodes"}, {"node", "visits"}, {"build", "s"},
 			{"access", "latency"}, {"rank", "latency"}, {"select", "latency"}, {"access", "batched"}, {"rank", "batched"}, {"select", "batched"}},
 	}
 	for _, v := range r.Trees {
 		t.Rows = append(t.Rows, append(
-			plain(marked(v.String(), v.Cost), number(v.BitsPerSymbol), humanize.Comma(int64(v.SkeletonNodes)), number(v.Visits), fmt.Sprintf("%.2f", v.BuildSeconds)),
+			plain(marked(v.String(), v.Cost), number(v.BitsPerSymbol), r.overEntropy(v.Cost),
+				humanize.Comma(int64(v.SkeletonNodes)), number(v.Visits), fmt.Sprintf("%.2f", v.BuildSeconds)),
 			r.timed(&v.Access.Latency, &v.Rank.Latency, &v.Select.Latency, &v.Access.Batched, &v.Rank.Batched, &v.Select.Batched)...))
 	}
 	return []table{t}
@@ -79,7 +87,7 @@ func (r *Report) indexTables() []table {
 	main := table{
 		Title: "FM-indexes, in nanoseconds",
 		Key:   fmt.Sprintf("A name is a preset, a layout and a sample rate. Patterns have %s.", count(lengths[0].Length, "byte")),
-		Headings: []heading{{"", "variant"}, {"bits a", "symbol"}, {"size ÷", "text"}, {"node", "visits"}, {"build", "s"},
+		Headings: []heading{{"", "variant"}, {"bits a", "symbol"}, {"bits ÷", "entropy"}, {"size ÷", "text"}, {"node", "visits"}, {"build", "s"},
 			{"count", "latency"}, {"count", "batched"}, {"locate", "a hit"}, {"extract", "a byte"}},
 	}
 	others := table{Title: "Count at other pattern lengths, in nanoseconds", Headings: []heading{{"", "variant"}}}
@@ -89,7 +97,7 @@ func (r *Report) indexTables() []table {
 	for _, v := range r.Indexes {
 		name := marked(v.String(), v.Cost)
 		main.Rows = append(main.Rows, append(
-			plain(name, number(v.BitsPerSymbol), number(v.BitsPerSymbol/8), number(v.Visits), fmt.Sprintf("%.2f", v.BuildSeconds)),
+			plain(name, number(v.BitsPerSymbol), r.overEntropy(v.Cost), number(v.BitsPerSymbol/8), number(v.Visits), fmt.Sprintf("%.2f", v.BuildSeconds)),
 			r.timed(&v.Count[0].Latency, &v.Count[0].Batched, v.Locate, v.Extract)...))
 		row := plain(name)
 		for _, c := range v.Count[1:] {

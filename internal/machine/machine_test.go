@@ -2,6 +2,7 @@ package machine
 
 import (
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -30,4 +31,10 @@ func TestMeasureMemoryRoundsToLines(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, want, m.Bytes)
 	}
+}
+
+func TestNowCountsASleep(t *testing.T) {
+	start := Now()
+	time.Sleep(2 * time.Millisecond)
+	assert.GreaterOrEqual(t, Now()-start, time.Millisecond)
 }

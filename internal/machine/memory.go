@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math/rand/v2"
 	"slices"
-	"time"
 
 	"github.com/ossa/ossa/internal/kernel"
 	"github.com/ossa/ossa/internal/mem"
@@ -59,9 +58,9 @@ func MeasureMemory(size int) (_ Memory, err error) {
 		for _, next := range path[1:] {
 			want += uint32(next)
 		}
-		start := time.Now()
+		start := Now()
 		got := walk(words, path[:reads])
-		times[n%2] = append(times[n%2], float64(time.Since(start))/float64(reads))
+		times[n%2] = append(times[n%2], float64(Now()-start)/float64(reads))
 		if got != want {
 			return Memory{}, errBrokenCycle
 		}
