@@ -45,8 +45,8 @@ next:
 	// A negative index becomes 0: a wild address would cost a page walk.
 	TESTQ      R8, R8
 	CMOVQLT    AX, R8
-	PREFETCHT0 (CX)(R8*1)
-	PREFETCHT0 (DX)(R8*1)
+	PREFETCHT2 (CX)(R8*1)
+	PREFETCHT2 (DX)(R8*1)
 	ADDQ       $0x04, SI
 
 test:

@@ -6,100 +6,78 @@ import (
 	"github.com/ossa/ossa/internal/kernel"
 )
 
+// induce sorts all suffixes from the LMS ones, in two scans. The first goes up
+// and, for each suffix p that follows an L-type one, pushes p-1 to the front of
+// its bucket. The second goes down and pushes the S-type ones to the back.
+//
+// An entry is positive if the current scan is to use it, and zero if it is empty
+// or the first suffix. A used entry becomes a Row, which is negative; or, unless
+// keep wants it, zero.
+func (l *level[T]) induce(keep keeper) {
+	text, next := l.text, l.alphabet.beginnings(l.next)
+	last := int32(len(text) - 1) // it precedes the imaginary symbol, which sorts first
+	l.sa[next[text[last]]] = last ^ (int32(text[max(last-1, 0)])-int32(text[last]))>>31
+	next[text[last]]++
+	l.scan(upward, next, func(rows, symbols, pushed []int32) uint64 { return readL(text, keep, rows, symbols, pushed) })
+	l.scan(downward, l.alphabet.ends(l.next), func(rows, symbols, pushed []int32) uint64 {
+		return readS(text, keep, rows, symbols, pushed)
+	})
+}
+
+// scan is a sweep that prefetches from this level's text.
+func (l *level[T]) scan(way direction, next []int32, read reader) {
+	prefetch := func(rows []int32) { kernel.GatherAround(l.text, rows, -2, -1) }
+	l.sweep(l.sa, way, next, read, prefetch)
+}
+
+// readL is the reader of the upward scan. It complements a pushed suffix that
+// follows an S-type one, and restores it on meeting it, for the downward scan.
+// Whether an entry is used is hard to predict, so the readers have no branch: an
+// entry that is not used reads the start of the text.
+func readL[T symbol](text []T, keep keeper, rows, symbols, pushed []int32) (used uint64) {
+	symbols, pushed = symbols[:len(rows)], pushed[:len(rows)]
+	for i, p := range rows {
+		positive := -p >> 31
+		q := (p - 1) & positive
+		c, before := int32(text[q]), int32(text[q+(-q>>31)])
+		symbols[i], pushed[i] = c&positive, q^(before-c)>>31
+		rows[i] = keep.row(p, c)&keep.used&positive | ^p&(p>>31)
+		used = used>>1 | uint64(positive)<<63
+	}
+	return used >> (64 - len(rows))
+}
+
+// readS is the reader of the downward scan. A pushed suffix that follows an
+// L-type one has nothing left to induce, so it becomes a Row at once.
+func readS[T symbol](text []T, keep keeper, rows, symbols, pushed []int32) (used uint64) {
+	symbols, pushed = symbols[:len(rows)], pushed[:len(rows)]
+	for i, p := range rows {
+		positive, negative := -p>>31, p>>31
+		q := (p - 1) & positive
+		c, before := int32(text[q]), int32(text[q+(-q>>31)])
+		symbols[i], pushed[i] = c&positive, q^(q^keep.row(q, before))&((c-before)>>31)
+		rows[i] = keep.row(p, c)&keep.used&^negative | p&negative
+		used = used>>1 | uint64(positive)<<63
+	}
+	return used >> (64 - len(rows))
+}
+
 // A keeper makes rows. It tests divisibility by one multiplication (Lemire,
 // Kaser and Kurz, "Faster Remainder by Direct Computation", 2019).
-type keeper uint64
+type keeper struct {
+	inverse uint64
+	used    int32 // a mask for the rows of used entries
+}
 
-func newKeeper(rate int) keeper { return keeper(math.MaxUint64/uint64(rate) + 1) }
+func keepEvery(rate int) keeper { return keeper{math.MaxUint64/uint64(rate) + 1, -1} }
 
-// row returns the finished entry of the suffix at p, which is negative.
+// keepLMS leaves only the LMS suffixes: the downward scan never uses those.
+var keepLMS = keeper{inverse: keepEvery(1).inverse}
+
+// row returns the Row of the suffix at p.
 func (k keeper) row(p, before int32) int32 {
-	if keeper(p)*k <= k-1 {
+	if uint64(p)*k.inverse <= k.inverse-1 {
 		before = p + firstPosition
 	}
 	return ^before
-}
-
-// induceL scans upward and, for each suffix p that follows an L-type one, puts
-// p-1 at the front of its bucket. An entry is positive if this scan is to use
-// it, and complemented if induceS is; the scan finishes the former and makes the
-// latter positive.
-func (l *level[T]) induceL() {
-	text, sa, next := l.text, l.sa, l.alphabet.beginnings(l.next)
-	pushL(text, sa, next, int32(len(text)))
-	l.forward(len(sa), func(from, to int) {
-		l.prefetch(from, 1)
-		text, sa, next, keep := text, sa, next, l.keep // keeps them in registers
-		for i := from; i < to; i++ {
-			if p := sa[i]; p > 0 {
-				sa[i] = keep.row(p, pushL(text, sa, next, p))
-			} else {
-				sa[i] = ^p &^ (^p >> 31)
-			}
-		}
-	})
-}
-
-// pushL puts the L-type suffix p-1 in its bucket, and returns its symbol.
-func pushL[T symbol](text []T, sa, next []int32, p int32) int32 {
-	p--
-	c := int32(text[p])
-	row := next[c]
-	next[c] = row + 1
-	if p > 0 {
-		p ^= (int32(text[p-1]) - c) >> 31
-	}
-	sa[row] = p
-	return c
-}
-
-// induceS scans downward and, for each positive entry p, puts the S-type suffix
-// p-1 at the back of its bucket: finished at once if an L-type one precedes it.
-func (l *level[T]) induceS() {
-	text, sa, next := l.text, l.sa, l.alphabet.ends(l.next)
-	l.backward(len(sa), func(from, to int) {
-		l.prefetch(from, -1)
-		text, sa, next, keep := text, sa, next, l.keep
-		for i := to - 1; i >= from; i-- {
-			p := sa[i]
-			if p <= 0 {
-				if p == 0 {
-					sa[i] = ^int32(firstPosition)
-				}
-				continue
-			}
-			c := int32(text[p-1])
-			sa[i] = keep.row(p, c)
-			if p--; p > 0 {
-				before := int32(text[p-1])
-				p ^= (p ^ keep.row(p, before)) & ((c - before) >> 31)
-			}
-			next[c]--
-			sa[next[c]] = p
-		}
-	})
-}
-
-// cachedBuckets is the most buckets whose cursors and fronts stay in cache.
-const cachedBuckets = 1 << 13
-
-// prefetch asks for what a scan in the given direction will need. With a large
-// alphabet that is a chain, each link a stride nearer: the text, the cursor of
-// the symbol found there, and the row that the cursor points at.
-func (l *level[T]) prefetch(from, direction int) {
-	kernel.GatherAround(l.text, window(l.sa, from+direction*lead), -2, -1)
-	if len(l.next) <= cachedBuckets {
-		return
-	}
-	text, next := l.text, l.next
-	var rows [stride]int32
-	for i, c := range &l.upcoming {
-		rows[i] = next[c]
-	}
-	kernel.Gather(l.sa, rows[:])
-	for i, p := range window(l.sa, from+direction*(lead-stride)) {
-		p--
-		l.upcoming[i%stride] = int32(text[p&^(p>>31)])
-	}
-	kernel.Gather(next, l.upcoming[:])
 }

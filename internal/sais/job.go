@@ -3,6 +3,7 @@ package sais
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 )
 
 const (
@@ -18,7 +19,9 @@ type job struct {
 	Options
 	ctx            context.Context
 	mutex          sync.Mutex
-	done, expected int // entries scanned
+	done, expected int     // entries scanned
+	scratch        []int32 // for sweep
+	used           []uint64
 }
 
 // proceed accounts for n entries about to be scanned, unless the job is over.
@@ -32,20 +35,6 @@ func (j *job) proceed(n int) bool {
 	return j.ctx.Err() == nil
 }
 
-// forward calls scan on each stride of 0..n, first to last.
-func (j *job) forward(n int, scan func(from, to int)) {
-	for from := 0; from < n && (from%span != 0 || j.proceed(min(span, n-from))); from += stride {
-		scan(from, min(from+stride, n))
-	}
-}
-
-// backward calls scan on each stride of 0..n, last to first.
-func (j *job) backward(n int, scan func(from, to int)) {
-	for to := n; to > 0 && ((n-to)%span != 0 || j.proceed(min(span, to))); to -= stride {
-		scan(max(to-stride, 0), to)
-	}
-}
-
 // inParallel calls scan on each span of 0..n, in any order.
 func (j *job) inParallel(n int, scan func(from, to int)) {
 	j.eachPart(n, func(_, from, to int) {
@@ -53,6 +42,24 @@ func (j *job) inParallel(n int, scan func(from, to int)) {
 			scan(from, min(from+span, to))
 		}
 	})
+}
+
+// share is inParallel for work so brief that a thread may wake too late for
+// much of it. The threads claim pieces, which are whole groups.
+func (j *job) share(n int, work func(from, to int)) {
+	piece := max(minPart/16, group)
+	var claimed atomic.Int64
+	claim := func() {
+		for to := int(claimed.Add(int64(piece))); to-piece < n; to = int(claimed.Add(int64(piece))) {
+			work(to-piece, min(to, n))
+		}
+	}
+	var threads sync.WaitGroup
+	for range min(j.Threads, n/piece/2) - 1 {
+		threads.Go(claim)
+	}
+	claim()
+	threads.Wait()
 }
 
 // minPart is the least work that is worth a goroutine. Tests lower it.
@@ -63,13 +70,13 @@ func (j *job) parts(n int) int { return max(1, min(j.Threads, n/minPart)) }
 
 // eachPart divides 0..n among the threads and waits for them.
 func (j *job) eachPart(n int, work func(part, from, to int)) {
-	var group sync.WaitGroup
+	var threads sync.WaitGroup
 	parts := j.parts(n)
 	for part := 1; part < parts; part++ {
-		group.Go(func() { work(part, n*part/parts, n*(part+1)/parts) })
+		threads.Go(func() { work(part, n*part/parts, n*(part+1)/parts) })
 	}
 	work(0, 0, n/parts)
-	group.Wait()
+	threads.Wait()
 }
 
 // window returns what s has of the stride that starts at from.

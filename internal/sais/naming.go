@@ -13,11 +13,10 @@ func (l *level[T]) nameByInducing() (int, alphabet) {
 	if count == 0 {
 		return 0, alphabet{}
 	}
-	l.induceSubstringsL()
-	l.induceSubstringsS()
-	if l.ctx.Err() != nil {
+	if l.induce(keepLMS); l.ctx.Err() != nil {
 		return 0, alphabet{}
 	}
+	l.gatherLMS()
 	// LMS positions are at least two apart, so p/2 gives each a cell of its own.
 	sorted, cells := l.sa[len(l.sa)-count:], l.sa[:len(l.sa)/2]
 	l.storeLengths(cells)
@@ -50,48 +49,13 @@ func (l *level[T]) placeUnsorted() (count int) {
 	return count
 }
 
-// induceSubstringsL is induceL, but erases the entries that it has used.
-func (l *level[T]) induceSubstringsL() {
-	text, sa, next := l.text, l.sa, l.alphabet.beginnings(l.next)
-	pushL(text, sa, next, int32(len(text)))
-	l.forward(len(sa), func(from, to int) {
-		l.prefetch(from, 1)
-		text, sa, next := text, sa, next
-		for i := from; i < to; i++ {
-			p := sa[i]
-			sa[i] = ^p &^ (^p >> 31)
-			if p > 0 {
-				pushL(text, sa, next, p)
-			}
-		}
-	})
-}
-
-// induceSubstringsS is induceS, but keeps only the LMS suffixes, which it
-// gathers in order at the end of sa, behind the scan.
-func (l *level[T]) induceSubstringsS() {
-	text, sa, next := l.text, l.sa, l.alphabet.ends(l.next)
-	gathered := len(sa)
-	l.backward(len(sa), func(from, to int) {
-		l.prefetch(from, -1)
-		text, sa, next, top := text, sa, next, gathered
-		for i := to - 1; i >= from; i-- {
-			p := sa[i]
-			if p <= 0 {
-				sa[top-1] = ^p
-				top += int(p >> 31)
-				continue
-			}
-			p--
-			c := int32(text[p])
-			if p > 0 {
-				p ^= (c - int32(text[p-1])) >> 31
-			}
-			next[c]--
-			sa[next[c]] = p
-		}
-		gathered = top
-	})
+// gatherLMS moves the positions of the only Rows in sa to its end.
+func (l *level[T]) gatherLMS() {
+	sa, top := l.sa, len(l.sa)
+	for _, row := range slices.Backward(sa) {
+		sa[top-1] = ^row - firstPosition
+		top += int(row >> 31)
+	}
 }
 
 // storeLengths puts the length of each LMS substring in its cell. The last one

@@ -14,12 +14,14 @@
 // below all others, so no symbol is reserved.
 //
 // Each scan reads the array in order and the text at random. Those cache misses
-// are the cost of the algorithm, so the scans prefetch a stride at a time.
+// are the cost of the algorithm, so the scans prefetch, and share them among the
+// threads (sweep.go).
 package sais
 
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/ossa/ossa/internal/kernel"
 	"github.com/ossa/ossa/internal/mem"
@@ -61,7 +63,7 @@ func Sort[T uint8 | uint16](ctx context.Context, text []T, counts []int, rows []
 		text:     text,
 		sa:       mem.As[int32](mem.Bytes(rows)),
 		alphabet: alphabet{size: len(counts), starts: starts},
-		keep:     newKeeper(opts.Rate),
+		keep:     keepEvery(opts.Rate),
 	}
 	return top.sort()
 }
@@ -75,9 +77,8 @@ type level[T symbol] struct {
 	sa       []int32
 	alphabet alphabet
 	keep     keeper
-	spare    []int32       // free memory, overwritten by deeper levels
-	next     []int32       // for each symbol, where its bucket's next suffix goes
-	upcoming [stride]int32 // symbols whose cursors are being prefetched
+	spare    []int32 // free memory, overwritten by deeper levels
+	next     []int32 // for each symbol, where its bucket's next suffix goes
 }
 
 func (l *level[T]) sort() error {
@@ -103,8 +104,7 @@ func (l *level[T]) sort() error {
 	}
 	l.namesToPositions(count)
 	l.placeSorted(count)
-	l.induceL()
-	l.induceS()
+	l.induce(l.keep)
 	return l.ctx.Err()
 }
 
@@ -130,7 +130,7 @@ func (l *level[T]) sortNames(count int, names alphabet) error {
 		return nil
 	}
 	clear(sa)
-	deeper := level[int32]{job: l.job, text: text, sa: sa, alphabet: names, keep: newKeeper(1), spare: l.spare}
+	deeper := level[int32]{job: l.job, text: text, sa: sa, alphabet: names, keep: keepEvery(1), spare: l.spare}
 	if len(gap) > len(l.spare) {
 		deeper.spare = gap
 	}
@@ -162,21 +162,34 @@ func (l *level[T]) namesToPositions(count int) {
 }
 
 // placeSorted moves the sorted LMS suffixes to the ends of their buckets, and
-// zeroes everything else.
+// zeroes everything else. A run whose ends share a symbol needs no other read.
 func (l *level[T]) placeSorted(count int) {
+	const run = 1024
 	text, sa, ends := l.text, l.sa, l.alphabet.ends(l.next)
 	placed := len(sa)
-	l.backward(count, func(from, to int) {
-		kernel.Gather(text, window(sa[:count], from-lead))
-		for i := to - 1; i >= from; i-- {
-			p := sa[i]
-			if end := int(ends[text[p]]); end < placed {
-				clear(sa[end:placed])
-				placed = end
+	enter := func(c T) {
+		if end := int(ends[c]); end < placed {
+			clear(sa[end:placed])
+			placed = end
+		}
+	}
+	for to := count; to > 0 && l.proceed(min(run, to)); to -= run {
+		suffixes := sa[max(to-run, 0):to]
+		if c := text[suffixes[0]]; c == text[sa[to-1]] {
+			enter(c)
+			placed -= len(suffixes)
+			copy(sa[placed:], suffixes)
+			continue
+		}
+		kernel.Gather(text, suffixes[max(len(suffixes)-lead, 0):])
+		for i, p := range slices.Backward(suffixes) {
+			if (len(suffixes)-1-i)%stride == 0 {
+				kernel.Gather(text, window(suffixes, i+1-stride-lead))
 			}
+			enter(text[p])
 			placed--
 			sa[placed] = p
 		}
-	})
+	}
 	clear(sa[:placed])
 }

@@ -51,8 +51,8 @@ func gather() {
 	Comment("A negative index becomes 0: a wild address would cost a page walk.")
 	TESTQ(index, index)
 	CMOVQLT(zero, index)
-	PREFETCHT0(sum(first, index))
-	PREFETCHT0(sum(last, index))
+	PREFETCHT2(sum(first, index))
+	PREFETCHT2(sum(last, index))
 	ADDQ(Imm(4), indexes)
 
 	Label("test")
