@@ -39,7 +39,7 @@ func newBuildCommand(r *runner) *cobra.Command {
 		Short: "Build an index on a cluster",
 		Long: `Build an ordinary index of the files that each GLOB matches. Workers build groups
 of files into shards, and the manifest is written last. Running the command again
-reuses every group that is finished and unchanged.`,
+reuses the shards that are finished, if their input is unchanged.`,
 		Example: `  ossa-beam build --input 'pages/*.jsonl.zst' --output web.ossa
   ossa-beam build --input 's3://corpus/*.jsonl.zst' --output s3://indexes/web \
     --memory 14GiB --runner flink --endpoint localhost:8099`,
@@ -57,7 +57,7 @@ reuses every group that is finished and unchanged.`,
 	flags.Var(&b.memory, "memory", "bound on the resident memory of each worker process (default 4GiB)")
 	flags.IntVar(&b.job.Concurrency, "concurrency", 1, "let a worker process build `N` groups at once, sharing --memory")
 	flags.Var(&b.shardSize, "shard-size", "bound on the text of one shard (default what the memory allows)")
-	flags.Var(&b.groupSize, "group-size", "bound on the stored size of one group of files (default a shard's)")
+	flags.Var(&b.groupSize, "group-size", "bound on the stored size of one group of files (default what fills a shard)")
 	flags.BoolVar(&b.force, "force", false, "replace an index that is already there")
 	flags.BoolVar(&b.job.AllowDuplicates, "allow-duplicates", false, "do not check that documents' names differ")
 	cli.AddSettingsFlags(flags, &b.job.Settings)
@@ -170,5 +170,8 @@ func (b *buildFlags) report(p *proposal, elapsed time.Duration) {
 	}
 	cli.PrintKinds(os.Stderr, p.Tally.Kinds)
 	fmt.Fprintf(os.Stderr, "built %s of files and reused %d\n", cli.Plural(b.job.Groups-p.Reused, "group"), p.Reused)
+	if p.Recalled > 0 {
+		fmt.Fprintf(os.Stderr, "reused %s of unfinished groups\n", cli.Plural(p.Recalled, "shard"))
+	}
 	cli.PrintIndexed(os.Stderr, shards.Sum(p.Entries), len(p.Entries), elapsed, b.output)
 }

@@ -79,17 +79,18 @@ func (fn *readPlanFn) ProcessElement(ctx context.Context, _ []byte, emit func(in
 
 // outcome is what became of a group.
 type outcome struct {
-	Number  int
-	Reused  bool
-	Receipt receipt
+	Number   int
+	Reused   bool
+	Recalled int // shards that an unfinished attempt had built
+	Receipt  receipt
 }
 
 type buildGroupFn struct{ Job buildJob }
 
 func (fn *buildGroupFn) ProcessElement(ctx context.Context, g group) (outcome, error) {
-	result := outcome{Number: g.Number}
+	var result outcome
 	err := onWorker(ctx, fn.Job.Output, func(out folder) (err error) {
-		result.Receipt, result.Reused, err = fn.Job.reuseOrBuild(out, g)
+		result, err = fn.Job.reuseOrBuild(out, g)
 		return err
 	})
 	return result, err
@@ -102,6 +103,7 @@ type proposal struct {
 	Warnings []string
 	Repeats  shards.Repeats
 	Reused   int // groups
+	Recalled int // shards of the other groups
 }
 
 // proposeFn joins the groups, checks their documents' names, and tells the driver.
@@ -138,6 +140,7 @@ func joinOutcomes(groups int, next func(*outcome) bool) (*proposal, error) {
 		p.Entries = append(p.Entries, o.Receipt.Entries...)
 		p.Warnings = append(p.Warnings, o.Receipt.Warnings...)
 		p.Tally.Merge(o.Receipt.Tally)
+		p.Recalled += o.Recalled
 		if o.Reused {
 			p.Reused++
 		}

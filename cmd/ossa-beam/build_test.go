@@ -143,6 +143,23 @@ func TestFailureLeavesNoManifestAndRerunReuses(t *testing.T) {
 	assert.Equal(t, before, snapshot(t, w.path("idx")))
 }
 
+func TestRerunReusesTheShardsOfAnUnfinishedFile(t *testing.T) {
+	w := newWorkspace(t)
+	const build = "build --input in.jsonl --shard-size 101 -o "
+	records := func(texts ...string) string { return `{"text":"` + strings.Join(texts, "\"}\n{\"text\":\"") + "\"}\n" }
+	text := randomText(1, "abc", 450)
+	w.write("in.jsonl", records(text, "ab")+`{"text":`)
+	assert.Contains(t, w.beamFails(build+"idx"), "in.jsonl:3")
+	require.Len(t, w.glob("idx/*.shard"), 4)
+
+	text = text[:150] + "z" + text[151:] // in the second shard
+	w.write("in.jsonl", records(text, "ab"))
+	assert.Contains(t, w.beam(build+"idx"), "reused 3 shards of unfinished groups")
+	w.requireIndexOf("idx", []string{text, "ab"})
+	w.beam(build + "afresh")
+	assert.Equal(t, snapshot(t, w.path("afresh")), snapshot(t, w.path("idx")))
+}
+
 func TestChangedInputIsNotReused(t *testing.T) {
 	w := newWorkspace(t)
 	const build = "build --input in -o idx --group-size 101"

@@ -1,11 +1,6 @@
 package main
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
-	"encoding/json"
-	"fmt"
-	"hash"
 	"io"
 	"path"
 
@@ -38,66 +33,64 @@ type receipt struct {
 
 func (g *group) receiptFile() string { return path.Join(workDir, g.Key+receiptSuffix) }
 
-func (j *buildJob) reuseOrBuild(out folder, g group) (r receipt, reused bool, err error) {
+func (j *buildJob) reuseOrBuild(out folder, g group) (outcome, error) {
 	in, err := openStorage(out.ctx, g.Files[0].Path)
 	if err != nil {
-		return r, false, err
+		return outcome{}, err
 	}
 	defer in.close()
 	if r, ok := findReceipt(in, out, g); ok {
-		return r, true, nil
+		return outcome{Number: g.Number, Reused: true, Receipt: r}, nil
 	}
 	if j.ReuseOnly {
-		return r, false, errExists(j.Output)
+		return outcome{}, errExists(j.Output)
 	}
 	share := int64(wholeProcess / j.Concurrency)
 	if err := building.Acquire(out.ctx, share); err != nil {
-		return r, false, err
+		return outcome{}, err
 	}
 	defer building.Release(share)
-	if r, err = j.build(in, out, g); err != nil {
-		return r, false, err
-	}
-	data, err := json.Marshal(r)
+	store := &groupStore{out: out, group: g.Key, files: newDigest()}
+	r, err := j.build(in, store, g)
 	if err != nil {
-		return r, false, err
+		return outcome{}, err
 	}
-	return r, false, out.putBytes(g.receiptFile(), data)
+	if err := putJSON(out, g.receiptFile(), r); err != nil {
+		return outcome{}, err
+	}
+	store.discardNotes()
+	return outcome{Number: g.Number, Recalled: store.recalled, Receipt: r}, nil
 }
 
 // findReceipt returns the receipt of an earlier attempt, if every file is still
 // as it was. Any doubt means building again, which reports whatever is wrong.
 func findReceipt(in storage, out folder, g group) (r receipt, ok bool) {
-	data, err := out.bytes(g.receiptFile())
-	if err != nil || json.Unmarshal(data, &r) != nil {
+	if r, ok = findJSON[receipt](out, g.receiptFile()); !ok {
 		return receipt{}, false
 	}
-	inputs, outputs := newDigest(), newDigest()
+	inputs := newDigest()
 	for _, f := range g.Files {
 		if in.read(f.Path, inputs.readFile) != nil {
 			return receipt{}, false
 		}
 	}
-	for _, name := range filesOf(r.Entries) {
-		if out.read(out.join(name), outputs.readFile) != nil {
-			return receipt{}, false
-		}
-	}
-	return r, r.Digest == r.seal(inputs, outputs)
+	outputs, ok := digestShards(out, r.Entries...)
+	return r, ok && r.Digest == seal(inputs.sums, outputs, r.Entries...)
 }
 
-func (j *buildJob) build(in storage, out folder, g group) (r receipt, err error) {
+func (j *buildJob) build(in storage, store *groupStore, g group) (r receipt, err error) {
 	ingest.TightenHeap()
-	inputs, outputs := newDigest(), newDigest()
-	builder, err := shards.NewBuilder(out.ctx, digestingStore{out, outputs}, *j.config())
+	inputs := newDigest()
+	builder, err := shards.NewBuilder(in.ctx, store, *j.config())
 	if err != nil {
 		return r, err
 	}
 	defer builder.Close()
+	builder.UseMemo(store)
 	sink := ingest.Sink{Writer: builder, Start: func(name string, sequence bool) error { return builder.Begin([]byte(name), sequence) }}
 	for _, f := range g.Files {
 		err := in.read(f.Path, func(content io.Reader) error {
-			report, err := input.Read(out.ctx, io.TeeReader(content, inputs.file), f.Name, &j.Input, sink)
+			report, err := input.Read(in.ctx, io.TeeReader(content, inputs.file), f.Name, &j.Input, sink)
 			if err != nil {
 				return err
 			}
@@ -112,39 +105,6 @@ func (j *buildJob) build(in storage, out folder, g group) (r receipt, err error)
 	if r.Entries, err = builder.Finish(); err != nil {
 		return r, err
 	}
-	r.Digest = r.seal(inputs, outputs)
+	r.Digest = seal(inputs.sums, store.files.sums, r.Entries...)
 	return r, nil
-}
-
-// seal returns what r.Digest should be.
-func (r *receipt) seal(inputs, outputs digest) string {
-	sum := sha256.Sum256(fmt.Appendf(nil, "%x %x %+v", inputs.all.Sum(nil), outputs.all.Sum(nil), r.Entries))
-	return hex.EncodeToString(sum[:])
-}
-
-// digest hashes a series of files.
-type digest struct{ file, all hash.Hash }
-
-func newDigest() digest { return digest{sha256.New(), sha256.New()} }
-
-// readFile adds the rest of the current file, and ends it.
-func (d digest) readFile(r io.Reader) error {
-	_, err := io.Copy(d.file, r)
-	d.endFile()
-	return err
-}
-
-func (d digest) endFile() {
-	d.all.Write(d.file.Sum(nil))
-	d.file.Reset()
-}
-
-type digestingStore struct {
-	store  shards.Store
-	digest digest
-}
-
-func (s digestingStore) Put(name string, write func(io.Writer) error) error {
-	defer s.digest.endFile()
-	return s.store.Put(name, func(w io.Writer) error { return write(io.MultiWriter(w, s.digest.file)) })
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"strings"
@@ -47,8 +48,14 @@ func newRig(t *testing.T, remote bool) *rig {
 	return r
 }
 
-func (r *rig) path(name string) string  { return filepath.Join(r.buckets.root, name) }
-func (r *rig) files() map[string]string { return snapshot(r, r.path("idx")) }
+func (r *rig) path(name string) string { return filepath.Join(r.buckets.root, name) }
+
+// files returns the output but for shards' notes, which come and go.
+func (r *rig) files() map[string]string {
+	files := snapshot(r, r.path("idx"))
+	maps.DeleteFunc(files, func(name, _ string) bool { return filepath.Ext(name) == noteSuffix })
+	return files
+}
 
 func (r *rig) plan() {
 	groups, err := r.flags.plan(r.ctx)
@@ -110,18 +117,22 @@ func TestRetryAfterAFaultAtEveryWrite(t *testing.T) {
 	}
 }
 
+// damaged changes a number in JSON, and the last byte of anything else.
+func damaged(content string) string {
+	if changed := strings.Replace(content, `"text_bytes":1`, `"text_bytes":2`, 1); changed != content {
+		return changed
+	}
+	return content[:len(content)-1] + string([]byte{^content[len(content)-1]})
+}
+
 func TestDamagedWorkIsBuiltAgain(t *testing.T) {
 	r := newRig(t, false)
 	r.build()
 	want := r.files()
 	for name, content := range want {
 		path := r.path("idx" + name)
-		changed := strings.Replace(content, `"text_bytes":1`, `"text_bytes":2`, 1)
-		if changed == content {
-			changed = content[:len(content)-1] + string([]byte{^content[len(content)-1]})
-		}
 		for _, damage := range []func() error{
-			func() error { return os.WriteFile(path, []byte(changed), 0o666) },
+			func() error { return os.WriteFile(path, []byte(damaged(content)), 0o666) },
 			func() error { return os.Truncate(path, 5) },
 			func() error { return os.Remove(path) },
 		} {
@@ -129,6 +140,25 @@ func TestDamagedWorkIsBuiltAgain(t *testing.T) {
 			assert.False(t, r.build().Reused, name)
 			require.Equal(t, want, r.files())
 		}
+	}
+}
+
+func TestDamagedShardOfAnUnfinishedGroupIsBuiltAgain(t *testing.T) {
+	once := newRig(t, false)
+	want := once.build().Receipt
+	for suffix, recalled := range map[string]int{".absent": 1, ".shard": 0, ".names": 0, noteSuffix: 0} {
+		r := newRig(t, false)
+		require.NoError(t, os.Rename(r.path("in/2"), r.path("away")))
+		_, err := r.attempt()
+		require.ErrorIs(t, err, os.ErrNotExist)
+		require.NoError(t, os.Rename(r.path("away"), r.path("in/2")))
+		for name, content := range snapshot(t, r.path("idx")) {
+			if filepath.Ext(name) == suffix {
+				require.NoError(t, os.WriteFile(r.path("idx"+name), []byte(damaged(content)), 0o666))
+			}
+		}
+		assert.Equal(t, outcome{Recalled: recalled, Receipt: want}, r.build(), suffix)
+		assert.Equal(t, once.files(), snapshot(t, r.path("idx")), suffix)
 	}
 }
 

@@ -16,6 +16,7 @@ const workDir = "ossa-beam"
 const (
 	planSuffix     = ".plan"
 	proposalSuffix = ".proposal"
+	noteSuffix     = ".note"
 	receiptSuffix  = ".receipt"
 )
 
@@ -123,7 +124,7 @@ func (o *output) commit(m *shards.Manifest) error {
 	}
 	work, _ := o.list(workDir) // what stays goes after a later build
 	for _, name := range missing(work, o.receipts()) {
-		if slices.Contains([]string{planSuffix, proposalSuffix, receiptSuffix, tempSuffix}, path.Ext(name)) {
+		if slices.Contains([]string{planSuffix, proposalSuffix, noteSuffix, receiptSuffix, tempSuffix}, path.Ext(name)) {
 			o.discard(path.Join(workDir, name))
 		}
 	}

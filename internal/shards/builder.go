@@ -24,7 +24,8 @@ type Builder struct {
 	store    Store
 	config   Config
 	capacity capacity
-	slack    int // a shard with less room ends between documents, to spare a cut
+	slack    int   // a shard with less room ends between documents, to spare a cut
+	memo     *memo // nil unless UseMemo was called
 	err      error
 
 	entries []Entry
@@ -164,6 +165,7 @@ func (b *Builder) extendPiece(p []byte) error {
 	if _, err := b.text.Write(p); err != nil {
 		return err
 	}
+	b.memo.addText(p)
 	margin := b.config.margin()
 	if b.continues && b.entry.Pieces == 1 {
 		b.entry.Head += len(p)
@@ -179,7 +181,10 @@ func (b *Builder) extendPiece(p []byte) error {
 	return b.ctx.Err()
 }
 
-func (b *Builder) endPiece() error { return b.text.EndDocument() }
+func (b *Builder) endPiece() error {
+	b.memo.endPiece(b.length)
+	return b.text.EndDocument()
+}
 
 // cut ends the shard inside the current document.
 func (b *Builder) cut() error {
@@ -198,12 +203,9 @@ func (b *Builder) flush(atCut bool) error {
 	if atCut {
 		b.entry.Tail, b.entry.TailNewlines = b.length, b.newlines
 	}
-	index, err := b.text.Build(b.ctx)
+	err := b.recallOrBuild()
 	b.releaseText()
 	if err != nil {
-		return err
-	}
-	if err := errors.Join(b.put(index), index.Close()); err != nil {
 		return err
 	}
 	b.entries = append(b.entries, b.entry)
@@ -214,6 +216,15 @@ func (b *Builder) flush(atCut bool) error {
 		debug.FreeOSMemory() // or this shard's garbage would count against the next one's budget
 	}
 	return nil
+}
+
+func (b *Builder) build() error {
+	index, err := b.text.Build(b.ctx)
+	b.releaseText()
+	if err != nil {
+		return err
+	}
+	return errors.Join(b.put(index), index.Close())
 }
 
 func (b *Builder) put(index *fmindex.Index) error {
