@@ -142,11 +142,11 @@ func (q *indexQueries) probes(index *fmindex.Index, row *Index) (probes []probe)
 			return err
 		}
 		if i == 0 {
-			probes = append(probes, probe{"batched count", nil, len(p.patterns), 2, countAll, check})
+			probes = append(probes, probe{"batched count", nil, len(p.patterns), 2, false, countAll, check})
 		}
 		probes = append(probes,
-			probe{"batched count", &count.Batched, len(p.patterns), 1, countAll, check},
-			probe{"count", &count.Latency, len(p.patterns), 0, countEach, check})
+			probe{"batched count", &count.Batched, len(p.patterns), 1, false, countAll, check},
+			probe{"count", &count.Latency, len(p.patterns), 0, false, countEach, check})
 	}
 	if row.SampleRate == 0 {
 		return probes
@@ -170,8 +170,8 @@ func (q *indexQueries) probes(index *fmindex.Index, row *Index) (probes []probe)
 		return nil
 	}
 	return append(probes,
-		probe{"locate", row.Locate, len(q.hits), 2, locate, q.checkHits},
-		probe{"extract", row.Extract, len(q.extractAt), 0, extract, q.checkExtracted})
+		probe{"locate", row.Locate, len(q.hits), 2, true, locate, q.checkHits},
+		probe{"extract", row.Extract, len(q.extractAt), 0, false, extract, q.checkExtracted})
 }
 
 // checkHits wants of each pattern as many distinct occurrences as were counted.

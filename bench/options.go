@@ -55,7 +55,7 @@ type Options struct {
 
 	// On a shared machine, many short timings give a steadier median than few long ones.
 	Repeats int           // timings of each operation: 15
-	Time    time.Duration // that one timing aims to last: 2 ms
+	Time    time.Duration // that one timing aims to last, and locate ten times that: 2 ms
 	Queries int           // the most in one timing: 8192
 	Seed    uint64        // of the queries: 1
 

@@ -24,6 +24,7 @@ type probe struct {
 	timing *Timing // nil for a probe that only warms up
 	pool   int     // the number of queries, a multiple of the windows
 	turn   int     // below turns: probes that share a pool take different windows
+	uneven bool    // some queries are a thousand times the work of others
 	// ask answers queries from..to, and check judges those answers and returns
 	// how many units of work they were: queries, hits or bytes.
 	ask   func(from, to int) error
@@ -55,6 +56,9 @@ type stopwatch struct {
 // measure warms up on the start of the round's window, which also tells how many
 // queries there is time for, and then times that many of the rest.
 func (s stopwatch) measure(p probe, round int) (nanoseconds float64, queries int, err error) {
+	if p.uneven {
+		s.aim *= 10 // or a timing would hold few of the heavy queries, and mostly none
+	}
 	size := p.pool / s.windows
 	start := (turns*round + p.turn) % s.windows * size
 	at, end := start, start+size

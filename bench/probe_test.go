@@ -48,6 +48,18 @@ func TestSlowVariantsGetFewerQueries(t *testing.T) {
 	}
 }
 
+func TestUnevenQueriesGetMoreTime(t *testing.T) {
+	var clock time.Duration
+	p := probe{
+		pool: effort.poolSize(1000), uneven: true,
+		ask:   func(from, to int) error { clock += time.Duration(to-from) * time.Millisecond; return nil },
+		check: func(from, to int) (int, error) { return to - from, nil },
+	}
+	_, timed, err := stopwatch{10 * time.Millisecond, effort.windows(), func() time.Duration { return clock }}.measure(p, 0)
+	require.NoError(t, err)
+	assert.Equal(t, 100, timed)
+}
+
 func TestAStoppedClockGivesAPositiveTime(t *testing.T) {
 	nanoseconds, _, _ := simulate(t, effort, 0, 0, 0)
 	assert.Positive(t, nanoseconds)

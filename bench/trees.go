@@ -97,7 +97,7 @@ func scanRanks[S symbol](seq []S, alphabet int, symbols []S, positions []int) []
 func (q *treeQueries[S]) probes(tree *wavelet.Tree[S], row *Tree) []probe {
 	pool := len(q.got)
 	newProbe := func(name string, timing *Timing, turn int, check func(from, to int) (int, error), ask func(from, to int)) probe {
-		return probe{name, timing, pool, turn, func(from, to int) error { ask(from, to); return nil }, check}
+		return probe{name, timing, pool, turn, false, func(from, to int) error { ask(from, to); return nil }, check}
 	}
 	accessed, ranked, selected := comparer(q.gotSymbols, q.accessed), comparer(q.got, q.ranks), comparer(q.got, q.selected)
 	accessAll := func(from, to int) { tree.AccessAll(q.gotSymbols[from:to], q.accessAt[from:to]) }
