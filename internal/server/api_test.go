@@ -29,6 +29,7 @@ func TestCountsAgreeWithAScan(t *testing.T) {
 		assert.Equal(c, want, ask[batchReply](c, `/api/count {"patterns":[%s]}`, strings.Join(quoted, ",")).Counts)
 		assert.JSONEq(c, `{"count":0}`, c.ok("/api/count?pattern="))
 		assert.JSONEq(c, `{"counts":[]}`, c.ok(`/api/count {"patterns":[]}`))
+		assert.JSONEq(c, `{"counts":[1]}`, c.ok("/api/count \ufeff"+`{"patterns":["cab"]}`))
 		assert.JSONEq(c, `{"counts":[2,0]}`, c.ok(`/api/count {"patterns":["\ud83d\ude00","\\ud83d"]}`))
 	})
 }
@@ -170,7 +171,8 @@ func TestBadRequestsNameTheirFault(t *testing.T) {
 		`/api/count {"patterns":[null]}`:       "patterns: want a string, found null",
 		`/api/count {"patterns":["\ud83d"]}`:   "not valid Unicode",
 		`/api/count {"patterns":["\ude00a"]}`:  "not valid Unicode",
-		"/api/count {\"patterns\":[\"\xff\"]}": "not valid Unicode",
+		"/api/count {\"patterns\":[\"\xff\"]}": "must be in UTF-8",
+		"/api/count {\x00}\x00":                "must be in UTF-8",
 		`/api/count {"index":1}`:               "index: want a string",
 		`/api/overlap {}`:                      "text is missing",
 		`/api/overlap {"text":"a","min":0}`:    "at least 1",

@@ -54,7 +54,10 @@ func decode(r *http.Request, body []byte, request any) error {
 }
 
 func decodeJSON(body []byte, request any) error {
-	decoder := json.NewDecoder(bytes.NewReader(body))
+	if !utf8.Valid(body) || bytes.IndexByte(body, 0) >= 0 { // UTF-16 has zero bytes
+		return errors.New("it must be in UTF-8")
+	}
+	decoder := json.NewDecoder(bytes.NewReader(bytes.TrimPrefix(body, []byte("\ufeff"))))
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(request); err != nil {
 		return err
@@ -141,14 +144,14 @@ func setField(field reflect.Value, value string) (err error) {
 }
 
 // An exactString is a JSON string that is read as it was meant, or refused. A
-// plain string would take null as "", and bad UTF-8 or half a surrogate pair as U+FFFD.
+// plain string would take null as "", and half a surrogate pair as U+FFFD.
 type exactString string
 
 func (s *exactString) UnmarshalJSON(quoted []byte) error {
 	if string(quoted) == "null" {
 		return &json.UnmarshalTypeError{Value: "null", Type: reflect.TypeFor[string]()}
 	}
-	if !utf8.Valid(quoted) || hasLoneSurrogate(quoted) {
+	if hasLoneSurrogate(quoted) {
 		return errors.New("a string is not valid Unicode")
 	}
 	if quoted[0] == '"' && bytes.IndexByte(quoted, '\\') < 0 {

@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -65,6 +66,32 @@ func TestLongOperationsHeedTheirContext(t *testing.T) {
 	assert.ErrorIs(t, err, context.Canceled)
 }
 
+// endsOnceSeen is a context that is cancelled just after the first look at it.
+type endsOnceSeen struct {
+	context.Context
+	cancel context.CancelFunc
+}
+
+func (c endsOnceSeen) Err() error {
+	defer c.cancel()
+	return c.Context.Err()
+}
+
+func TestABatchOfLongPatternsStopsMidway(t *testing.T) {
+	index, err := serving(t, nil, "abracadabra").server.borrow("")
+	require.NoError(t, err)
+	defer index.release()
+	const times = 2 * partBytes / maxPattern
+	request := batchRequest{Patterns: slices.Repeat([]exactString{"abra", exactString(strings.Repeat("z", maxPattern)), "a"}, times)}
+	reply, err := countBatch(t.Context(), index.Index, request)
+	require.NoError(t, err)
+	assert.Equal(t, slices.Repeat([]int{2, 0, 5}, times), reply.Counts)
+
+	ctx, cancel := context.WithCancel(t.Context())
+	_, err = countBatch(endsOnceSeen{ctx, cancel}, index.Index, request)
+	assert.ErrorIs(t, err, context.Canceled)
+}
+
 func dial(t *testing.T, address net.Addr, format string, args ...any) net.Conn {
 	conn, err := net.Dial("tcp", address.String())
 	require.NoError(t, err)
@@ -102,7 +129,7 @@ func TestOverloadIsRefusedUntilAClientLeaves(t *testing.T) {
 			c.server.gate = newGate(places, 1)
 			c.server.gate.patience = map[int]time.Duration{1: time.Hour, 2: time.Millisecond}[places]
 			started := make(chan struct{})
-			web := httptest.NewServer(endless(c.server, started))
+			web := httptest.NewServer(drainingBodies(endless(c.server, started)))
 			conn := dial(t, web.Listener.Addr(), "POST / HTTP/1.1\r\nHost: localhost\r\nContent-Length: 3\r\n\r\n{}\n")
 			<-started
 
