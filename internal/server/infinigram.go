@@ -74,44 +74,49 @@ func infinigram(ctx context.Context, index *corpus.Index, r infinigramRequest) (
 	return reply, err
 }
 
-// A segment is a shard's ranks for one query. Those from lo up to hi are rows of
-// the shard. A match across a cut has no row, so it takes a rank from hi on, in
-// the shard where its document starts. Adding shards changes no rank.
+// A segment is a shard's ranks for one query: its rows, and then the matches
+// across its cut, which have no row. Adding shards changes no rank.
 type segment struct {
-	lo, hi   int
-	crossing []corpus.Hit
+	corpus.RowRange
+	first int // the rank of row Lo
 }
 
-func (s segment) end() int { return s.hi + len(s.crossing) }
+func (s segment) end() int { return s.first + s.Hi - s.Lo + len(s.Crossing) }
 
 func segmentsOf(index *corpus.Index, query []byte) ([]segment, error) {
-	shards := index.Info().Shards
-	segments := make([]segment, len(shards))
-	if len(query) == 0 { // it occurs at every byte, whose rows follow one for each piece of a document
-		for i, shard := range shards {
-			pieces := shard.Documents
-			if i > 0 && shards[i-1].Cut {
-				pieces++
-			}
-			segments[i] = segment{lo: pieces, hi: pieces + shard.TextBytes}
+	all := rowsOfAllText(index)
+	matches := all // the empty query occurs at every byte
+	if len(query) > 0 {
+		var err error
+		if matches, err = index.Rows(query); err != nil {
+			return nil, err
 		}
-		return segments, nil
 	}
-	ranges, err := index.Rows(query)
-	if err != nil {
-		return nil, err
-	}
-	shard, firstDoc := 0, 0
-	for i, rows := range ranges {
-		segments[i].lo, segments[i].hi = rows.Lo, rows.Hi
-		for _, hit := range rows.Crossing {
-			for ; hit.Doc >= firstDoc+shards[shard].Documents; shard++ {
-				firstDoc += shards[shard].Documents
-			}
-			segments[shard].crossing = append(segments[shard].crossing, hit)
+	segments := make([]segment, len(matches))
+	for i, rows := range matches {
+		segments[i] = segment{RowRange: rows, first: rows.Lo}
+		// The rows after Hi are other text. Ranks past the shard's last row cannot
+		// be taken for it, should a client send them with the empty query.
+		if len(rows.Crossing) > 0 {
+			segments[i].first += all[i].Hi
 		}
 	}
 	return segments, nil
+}
+
+// rowsOfAllText returns each shard's rows but the first ones, of which there is
+// one for the end of each piece of a document.
+func rowsOfAllText(index *corpus.Index) []corpus.RowRange {
+	shards := index.Info().Shards
+	ranges := make([]corpus.RowRange, len(shards))
+	for i, shard := range shards {
+		pieces := shard.Documents
+		if i > 0 && shards[i-1].Cut {
+			pieces++
+		}
+		ranges[i] = corpus.RowRange{Lo: pieces, Hi: pieces + shard.TextBytes}
+	}
+	return ranges
 }
 
 func findRanks(index *corpus.Index, query []byte) (*foundRanks, error) {
@@ -121,8 +126,8 @@ func findRanks(index *corpus.Index, query []byte) (*foundRanks, error) {
 	}
 	found := &foundRanks{Segments: make([][2]int, len(segments))}
 	for i, s := range segments {
-		found.Segments[i] = [2]int{s.lo, s.end()}
-		found.Total += s.end() - s.lo
+		found.Segments[i] = [2]int{s.first, s.end()}
+		found.Total += s.end() - s.first
 	}
 	return found, nil
 }
@@ -136,13 +141,14 @@ func locateRank(index *corpus.Index, query []byte, shard, rank int) (corpus.Hit,
 		return corpus.Hit{}, badRequest("s is %d, outside the index's shards [0, %d)", shard, len(segments))
 	}
 	s := segments[shard]
-	switch {
-	case rank < s.lo || rank >= s.end():
-		return corpus.Hit{}, badRequest("rank is %d, outside this query's segment [%d, %d) of shard %d", rank, s.lo, s.end(), shard)
-	case rank >= s.hi:
-		return s.crossing[rank-s.hi], nil
+	if rank < s.first || rank >= s.end() {
+		return corpus.Hit{}, badRequest("rank is %d, outside this query's segment [%d, %d) of shard %d", rank, s.first, s.end(), shard)
 	}
-	return index.LocateRow(shard, rank)
+	row := rank - s.first + s.Lo
+	if row >= s.Hi {
+		return s.Crossing[row-s.Hi], nil
+	}
+	return index.LocateRow(shard, row)
 }
 
 func documentByRank(ctx context.Context, index *corpus.Index, query []byte, r infinigramRequest) (*rankedDocument, error) {

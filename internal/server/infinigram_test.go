@@ -62,6 +62,23 @@ func TestRanksReachEveryOccurrenceOnce(t *testing.T) {
 	})
 }
 
+// infini-gram mini ignores the query when it resolves a rank, so a client may send an empty one.
+func TestARankSentWithTheEmptyQueryLeadsToItsMatchOrAnError(t *testing.T) {
+	c := serving(t, &corpus.Options{ShardSize: 7}, "abczzabzzabcabcz abzab")
+	statuses := map[int]bool{}
+	for shard, ranks := range parse[foundRanks](c, c.ok(infinigramLine("find", "ab", ""))).Segments {
+		for rank := ranks[0]; rank < ranks[1]; rank++ {
+			more := fmt.Sprintf(`,"s":%d,"rank":%d`, shard, rank)
+			want := parse[rankedDocument](c, c.ok(infinigramLine("get_doc_by_rank", "ab", more)))
+			w := c.send(newRequest(infinigramLine("get_doc_by_rank", "", more)))
+			if statuses[w.Code] = true; w.Code == http.StatusOK {
+				assert.Equal(t, want.NeedleOffset, parse[rankedDocument](c, w.Body.String()).NeedleOffset)
+			}
+		}
+	}
+	assert.Equal(t, map[int]bool{http.StatusOK: true, http.StatusBadRequest: true}, statuses)
+}
+
 func TestInfinigramRepliesInFull(t *testing.T) {
 	c := newClient(t, Options{}, createIndex(t, "idx", nil, func(w *corpus.Writer) error {
 		return w.Add("web.jsonl:3", strings.NewReader("é\xffab ab!"))
