@@ -60,6 +60,7 @@ func TestSearchAndOverlap(t *testing.T) {
 	page.shows("#marked mark", "un caf", " 😀 très noir", "row your boat")
 	page.shows("#marked", pasted)
 	page.shows("#covered", "80% is in the index: 36 of 45 bytes, in 3 spans")
+	page.screenshot("results")
 	page.retype("#min", "0")
 	page.shows("#covered .error", "min is 0, and must be at least 1")
 	page.shows("#marked mark")
@@ -92,11 +93,13 @@ func TestHostileTextStaysText(t *testing.T) {
 	page.shows("#marked", "<u>"+match+"<hr>")
 	assert.Zero(t, evaluate[int](page, `document.querySelectorAll("#about i, main :is(img, svg, script, b, u, hr)").length`))
 	assert.Equal(t, "ossa", evaluate[string](page, "document.title"))
+	page.screenshot("markup")
 
 	page.do(chromedp.EmulateViewport(320, 640))
 	page.retype("#pattern", "back")
 	page.shows("#hits .text", "\ufffdback␛"+long[:79])
 	assert.True(t, evaluate[bool](page, "document.documentElement.scrollWidth <= innerWidth"), "the page scrolls sideways")
+	page.screenshot("narrow")
 }
 
 func TestThePageAsksForTheToken(t *testing.T) {
@@ -107,6 +110,7 @@ func TestThePageAsksForTheToken(t *testing.T) {
 	page.press("#pattern", "ana")
 	page.press("#token", "barley"+kb.Enter)
 	page.shows("#about", "That token is wrong.")
+	page.screenshot("locked")
 	page.retype("#token", "sesame"+kb.Enter)
 	page.shows("#count", "2 occurrences")
 	page.shows("#unlock")
