@@ -12,10 +12,7 @@ import (
 	"github.com/ossa/ossa/wavelet"
 )
 
-// Bitvector names a kind of package bitvec: "plain", "compressed", "roaring" or "sparse".
-type Bitvector string
-
-var bitvectors = map[Bitvector]func(words []uint64, length int) bitvec.Vector{
+var bitvectors = map[string]func(words []uint64, length int) bitvec.Vector{
 	"plain":      func(words []uint64, length int) bitvec.Vector { return bitvec.NewPlain(words, length) },
 	"compressed": func(words []uint64, length int) bitvec.Vector { return bitvec.NewCompressed(words, length) },
 	"roaring":    func(words []uint64, length int) bitvec.Vector { return bitvec.NewRoaring(words, length) },
@@ -45,7 +42,7 @@ type Options struct {
 	Layouts    []wavelet.Layout // fused, binary, pruned; for indexes too
 	Lambdas    []float64        // of fused trees: 1.5, 0, 4
 	Spacings   []int            // of pruned trees: AutoSpacing, 64, 1024, 16384, and 0 for no counters
-	Bitvectors []Bitvector      // of binary and pruned trees: plain, compressed, roaring
+	Bitvectors []string         // of binary and pruned trees: "plain", "compressed", "roaring"; "sparse" on request
 
 	Presets     []fmindex.Preset // fast, small
 	SampleRates []int            // 32, 128

@@ -80,7 +80,7 @@ type Tree struct {
 	Layout    wavelet.Layout `json:"layout"`
 	Lambda    *float64       `json:"lambda,omitempty"`
 	Spacing   *int           `json:"spacing,omitempty"` // AutoSpacing, or 0 for no counters
-	Bitvector Bitvector      `json:"bitvector,omitempty"`
+	Bitvector string         `json:"bitvector,omitempty"`
 	Cost
 	SkeletonNodes int   `json:"skeleton_nodes"`
 	Access        Speed `json:"access"`
@@ -101,7 +101,7 @@ func (t Tree) String() string {
 		name += " s=" + strconv.Itoa(*t.Spacing)
 	}
 	if t.Bitvector != "" && t.Bitvector != "plain" {
-		name += " " + string(t.Bitvector)
+		name += " " + t.Bitvector
 	}
 	return name
 }

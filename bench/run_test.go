@@ -122,7 +122,7 @@ func TestRunStopsWhenCancelled(t *testing.T) {
 func TestVariants(t *testing.T) {
 	o := Options{
 		Shapes: []wavelet.Shape{wavelet.Huffman, wavelet.Optimal, wavelet.Huffman}, Layouts: []wavelet.Layout{wavelet.Pruned, wavelet.Fused},
-		Lambdas: []float64{0, 2.5}, Spacings: []int{AutoSpacing, 0}, Bitvectors: []Bitvector{"plain", "sparse"}, SampleRates: []int{4, 0},
+		Lambdas: []float64{0, 2.5}, Spacings: []int{AutoSpacing, 0}, Bitvectors: []string{"plain", "sparse"}, SampleRates: []int{4, 0},
 	}
 	assert.Equal(t, "[pruned huffman pruned huffman s=none pruned huffman sparse pruned optimal fused huffman λ=0 fused huffman λ=2.5 fused optimal λ=0]",
 		fmt.Sprint(o.withDefaults().trees()))
@@ -144,10 +144,10 @@ func TestValidate(t *testing.T) {
 		"time is 1h":                    {Time: time.Hour},
 		"pattern length is 0":           {PatternLengths: []int{4, 0}},
 		"spacings are for pruned trees": {Layouts: fused, Spacings: []int{8}},
-		"bitvectors are for":            {Layouts: fused, Bitvectors: []Bitvector{"plain"}},
+		"bitvectors are for":            {Layouts: fused, Bitvectors: []string{"plain"}},
 		"lambdas are for fused trees":   {SkipTrees: true, Lambdas: []float64{1}},
 		"presets are for indexes":       {Words: true, Presets: []fmindex.Preset{fmindex.Fast}},
-		`unknown bitvector "rrr"`:       {Bitvectors: []Bitvector{"rrr"}},
+		`unknown bitvector "rrr"`:       {Bitvectors: []string{"rrr"}},
 		"Lambda is -1":                  {Lambdas: []float64{1, -1}},
 		"Spacing is -2":                 {Spacings: []int{-2}},
 		"sample rate is 100000":         {SampleRates: []int{32, 100000}},

@@ -90,7 +90,7 @@ func treeOptions(t bench.Tree) string {
 		fields = append(fields, fmt.Sprintf("Spacing: new(%d)", *t.Spacing))
 	}
 	if t.Bitvector != "" && t.Bitvector != "plain" {
-		fields = append(fields, fmt.Sprintf("Bits: func(w []uint64, n int) bitvec.Vector { return bitvec.New%s(w, n) }", exported(string(t.Bitvector))))
+		fields = append(fields, fmt.Sprintf("Bits: func(w []uint64, n int) bitvec.Vector { return bitvec.New%s(w, n) }", exported(t.Bitvector)))
 	}
 	return "wavelet.Options{" + strings.Join(fields, ", ") + "}"
 }

@@ -44,7 +44,7 @@ func (r *Report) CSV(w io.Writer) error {
 		if t.Spacing != nil {
 			spacing = spacingName(*t.Spacing)
 		}
-		start("tree", t.String(), t.Cost, t.Layout.String(), t.Shape.String(), lambda, spacing, string(t.Bitvector), strconv.Itoa(t.SkeletonNodes), "", "")
+		start("tree", t.String(), t.Cost, t.Layout.String(), t.Shape.String(), lambda, spacing, t.Bitvector, strconv.Itoa(t.SkeletonNodes), "", "")
 		addBoth("access", "", t.Access)
 		addBoth("rank", "", t.Rank)
 		addBoth("select", "", t.Select)

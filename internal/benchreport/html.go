@@ -46,7 +46,7 @@ func (r *Report) HTML(w io.Writer) error {
 			"Trees of the first shape are labelled where there is room. A point far off the scale stands at the edge, with an arrow and its value.", r.searchCharts(), r.treeTables()},
 		{"Space against time", "The same trees, by their size in memory, alphabet included.", r.spaceCharts(), nil},
 		{"Counter spacing", "A pruned tree keeps each perfect subtree as a packed array. Access reads one entry of it; rank and select scan it from a counter. " +
-			"An array of n symbols never has counters closer than n entries.", spacing, nil},
+			"With n distinct symbols, an array has its counters at least n entries apart, and 64 × n if the spacing is auto.", spacing, nil},
 		{"FM-indexes", "An index counts and locates any string. Its access is extract, which gives the text back.", r.indexCharts(), r.indexTables()},
 	} {
 		drawn := section{Title: s.title, Text: s.text, Tables: s.tables}
