@@ -2,7 +2,6 @@ package fmindex
 
 import (
 	"math/bits"
-	"slices"
 	"sync/atomic"
 
 	"github.com/ossa/ossa/internal/bitpack"
@@ -85,7 +84,8 @@ func (s *samples) prefetch(rows []uint32) {
 	const group, directoryWords, bitsPerMark, slack = 32, 12, 7, 2
 	var directories, marks [group]int32
 	words := mem.Words(s.file.Bytes())
-	for rows := range slices.Chunk(rows, group) {
+	for from := 0; from < len(rows); from += group { // slices.Chunk would move the rows to the heap
+		rows := rows[from:min(from+group, len(rows))]
 		for i, row := range rows {
 			known := s.checked[row/bwt.BlockRows].Load()
 			offset, count := known>>sampleCountBits, known%(1<<sampleCountBits)

@@ -46,8 +46,8 @@ func EachLevel(f func(Level)) {
 func Prefetch[T any](p *T) { prefetch(unsafe.Pointer(p)) }
 
 // Gather prefetches s[i] for each index, with one call for them all. An index
-// that is negative or out of range is harmless. The lines go to the second-level
-// cache: the first has room for few misses, and drops the rest of a burst.
+// that is negative or out of range is harmless. On amd64 a long list goes to the
+// second-level cache: the first has room for few misses, and drops the rest.
 func Gather[T any](s []T, indexes []int32) {
 	var element T
 	gather(unsafe.Pointer(unsafe.SliceData(s)), unsafe.Sizeof(element), indexes, 0, 0)

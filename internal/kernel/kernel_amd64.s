@@ -36,9 +36,28 @@ TEXT ·gather(SB), NOSPLIT, $0-56
 	MOVQ indexes_base+16(FP), SI
 	MOVQ indexes_len+24(FP), DI
 	XORL AX, AX
-	JMP  test
+	CMPQ DI, $0x10
+	JGT  many_test
+	JMP  few_test
 
-next:
+few_next:
+	MOVLQSX (SI), R8
+	IMULQ   BX, R8
+
+	// A negative index becomes 0: a wild address would cost a page walk.
+	TESTQ      R8, R8
+	CMOVQLT    AX, R8
+	PREFETCHT0 (CX)(R8*1)
+	PREFETCHT0 (DX)(R8*1)
+	ADDQ       $0x04, SI
+
+few_test:
+	DECQ DI
+	JGE  few_next
+	RET
+	JMP many_test
+
+many_next:
 	MOVLQSX (SI), R8
 	IMULQ   BX, R8
 
@@ -49,9 +68,9 @@ next:
 	PREFETCHT2 (DX)(R8*1)
 	ADDQ       $0x04, SI
 
-test:
+many_test:
 	DECQ DI
-	JGE  next
+	JGE  many_next
 	RET
 
 // func selectBMI2(w uint64, k int) int

@@ -23,9 +23,9 @@ next:
 	BIC    R4->63, R4, R4 // a negative index becomes 0
 	MADD   R1, R0, R4, R4
 	ADD    R4, R5, R7
-	PRFM   (R7), PLDL2KEEP
+	PRFM   (R7), PLDL1KEEP
 	ADD    R4, R6, R7
-	PRFM   (R7), PLDL2KEEP
+	PRFM   (R7), PLDL1KEEP
 	SUB    $1, R3
 	CBNZ   R3, next
 

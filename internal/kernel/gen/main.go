@@ -42,23 +42,28 @@ func gather() {
 	indexes := Load(Param("indexes").Base(), GP64())
 	n := Load(Param("indexes").Len(), GP64())
 	XORL(zero.As32(), zero.As32())
-	JMP(LabelRef("test"))
-
-	Label("next")
-	index := GP64()
-	MOVLQSX(Mem{Base: indexes}, index)
-	IMULQ(size, index)
-	Comment("A negative index becomes 0: a wild address would cost a page walk.")
-	TESTQ(index, index)
-	CMOVQLT(zero, index)
-	PREFETCHT2(sum(first, index))
-	PREFETCHT2(sum(last, index))
-	ADDQ(Imm(4), indexes)
-
-	Label("test")
-	DECQ(n)
-	JGE(LabelRef("next"))
-	RET()
+	loop := func(name string, prefetch func(Op)) {
+		JMP(LabelRef(name + "_test"))
+		Label(name + "_next")
+		index := GP64()
+		MOVLQSX(Mem{Base: indexes}, index)
+		IMULQ(size, index)
+		Comment("A negative index becomes 0: a wild address would cost a page walk.")
+		TESTQ(index, index)
+		CMOVQLT(zero, index)
+		prefetch(sum(first, index))
+		prefetch(sum(last, index))
+		ADDQ(Imm(4), indexes)
+		Label(name + "_test")
+		DECQ(n)
+		JGE(LabelRef(name + "_next"))
+		RET()
+	}
+	const burst = 16
+	CMPQ(n, Imm(burst))
+	JGT(LabelRef("many_test"))
+	loop("few", PREFETCHT0)
+	loop("many", PREFETCHT2)
 }
 
 func selectBMI2() {

@@ -1,0 +1,208 @@
+package fmindex_test
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/internal/chunk"
+	"github.com/ossa/ossa/internal/kernel"
+	"github.com/ossa/ossa/internal/mem"
+)
+
+var (
+	smallDocs     = [][]byte{randomText(1, 1200, "aaaaaaaabbbbccdefg\n"), {}, []byte("banana")}
+	smallPatterns = documents("ab", "ana", "gab", "z", "c\na")
+)
+
+func smallFile(t testing.TB, variant int) []byte {
+	opts := variants[variant%len(variants)]
+	opts.SampleRate = new(8)
+	return stored(t, mustBuild(t, smallDocs, &opts))
+}
+
+// An answer is a query's result in print, or its error.
+type answer struct {
+	value string
+	err   error
+}
+
+func answerOf[T any](value T, err error) answer { return answer{fmt.Sprint(value), err} }
+
+// answers runs queries that between them read every part of a small index.
+func answers(index *fmindex.Index) []answer {
+	all := []answer{answerOf(index.CountAll(smallPatterns)), answerOf(index.Stats())}
+	for _, pattern := range smallPatterns[1:3] {
+		all = append(all, answerOf(index.Count(pattern)), answerOf(index.Locate(pattern, 20)))
+	}
+	for d := range min(index.NumDocuments(), len(smallDocs)) {
+		text, err := io.ReadAll(io.LimitReader(index.Document(d), 200))
+		all = append(all, answer{string(text), err})
+		length, err := index.DocumentLen(d)
+		if err != nil {
+			all = append(all, answer{err: err})
+		} else {
+			all = append(all, answerOf(index.Newlines(d, min(length, 200))))
+		}
+	}
+	extensions, err := index.Cursor().Extensions(nil)
+	return append(all, answerOf(len(extensions), err))
+}
+
+func TestEveryPrefixIsRefused(t *testing.T) {
+	t.Parallel()
+	file := smallFile(t, 0)
+	for n := 1; n < len(file); n++ {
+		_, err := fmindex.Load(file[:n])
+		require.ErrorIs(t, err, fmindex.ErrTruncated, "%d bytes", n)
+	}
+	_, err := fmindex.Load(append(file, 0))
+	require.ErrorIs(t, err, fmindex.ErrDamaged)
+}
+
+func TestNewerVersionIsRefused(t *testing.T) {
+	t.Parallel()
+	file := smallFile(t, 0)
+	file[8]++
+	_, err := fmindex.Load(file)
+	require.ErrorIs(t, err, fmindex.ErrVersion)
+	require.ErrorContains(t, err, "version 2 and this program reads up to 1")
+}
+
+func TestAFlippedBitGivesTheRightAnswerOrAnError(t *testing.T) {
+	t.Parallel()
+	for _, variant := range []int{0, 3} {
+		file := smallFile(t, variant)
+		want := answers(mustLoad(t, file))
+		for at := range file {
+			damaged := slices.Clone(file)
+			damaged[at] ^= 1 << (at % 8)
+			index, err := fmindex.Load(damaged)
+			if err != nil {
+				continue
+			}
+			for i, got := range answers(index) {
+				if got != want[i] && !errors.Is(got.err, fmindex.ErrDamaged) {
+					t.Fatalf("byte %d: query %d gives %v, want %v", at, i, got, want[i])
+				}
+			}
+			require.ErrorIs(t, index.Verify(t.Context()), fmindex.ErrDamaged, "byte %d", at)
+		}
+	}
+}
+
+func chunksOf(t testing.TB, file []byte) (chunks [][]byte) {
+	container, err := chunk.Open(append(mem.Aligned(len(file))[:0], file...))
+	require.NoError(t, err)
+	for i := range container.Count() {
+		data, _, err := container.Chunk(i)
+		require.NoError(t, err)
+		chunks = append(chunks, data)
+	}
+	return chunks
+}
+
+// forge returns a file whose checksums fit, with patch written at an offset that
+// counts through its chunks and wraps around.
+func forge(chunks [][]byte, at int, patch []byte) []byte {
+	for i := 0; ; i = (i + 1) % len(chunks) {
+		if at < len(chunks[i]) {
+			chunks = slices.Clone(chunks)
+			chunks[i] = slices.Clone(chunks[i])
+			copy(chunks[i][at:], patch)
+			return chunk.Assemble(chunks).Bytes()
+		}
+		at -= len(chunks[i])
+	}
+}
+
+// requireHarmless queries a forged file. Its answers mean nothing, but it must not
+// panic or hang, and the kernels, which check no bounds, must agree with their twins.
+func requireHarmless(t testing.TB, file []byte) (refused bool) {
+	var first []answer
+	kernel.EachLevel(func(level kernel.Level) {
+		index, err := fmindex.Load(file)
+		if refused = err != nil; refused || level == kernel.BMI2 {
+			return
+		}
+		got := answers(index)
+		if first == nil {
+			first = got
+		}
+		for i := range got {
+			if (got[i].err == nil) != (first[i].err == nil) || got[i].err == nil && got[i] != first[i] {
+				t.Fatalf("query %d gives %v with %v, and %v in Go", i, got[i], level, first[i])
+			}
+		}
+		refused = index.Verify(t.Context()) != nil
+	})
+	return refused
+}
+
+func TestForgedFieldsAreHarmless(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 9))
+	huge := binary.LittleEndian.AppendUint64(nil, 1<<60)
+	for variant := range variants {
+		chunks := chunksOf(t, smallFile(t, variant))
+		content, refusals := bytes.Join(chunks, nil), 0
+		for at := 0; at < len(content); at += 8 {
+			if binary.LittleEndian.Uint64(content[at:]) == 0 && at%128 != 0 {
+				continue // mostly padding
+			}
+			flipped := at + random.IntN(8)
+			for _, file := range [][]byte{forge(chunks, at, huge), forge(chunks, flipped, []byte{content[flipped] ^ 1<<random.IntN(8)})} {
+				if requireHarmless(t, file) {
+					refusals++
+				}
+			}
+		}
+		require.Greater(t, refusals, 200)
+	}
+}
+
+func TestForgedDirectoryIsRefused(t *testing.T) {
+	t.Parallel()
+	le, file := binary.LittleEndian, smallFile(t, 0)
+	entries := int(le.Uint32(file[24:]))
+	for at := 16; at < 32+16*entries; at += 8 {
+		for _, value := range []uint64{1 << 60, 1<<32 + 128, 1<<32 - 128, 1<<64 - 128} {
+			forged := slices.Clone(file)
+			le.PutUint64(forged[at:], value)
+			le.PutUint32(forged[12:], chunk.Checksum(0, forged[16:32]))
+			index, err := fmindex.Load(forged)
+			if err == nil {
+				answers(index)
+				err = index.Verify(t.Context())
+			}
+			require.True(t, errors.Is(err, fmindex.ErrDamaged) || errors.Is(err, fmindex.ErrTruncated), "%d at %d: %v", value, at, err)
+		}
+	}
+}
+
+func FuzzLoad(f *testing.F) {
+	for variant := range variants {
+		f.Add(smallFile(f, variant))
+	}
+	f.Fuzz(func(t *testing.T, file []byte) { requireHarmless(t, file) })
+}
+
+// FuzzForged reaches past the checksums, where FuzzLoad stops.
+func FuzzForged(f *testing.F) {
+	var originals [][][]byte
+	for variant := range variants {
+		originals = append(originals, chunksOf(f, smallFile(f, variant)))
+		f.Add(uint8(variant), uint16(1500), []byte{1}, uint16(8), []byte{2})
+	}
+	f.Fuzz(func(t *testing.T, variant uint8, at uint16, patch []byte, otherAt uint16, otherPatch []byte) {
+		once := forge(originals[int(variant)%len(originals)], int(at), patch)
+		requireHarmless(t, forge(chunksOf(t, once), int(otherAt), otherPatch))
+	})
+}

@@ -1,0 +1,137 @@
+package fmindex_test
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+	"sync"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/ossa/ossa/fmindex"
+)
+
+// everyQuery returns the error of each method that reads the index.
+func everyQuery(t testing.TB, index *fmindex.Index, pattern []byte) map[string]error {
+	errs := map[string]error{"Verify": index.Verify(t.Context())}
+	_, errs["Count"] = index.Count(pattern)
+	_, errs["CountAll"] = index.CountAll([][]byte{pattern})
+	_, errs["Locate"] = index.Locate(pattern, 10)
+	_, errs["Prepend"] = index.Cursor().Prepend(pattern[0])
+	_, errs["Extensions"] = index.Cursor().Extensions(nil)
+	_, errs["Stats"] = index.Stats()
+	_, errs["WriteTo"] = index.WriteTo(io.Discard)
+	if index.Len() > 0 {
+		_, errs["LocateRow"] = index.LocateRow(index.NumDocuments())
+		_, errs["Document"] = io.CopyN(io.Discard, index.Document(0), 1)
+		_, errs["Newlines"] = index.Newlines(0, 0)
+	}
+	return errs
+}
+
+func TestOpenNamesTheFileAndTheCause(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	_, err := fmindex.Open(filepath.Join(dir, "missing"))
+	require.ErrorIs(t, err, os.ErrNotExist)
+	_, err = fmindex.Open(dir)
+	require.ErrorContains(t, err, "not a regular file")
+	for _, content := range []string{"", "a text file, long enough to hold a header\n"} {
+		path := filepath.Join(dir, "notes")
+		require.NoError(t, os.WriteFile(path, []byte(content), 0o600))
+		_, err = fmindex.Open(path)
+		require.ErrorIs(t, err, fmindex.ErrNotIndex)
+		require.ErrorContains(t, err, path)
+	}
+}
+
+func TestQueriesAfterCloseFail(t *testing.T) {
+	t.Parallel()
+	index, _ := openStored(t, stored(t, mustBuild(t, documents("banana"), nil)))
+	require.NoError(t, index.Close())
+	for query, err := range everyQuery(t, index, []byte("ana")) {
+		require.ErrorIs(t, err, fmindex.ErrClosed, query)
+	}
+}
+
+func TestTruncationUnderAReaderIsAnError(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows does not let a mapped file shrink")
+	}
+	t.Parallel()
+	docs := goSource(t, 100_000)
+	file := stored(t, mustBuild(t, docs, nil))
+	for _, size := range []int{0, 100, len(file) / 2, len(file) - 1} {
+		index, path := openStored(t, file)
+		require.NoError(t, index.Verify(t.Context()))
+		// Cut it while a query runs, so that some faults strike inside a kernel.
+		patterns, started, failed := cutPatterns(docs, 5000), make(chan struct{}), make(chan error)
+		go func() {
+			var err error
+			for close(started); err == nil; {
+				_, err = index.CountAll(patterns)
+			}
+			failed <- err
+		}()
+		<-started
+		require.NoError(t, os.Truncate(path, int64(size)))
+		require.ErrorIs(t, <-failed, fmindex.ErrTruncated)
+		for query, err := range everyQuery(t, index, []byte("func")) {
+			require.ErrorIs(t, err, fmindex.ErrTruncated, query)
+		}
+	}
+}
+
+func TestConcurrentReadersOfAFreshIndex(t *testing.T) {
+	t.Parallel()
+	docs := [][]byte{randomText(1, 70_000, "abcdefgh"), randomText(2, 100, "ab")}
+	patterns := cutPatterns(docs, 20)
+	for _, opts := range variants {
+		index, _ := openStored(t, stored(t, mustBuild(t, docs, &opts)))
+		var readers sync.WaitGroup
+		for range 8 {
+			readers.Go(func() {
+				for _, pattern := range patterns {
+					if len(pattern) > 3 {
+						hits, err := index.Locate(pattern, -1)
+						assert.NoError(t, err)
+						assert.Equal(t, scan(docs, pattern), hits)
+					}
+				}
+				text, err := io.ReadAll(index.Document(1))
+				assert.NoError(t, err)
+				assert.Equal(t, docs[1], text)
+			})
+		}
+		readers.Wait()
+	}
+}
+
+func TestQueriesAllocateOnlyTheirResults(t *testing.T) {
+	docs := goSource(t, 100_000)
+	patterns, pattern := cutPatterns(docs, 200), []byte("return")
+	for _, opts := range variants {
+		index := mustBuild(t, docs, &opts)
+		match, err := index.Search(pattern)
+		require.NoError(t, err)
+		document, text := index.Document(0), make([]byte, 300)
+		hits, extensions := make([]fmindex.Hit, 0, 20), make([]fmindex.Extension, 0, 256)
+		for name, query := range map[string]struct {
+			results float64
+			run     func()
+		}{
+			"Count":         {0, func() { _, _ = index.Count(pattern) }},
+			"Prepend":       {0, func() { _, _ = match.Prepend('\t') }},
+			"Extensions":    {0, func() { _, _ = match.Extensions(extensions) }},
+			"Cursor.Locate": {0, func() { _, _ = match.Locate(hits, 0, 20) }},
+			"ReadAt":        {0, func() { _, _ = document.ReadAt(text, 10) }},
+			"CountAll":      {1, func() { _, _ = index.CountAll(patterns) }},
+			"Locate":        {1, func() { _, _ = index.Locate(pattern, 20) }},
+		} {
+			require.Equal(t, query.results, testing.AllocsPerRun(5, query.run), "%s, %s", name, variantName(opts))
+		}
+	}
+}
