@@ -35,7 +35,7 @@ type Query struct {
 	WorkLimit int
 }
 
-// DefaultWorkLimit allows a search about a second in each shard.
+// DefaultWorkLimit allows a search a few seconds in each shard.
 const DefaultWorkLimit = 10_000_000
 
 var (

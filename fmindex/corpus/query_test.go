@@ -215,6 +215,22 @@ func TestReadsWithErrorsAnywhere(t *testing.T) {
 	}
 }
 
+// A read that occurs exactly must not hide its near copies, wherever they differ.
+func TestNearCopiesOfAnExactMatch(t *testing.T) {
+	read := randomString(1, 60, "ACGT")
+	for first := range len(read) {
+		near := []byte(read)
+		near[first], near[first*7%len(read)] = 'N', 'N'
+		ix, docs := buildTexts(t, &Options{Memory: 1 << 30}, read+read, string(near), read[:25])
+		for mismatches := 1; mismatches <= 3; mismatches++ {
+			q := Query{Pattern: []byte(read), Mismatches: mismatches}
+			m, err := ix.Find(t.Context(), q)
+			require.NoError(t, err)
+			require.Equal(t, naiveFind(docs, q), collect(t, m.Occurrences(t.Context(), -1)))
+		}
+	}
+}
+
 // These searches have more branches than advance at once.
 func TestWideSearches(t *testing.T) {
 	ix, docs := buildTexts(t, &Options{ShardSize: 30_000}, randomString(1, 40_000, "abcdABCD"))
@@ -236,10 +252,11 @@ func TestLowerBoundPrunes(t *testing.T) {
 		return ix.Find(t.Context(), Query{Pattern: []byte(read), Mismatches: 2, WorkLimit: 400})
 	}
 	read := genome[500:600]
-	_, err := find(read)
+	_, err := find(read[:8])
 	require.ErrorIs(t, err, ErrWorkLimit, "with nothing to prune by, the limit is too low")
 	for read, want := range map[string]int{
-		randomString(2, 100, "ACGT"):                    0,
+		read:                         1,
+		randomString(2, 100, "ACGT"): 0,
 		read[:10] + "N" + read[11:50] + "N" + read[51:]: 1,
 	} {
 		m, err := find(read)

@@ -32,9 +32,22 @@ func (p *Pattern) Find(index *fmindex.Index, work *Work) ([]Match, error) {
 	defer w.release()
 	w.Pattern, w.index, w.work = *p, index, work
 
-	pieceEnds, err := w.absentPieces()
-	if err != nil || len(pieceEnds) > p.Mismatches {
+	var exact []Match
+	if w.known = 0; p.Mismatches > 0 && !p.Fold {
+		cursor, err := root.PrependAll(p.Text)
+		if err != nil {
+			return nil, err
+		}
+		if w.known = cursor.Count(); w.known > 0 {
+			exact = []Match{{Cursor: cursor}}
+		}
+	}
+	pieceEnds, err := w.spoiledPieces()
+	if err != nil {
 		return nil, err
+	}
+	if len(pieceEnds) > p.Mismatches {
+		return exact, nil
 	}
 	slices.Sort(pieceEnds)
 	matches, err := w.walk(root, pieceEnds)
@@ -78,6 +91,7 @@ type walker struct {
 	Pattern
 	index *fmindex.Index
 	work  *Work
+	known int // exact occurrences, if they were counted
 
 	letter          letter
 	branches, grown []Match
@@ -101,26 +115,30 @@ func (w *walker) release() {
 	}
 }
 
-// absentPieces finds disjoint pieces of the pattern that occur nowhere, each of
-// which must hold a mismatch, and returns where they end. It stops when they
+// spoiledPieces finds disjoint pieces of the pattern in each of which an inexact
+// match must have a mismatch, and returns where they end. It stops when they
 // outnumber the mismatches allowed.
-func (w *walker) absentPieces() (ends []int, err error) {
+//
+// Li and Durbin take pieces that occur nowhere, and so have none for a pattern
+// that occurs. But a piece that occurs only as often as the whole pattern is as
+// good: wherever it is, the match is exact.
+func (w *walker) spoiledPieces() (ends []int, err error) {
 	const shortPiece = 16
 	if w.Mismatches == 0 {
 		return nil, nil
 	}
 	for end := len(w.Text); len(ends) <= w.Mismatches; {
-		start, absent, err := w.firstAbsence(0, end)
-		if err != nil || !absent {
+		start, spoiled, err := w.shortestSpoiled(0, end)
+		if err != nil || !spoiled {
 			return ends, err
 		}
 		// A piece counts only while all of it lies ahead, so a shorter one prunes
 		// for longer.
 		for length := shortPiece; start+length < end; length *= 2 {
 			shorter := w.letterEnd(start + length)
-			if _, absent, err = w.firstAbsence(start, shorter); err != nil {
+			if _, spoiled, err = w.shortestSpoiled(start, shorter); err != nil {
 				return nil, err
-			} else if absent {
+			} else if spoiled {
 				end = shorter
 			}
 		}
@@ -137,15 +155,16 @@ func (w *walker) letterEnd(at int) int {
 	return at
 }
 
-// firstAbsence returns the last start from which Text[:end] occurs nowhere
-// without a mismatch, if there is one at or after from.
-func (w *walker) firstAbsence(from, end int) (start int, absent bool, err error) {
+// shortestSpoiled returns the last start for which Text[start:end] is such a
+// piece, if there is one at or after from.
+func (w *walker) shortestSpoiled(from, end int) (start int, spoiled bool, err error) {
 	w.branches = append(w.branches[:0], Match{Cursor: w.index.Cursor()})
-	for start = end; start > from && len(w.branches) > 0 && err == nil; start -= w.letter.size {
+	for start = end; start > from && !spoiled && err == nil; start -= w.letter.size {
 		w.letter.readLast(w.Text[:start], w.Fold)
 		err = w.consume(0)
+		spoiled = len(w.branches) == 0 || w.branches[0].Cursor.Count() <= w.known
 	}
-	return start, len(w.branches) == 0, err
+	return start, spoiled, err
 }
 
 // consume grows every branch by the letter, up to allowed mismatches in all.

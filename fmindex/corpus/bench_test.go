@@ -1,0 +1,39 @@
+package corpus
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func BenchmarkSearches(b *testing.B) {
+	text := randomString(1, 8<<20, strings.Repeat("ACGT", 50)+"\n")
+	ix, _ := buildTexts(b, nil, text)
+	random := rand.New(rand.NewPCG(1, 2))
+	piece := func(n int) []byte { return []byte(text[random.IntN(len(text)-n):][:n]) }
+	run := func(name string, search func() error) {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				require.NoError(b, search())
+			}
+		})
+	}
+	for wrong := range 3 {
+		run(fmt.Sprintf("read with %d errors", wrong), func() error {
+			read := piece(100)
+			for range wrong {
+				read[random.IntN(len(read))] = 'N'
+			}
+			_, err := ix.Find(b.Context(), Query{Pattern: read, Mismatches: 2})
+			return err
+		})
+	}
+	run("grep", func() error { return firstError(ix.Grep(b.Context(), Query{Pattern: piece(8)}, 100, nil)) })
+	run("overlap of 10 kB", func() error {
+		_, err := ix.Overlap(b.Context(), piece(10_000), 20)
+		return err
+	})
+}
