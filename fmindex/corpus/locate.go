@@ -3,7 +3,6 @@ package corpus
 import (
 	"cmp"
 	"context"
-	"iter"
 	"runtime"
 	"slices"
 
@@ -21,9 +20,9 @@ func (k hitKey) hit() Hit { return Hit{Doc: int(k >> 32), Offset: int(uint32(k))
 // A locator sorts the hits of one shard after another, in the same memory.
 type locator struct{ keys []hitKey }
 
-// inOrder locates the first n of a shard's matches, and returns them by
-// position. The sequence is valid until the next call.
-func (l *locator) inOrder(ctx context.Context, s *shardMatches, n int) (iter.Seq[Occurrence], error) {
+// inOrder locates the first n of a shard's matches, and visits them by position
+// until visit returns false.
+func (l *locator) inOrder(ctx context.Context, s *shardMatches, n int, visit func(Occurrence) bool) error {
 	if len(l.keys) < n {
 		l.keys = make([]hitKey, n)
 	}
@@ -39,29 +38,28 @@ func (l *locator) inOrder(ctx context.Context, s *shardMatches, n int) (iter.Seq
 			continue
 		}
 		if err := g.locate(ctx, keys, 0); err != nil {
-			return nil, s.shard.Blame(err)
+			return s.shard.Blame(err)
 		}
 		slices.Sort(keys)
 		runs = append(runs, run{g.kind, keys})
 	}
 	slices.SortStableFunc(runs, func(a, b run) int { return strand(a.reverse) - strand(b.reverse) })
-	return func(yield func(Occurrence) bool) {
-		for len(runs) > 0 {
-			least := 0
-			for i := 1; i < len(runs); i++ {
-				if runs[i].keys[0] < runs[least].keys[0] {
-					least = i
-				}
-			}
-			r := &runs[least]
-			if !yield(r.at(s.shard.Global(r.keys[0].hit()))) {
-				return
-			}
-			if r.keys = r.keys[1:]; len(r.keys) == 0 {
-				runs = slices.Delete(runs, least, least+1)
+	for len(runs) > 0 {
+		least := 0
+		for i := 1; i < len(runs); i++ {
+			if runs[i].keys[0] < runs[least].keys[0] {
+				least = i
 			}
 		}
-	}, nil
+		r := &runs[least]
+		if !visit(r.at(s.shard.Global(r.keys[0].hit()))) {
+			break
+		}
+		if r.keys = r.keys[1:]; len(r.keys) == 0 {
+			runs = slices.Delete(runs, least, least+1)
+		}
+	}
+	return nil
 }
 
 // locate fills keys with the group's matches, skipping the first from.

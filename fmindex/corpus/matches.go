@@ -107,39 +107,38 @@ const orderedLimit = 4096
 
 // Occurrences yields up to limit matches by document, then offset, then strand
 // with the forward one first; a negative limit is all. An error ends the sequence.
-// It works on every processor, a shard at a time, and keeps at most 8 bytes for
-// each match of that shard.
+// It locates on every processor, a shard at a time, and keeps 8 bytes for each
+// match of that shard. Very dense matches it finds in the text, and keeps none.
 //
 // The time taken depends on the limit and not on the count. So the matches are
 // the first ones only if the shard in which the limit is reached has at most 4096;
 // otherwise that shard contributes those that Page lists first.
 func (m *Matches) Occurrences(ctx context.Context, limit int) iter.Seq2[Occurrence, error] {
 	return func(yield func(Occurrence, error) bool) {
-		if err := m.checkSampled(); err != nil {
-			yield(Occurrence{}, err)
-			return
-		}
 		left := limit
 		if limit < 0 {
 			left = m.count
 		}
+		visit := func(o Occurrence) bool {
+			if left--; !yield(o, nil) {
+				left = 0
+			}
+			return left > 0
+		}
 		var l locator
-		for i := 0; i < len(m.shards) && left > 0; i++ {
-			s := &m.shards[i]
-			located := min(left, s.count)
-			if s.count <= orderedLimit {
-				located = s.count
+		err := m.checkSampled()
+		for i := 0; i < len(m.shards) && left > 0 && err == nil; i++ {
+			switch s := &m.shards[i]; {
+			case s.count > max(left, orderedLimit):
+				err = l.inOrder(ctx, s, left, visit)
+			case m.dense(s):
+				err = m.newScanner(s).inOrder(ctx, &l, visit)
+			default:
+				err = l.inOrder(ctx, s, s.count, visit)
 			}
-			occurrences, err := l.inOrder(ctx, s, located)
-			if err != nil {
-				yield(Occurrence{}, err)
-				return
-			}
-			for o := range occurrences {
-				if left--; !yield(o, nil) || left == 0 {
-					return
-				}
-			}
+		}
+		if err != nil {
+			yield(Occurrence{}, err)
 		}
 	}
 }

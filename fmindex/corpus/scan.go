@@ -6,6 +6,8 @@ import (
 	"errors"
 	"io"
 	"iter"
+	"math"
+	"runtime"
 	"slices"
 
 	"github.com/ossa/ossa/internal/search"
@@ -15,9 +17,11 @@ import (
 // A scanner finds a shard's matches by decoding its text. An index gives them in
 // no useful order, so to learn which come first, or which documents have any, it
 // must locate them all; but when they are many, a little text shows as much. A
-// scanner gives up when it has cost a fraction of what locating would.
+// scanner gives up when it has cost a fraction of what locating would, unless the
+// matches are so dense that scanning is the cheaper way to find them all.
 type scanner struct {
 	*Matches
+	matches *shardMatches
 	shard   *shards.Shard
 	targets []target
 	budget  int // bytes that it may still decode
@@ -30,11 +34,14 @@ type scanner struct {
 // errGaveUp means that a scanner has spent its budget.
 var errGaveUp = errors.New("locating is cheaper")
 
-const firstScan, largestScan = 512, 64 << 10
+const firstScan, largestScan = 512, 8 << 10
 
 func (m *Matches) newScanner(s *shardMatches) *scanner {
 	// Locating a hit takes half the sample rate in steps, and decoding a byte one.
-	sc := &scanner{Matches: m, shard: s.shard, budget: s.count * m.set.SampleRate / 8}
+	sc := &scanner{Matches: m, matches: s, shard: s.shard, budget: s.count * m.set.SampleRate / 8}
+	if m.dense(s) {
+		sc.budget = math.MaxInt
+	}
 	for _, t := range m.plan.targets {
 		sc.targets = append(sc.targets, t.in(s.shard))
 	}
@@ -88,7 +95,7 @@ func (sc *scanner) scanText(ctx context.Context, from Hit, n int) (err error) {
 		}
 	}
 	if len(sc.targets) > 1 {
-		slices.SortFunc(sc.found, func(a, b Occurrence) int { return a.Offset - b.Offset })
+		slices.SortStableFunc(sc.found, func(a, b Occurrence) int { return a.Offset - b.Offset })
 	}
 	return ctx.Err()
 }
@@ -103,32 +110,43 @@ func readText(dst []byte, document *io.SectionReader, offset, n int) ([]byte, er
 	return all, nil
 }
 
+// inOrder visits all the shard's matches by position, until visit returns false.
+// It scans for as long as it may, and locates the rest.
+func (sc *scanner) inOrder(ctx context.Context, l *locator, visit func(Occurrence) bool) (err error) {
+	var reached Hit
+	for piece, going := 0, true; piece < sc.shard.Pieces && going && err == nil; piece++ {
+		reached, err = sc.scanPiece(ctx, piece, func(o Occurrence) bool {
+			going = visit(o)
+			return going
+		})
+	}
+	if !errors.Is(err, errGaveUp) {
+		return err
+	}
+	return l.inOrder(ctx, sc.matches, sc.matches.count, func(o Occurrence) bool { return compareHits(o.Hit, reached) < 0 || visit(o) })
+}
+
+// dense reports whether one processor would scan a whole shard sooner than all
+// of them would locate its matches.
+func (m *Matches) dense(s *shardMatches) bool {
+	const bytesPerPiece = 256
+	cost := int64(s.shard.TextBytes) + int64(s.shard.Pieces)*int64(bytesPerPiece+m.longest)
+	return cost*int64(runtime.GOMAXPROCS(0)) <= int64(s.count)*int64(m.set.SampleRate)
+}
+
 // streamed yields every match in order of position, and the first ones soon
 // even if there are millions.
 func (m *Matches) streamed(ctx context.Context) iter.Seq2[Occurrence, error] {
 	return func(yield func(Occurrence, error) bool) {
 		going := true
-		visit := func(o Occurrence) bool {
-			going = yield(o, nil)
-			return going
-		}
 		var l locator
 		err := m.checkSampled()
 		for i := 0; i < len(m.shards) && going && err == nil; i++ {
-			s := &m.shards[i]
-			if s.count == 0 {
-				continue
-			}
-			var reached Hit
-			for sc, piece := m.newScanner(s), 0; piece < s.shard.Pieces && going && err == nil; piece++ {
-				reached, err = sc.scanPiece(ctx, piece, visit)
-			}
-			if !errors.Is(err, errGaveUp) {
-				continue
-			}
-			var rest iter.Seq[Occurrence]
-			if rest, err = l.inOrder(ctx, s, s.count); err == nil {
-				rest(func(o Occurrence) bool { return compareHits(o.Hit, reached) < 0 || visit(o) })
+			if s := &m.shards[i]; s.count > 0 {
+				err = m.newScanner(s).inOrder(ctx, &l, func(o Occurrence) bool {
+					going = yield(o, nil)
+					return going
+				})
 			}
 		}
 		if err != nil {
