@@ -64,7 +64,7 @@ func (j *countJob) run(cmd *cobra.Command, args []string) error {
 	defer func() { _ = index.Close() }()
 
 	printer := countPrinter{style: newStyle(*j.asJSON), hex: j.patterns.hex}
-	advisor := formAdvisor{index: index}
+	advisor := missAdvisor{index: index, padding: len(j.files) > 0}
 	size := largeBatch
 	if j.patterns.branches() {
 		size = smallBatch

@@ -2,11 +2,9 @@ package main
 
 import (
 	"bytes"
-	"context"
 	"fmt"
 	"io"
 	"os"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -16,15 +14,20 @@ import (
 
 // read adds each of the file's texts as a pattern, with an ID if it is a record.
 func (j *overlapJob) read(cmd *cobra.Command, index *corpus.Index, path string, b *batcher) (err error) {
-	file := os.Stdin
+	file, name := os.Stdin, "standard input"
 	if path != "-" {
+		name = path
 		if file, err = os.Open(path); err != nil {
 			return err
 		}
 		defer func() { _ = file.Close() }()
 	}
 	stored := countedReader{Reader: file}
-	sink := querySink{add: b.add}
+	forms := formProbe{index: index, name: name, tried: map[string]bool{}}
+	sink := querySink{add: func(p input.Pattern) error {
+		forms.look(p.Text)
+		return b.add(p)
+	}}
 	report, err := input.Read(cmd.Context(), &stored, path, &j.options, &sink)
 	if err != nil {
 		return err
@@ -33,13 +36,16 @@ func (j *overlapJob) read(cmd *cobra.Command, index *corpus.Index, path string, 
 	if report.InvalidUTF8 {
 		j.notes = append(j.notes, input.InvalidUTF8Warning(path, 1))
 	}
+	if forms.note != "" {
+		j.notes = append(j.notes, forms.note)
+	}
 	if report.Format != input.Text {
 		return nil
 	}
 	if stored.bytes != sink.text.Len() || report.Compression != "" {
-		j.notes = append(j.notes, fmt.Sprintf("%s was decoded (%s), so START counts bytes of its UTF-8 text, without a byte-order mark", path, report))
+		j.notes = append(j.notes, fmt.Sprintf("%s was decoded (%s), so START counts bytes of its UTF-8 text, without a byte-order mark", name, report))
 	}
-	if note := lineEndNote(index, path, sink.text.Bytes()); note != "" {
+	if note := lineEndNote(index, name, sink.text.Bytes()); note != "" {
 		j.notes = append(j.notes, note)
 	}
 	if !cmd.Flags().Changed("format") {
@@ -47,44 +53,6 @@ func (j *overlapJob) read(cmd *cobra.Command, index *corpus.Index, path string, 
 	}
 	return nil
 }
-
-// lineEndNote warns of a text whose line ends the index lacks, which would pass
-// for less overlap than there is.
-func lineEndNote(index *corpus.Index, name string, text []byte) string {
-	ends := [][]byte{[]byte("\r\n"), []byte("\n"), []byte("\r")}
-	kinds := func(count func(end []byte) int) []int {
-		both := count(ends[0])
-		return []int{both, count(ends[1]) - both, count(ends[2]) - both}
-	}
-	own := kinds(func(end []byte) int { return bytes.Count(text, end) })
-	indexed := kinds(func(end []byte) int {
-		n, _ := index.Count(end) // a failure only costs the advice
-		return n
-	})
-	usual := slices.Index(own, slices.Max(own))
-	if own[usual] < 2 || indexed[usual] > 0 || slices.Max(indexed) <= 0 {
-		return ""
-	}
-	return fmt.Sprintf("%s has %s line ends and the index has none, so no span goes on from one line to the next; convert them to compare more",
-		name, []string{"CR LF", "LF", "CR"}[usual])
-}
-
-// formatNotes warns of a decoded text that build would take, or might, for records.
-func formatNotes(ctx context.Context, name string, text []byte) []string {
-	report, _ := input.Read(ctx, bytes.NewReader(text), name, nil, refusingSink{})
-	if report.Format == input.Text || report.Format == input.Auto {
-		return report.Warnings
-	}
-	return []string{fmt.Sprintf("%s looks like %s but was searched as plain text, which can hide matches; "+
-		"--format %[2]s searches each record's own text", name, report.Format)}
-}
-
-// refusingSink ends a read as soon as its format is known.
-type refusingSink struct{}
-
-func (refusingSink) Begin(input.Document) error { return io.EOF }
-func (refusingSink) Write([]byte) (int, error)  { return 0, io.EOF }
-func (refusingSink) End() error                 { return io.EOF }
 
 type countedReader struct {
 	io.Reader

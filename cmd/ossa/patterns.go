@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -74,7 +75,7 @@ func (f *patternFlags) withQuery(run func(*cobra.Command, *corpus.Index, corpus.
 
 // advise explains, where it can, why queries found nothing.
 func (f *patternFlags) advise(index *corpus.Index, queries ...corpus.Query) {
-	advisor := formAdvisor{index: index}
+	advisor := missAdvisor{index: index}
 	for _, q := range queries {
 		if count, err := index.Count(q.Pattern); err == nil && count == 0 && !f.hex {
 			advisor.missed(q.Pattern)
@@ -98,15 +99,20 @@ func (f *patternFlags) parse(arg string) ([]byte, error) {
 	return []byte(arg), nil
 }
 
-// formAdvisor points out a pattern that found nothing only because the text
-// spells it in another Unicode normal form.
-type formAdvisor struct {
+// missAdvisor points out a pattern that found nothing only for a reason that
+// cannot be seen: the text spells it in another Unicode normal form, or a line of
+// a file ends in spaces.
+type missAdvisor struct {
 	index   *corpus.Index
+	padding bool // still to be looked for
 	advised int
 }
 
-func (a *formAdvisor) missed(pattern []byte) {
+func (a *missAdvisor) missed(pattern []byte) {
 	const mostAdvice = 10
+	if a.padding {
+		a.checkPadding(pattern)
+	}
 	if a.advised > mostAdvice {
 		return
 	}
@@ -120,5 +126,14 @@ func (a *formAdvisor) missed(pattern []byte) {
 			warnf("%.80q is not found, but its Unicode normal form %s is, %s: %+.80q", pattern, form.Name, plural(count, "time"), form.Text)
 		}
 		return
+	}
+}
+
+func (a *missAdvisor) checkPadding(pattern []byte) {
+	if trimmed := bytes.TrimRight(pattern, " \t"); len(trimmed) < len(pattern) {
+		if count, err := a.index.Count(trimmed); err == nil && count > 0 {
+			warnf("%.80q is not found, but is without the spaces that end it; those are part of a pattern", pattern)
+			a.padding = false
+		}
 	}
 }

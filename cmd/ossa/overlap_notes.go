@@ -1,0 +1,91 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/internal/input"
+)
+
+// A formProbe looks for a character that the index spells only in another
+// Unicode normal form, which would pass for less overlap than there is.
+type formProbe struct {
+	index *corpus.Index
+	name  string
+	tried map[string]bool
+	note  string
+}
+
+func (p *formProbe) look(text []byte) {
+	const mostTried = 256
+	for p.note == "" && len(p.tried) < mostTried {
+		at := slices.IndexFunc(text, func(b byte) bool { return b >= utf8.RuneSelf })
+		if at < 0 {
+			return
+		}
+		if at > 0 && !norm.NFC.Properties(text[at:]).BoundaryBefore() {
+			at-- // a combining mark goes with its letter
+		}
+		size := max(norm.NFC.NextBoundary(text[at:], true), 1)
+		if character := text[at:][:size]; !p.tried[string(character)] {
+			p.tried[string(character)] = true
+			p.try(character)
+		}
+		text = text[at+size:]
+	}
+}
+
+func (p *formProbe) try(character []byte) {
+	for _, form := range input.OtherForms(character) {
+		// A failure only costs the advice.
+		if counts, err := p.index.CountAll(context.Background(), [][]byte{character, form.Text}); err == nil && counts[0] == 0 && counts[1] > 0 {
+			p.note = fmt.Sprintf("%s has %+q where the index has only its Unicode normal form %s, %+q, so spans end there; convert the file to compare more",
+				p.name, character, form.Name, form.Text)
+		}
+	}
+}
+
+// lineEndNote warns of a text whose line ends the index lacks, which would pass
+// for less overlap than there is.
+func lineEndNote(index *corpus.Index, name string, text []byte) string {
+	ends := [][]byte{[]byte("\r\n"), []byte("\n"), []byte("\r")}
+	kinds := func(count func(end []byte) int) []int {
+		both := count(ends[0])
+		return []int{both, count(ends[1]) - both, count(ends[2]) - both}
+	}
+	own := kinds(func(end []byte) int { return bytes.Count(text, end) })
+	indexed := kinds(func(end []byte) int {
+		n, _ := index.Count(end) // a failure only costs the advice
+		return n
+	})
+	usual := slices.Index(own, slices.Max(own))
+	if own[usual] < 2 || indexed[usual] > 0 || slices.Max(indexed) <= 0 {
+		return ""
+	}
+	return fmt.Sprintf("%s has %s line ends and the index has none, so no span goes on from one line to the next; convert them to compare more",
+		name, []string{"CR LF", "LF", "CR"}[usual])
+}
+
+// formatNotes warns of a decoded text that build would take, or might, for records.
+func formatNotes(ctx context.Context, name string, text []byte) []string {
+	report, _ := input.Read(ctx, bytes.NewReader(text), name, nil, refusingSink{})
+	if report.Format == input.Text || report.Format == input.Auto {
+		return report.Warnings
+	}
+	return []string{fmt.Sprintf("%s looks like %s but was searched as plain text, which can hide matches; "+
+		"--format %[2]s searches each record's own text", name, report.Format)}
+}
+
+// refusingSink ends a read as soon as its format is known.
+type refusingSink struct{}
+
+func (refusingSink) Begin(input.Document) error { return io.EOF }
+func (refusingSink) Write([]byte) (int, error)  { return 0, io.EOF }
+func (refusingSink) End() error                 { return io.EOF }
