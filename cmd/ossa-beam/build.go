@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"fmt"
 	"os"
+	"sort"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -42,7 +43,7 @@ of files into shards, and the manifest is written last. Running the command agai
 reuses the shards that are finished, if their input is unchanged.`,
 		Example: `  ossa-beam build --input 'pages/*.jsonl.zst' --output web.ossa
   ossa-beam build --input 's3://corpus/*.jsonl.zst' --output s3://indexes/web \
-    --memory 14GiB --runner flink --endpoint localhost:8099`,
+    --memory 8GiB --runner flink --endpoint localhost:8099`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) > 0 {
 				return fmt.Errorf("unexpected argument %q; quote the glob of --input, so that the shell leaves it alone", args[0])
@@ -150,9 +151,16 @@ func (j *buildJob) divideMemory(total int) error {
 	case j.Settings.SampleRate < 0:
 		return fmt.Errorf("--sample is %d, and cannot be negative", j.Settings.SampleRate)
 	}
-	budget, err := ingest.Divide(max((total-beamMemory)/j.Concurrency, 1), j.config().MinMemory())
+	divide := func(total int) (ingest.Budget, error) {
+		return ingest.Divide(max((total-beamMemory)/j.Concurrency, 1), j.config().MinMemory())
+	}
+	budget, err := divide(total)
 	if err != nil {
-		return fmt.Errorf("for each group, once Beam has its %s, %w", cli.FormatSize(beamMemory), err)
+		least := sort.Search(1<<20, func(mebibytes int) bool {
+			_, err := divide(mebibytes << 20)
+			return err == nil
+		})
+		return fmt.Errorf("%w: %s, where at least %d MiB is needed", shards.ErrBudget, cli.FormatSize(total), least)
 	}
 	j.Memory, j.Input.Window = budget.Build, budget.Window
 	return nil

@@ -86,10 +86,10 @@ func mockGCS(t *testing.T) mockBucket {
 			store.CreateObject(fakestorage.Object{ObjectAttrs: fakestorage.ObjectAttrs{BucketName: "bucket", Name: key}, Content: []byte(content)})
 		},
 		objects: func() map[string]string {
-			list, _, err := store.ListObjectsWithOptions("bucket", fakestorage.ListOptions{})
+			list, err := store.ListObjectsWithOptionsPaginated("bucket", fakestorage.ListOptions{})
 			require.NoError(t, err)
 			objects := map[string]string{}
-			for _, listed := range list {
+			for _, listed := range list.Objects {
 				object, err := store.GetObject("bucket", listed.Name)
 				require.NoError(t, err)
 				objects[listed.Name] = string(object.Content)
@@ -206,7 +206,7 @@ func TestDataflowAcceptsTheDocumentedFlags(t *testing.T) {
 	b := mockGCS(t)
 	w.env = append(w.env, b.env...)
 	b.put("in/a", "text")
-	printed := w.beam("build --input gs://bucket/in/* -o gs://bucket/idx --memory 14GiB --dry_run" +
+	printed := w.beam("build --input gs://bucket/in/* -o gs://bucket/idx --memory 8GiB --dry_run" +
 		" --runner dataflow --project mock --region mock-region --staging_location gs://bucket/staging" +
 		" --worker_machine_type n2-highmem-2 --number_of_worker_harness_threads 1" +
 		" --num_workers 100 --autoscaling_algorithm NONE --disk_size_gb 50")

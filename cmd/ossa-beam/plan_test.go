@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/ossa/ossa/internal/input"
+	"github.com/ossa/ossa/internal/shards"
 )
 
 func TestPlanGroups(t *testing.T) {
@@ -50,4 +52,24 @@ func TestLocalGlobs(t *testing.T) {
 		}
 		assert.Equal(t, want, strings.Join(names, " "), glob)
 	}
+}
+
+// docs/scale.md sizes a corpus from these.
+func TestGroupsOfBudgets(t *testing.T) {
+	for memory, megabytes := range map[int]int{defaultMemory: 570, 8 << 30: 1170, 16 << 30: 2080} {
+		job := buildJob{Concurrency: 1, Settings: shards.Settings{SampleRate: 32}.Normal()}
+		require.NoError(t, job.divideMemory(memory))
+		assert.InDelta(t, megabytes, defaultGroupSize(job.config().Capacity())/1e6, 10, memory)
+	}
+}
+
+func TestRefusalNamesTheLeastMemory(t *testing.T) {
+	job := buildJob{Concurrency: 3}
+	refusal := job.divideMemory(1)
+	require.ErrorIs(t, refusal, shards.ErrBudget)
+	least := 1
+	for job.divideMemory(least<<20) != nil {
+		least++
+	}
+	assert.ErrorContains(t, refusal, fmt.Sprintf("at least %d MiB", least))
 }
