@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"log"
 	"net"
 	"os"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ossa/ossa/internal/input"
 	"github.com/ossa/ossa/internal/server"
 )
 
@@ -110,7 +112,7 @@ func (f *serveFlags) readToken(fromFile bool) (string, error) {
 	source := tokenVariable
 	token, given := os.LookupEnv(source)
 	if fromFile {
-		content, err := os.ReadFile(f.tokenFile)
+		content, err := readTokenFile(f.tokenFile)
 		if err != nil {
 			return "", fmt.Errorf("--token-file: %w", err)
 		}
@@ -121,6 +123,21 @@ func (f *serveFlags) readToken(fromFile bool) (string, error) {
 		return "", fmt.Errorf("%s must hold a token: one word of printable ASCII", source)
 	}
 	return token, nil
+}
+
+// readTokenFile allows for the byte-order mark, or the UTF-16, that Windows writes.
+func readTokenFile(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	text, err := input.Decode(file, path, "")
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = text.Close() }()
+	return io.ReadAll(text)
 }
 
 // exposure returns a warning if other machines may connect and need no token.
