@@ -165,11 +165,12 @@ func (p *linePrinter) appendLine(record []byte, line *corpus.Line) []byte {
 	text, done := line.Text, 0
 	for matches := line.Matches; p.color && len(matches) > 0; {
 		// Matches that touch share one colouring, which splits no character.
-		start, end := max(matches[0].Offset-line.Offset, done), done
+		start := max(matches[0].Offset-line.Offset, done)
 		for start > done && !utf8.RuneStart(text[start]) {
 			start--
 		}
-		for end = start; len(matches) > 0 && (end == start || matches[0].Offset-line.Offset <= end); matches = matches[1:] {
+		end := start
+		for ; len(matches) > 0 && (end == start || matches[0].Offset-line.Offset <= end); matches = matches[1:] {
 			end = max(end, min(matches[0].Offset-line.Offset+matches[0].Length, len(text)))
 			for end < len(text) && !utf8.RuneStart(text[end]) {
 				end++
