@@ -126,18 +126,23 @@ const fewWalks = 16
 // walkToSamples sets each hit's offset to its position in the whole text. All
 // the rows step back together, along the trail and then on, and each drops out
 // when it meets a sample. A row's mark is read one step late, while the next
-// step's cache misses are under way.
+// step's cache misses are under way, and the samples' numbers only at the end.
 func (x *Index) walkToSamples(hits []Hit, t trail) error {
 	var (
 		rows, stepped   [bwt.MaxBatch]uint32
 		owners, symbols [bwt.MaxBatch]uint16
+		places          [bwt.MaxBatch]int
 	)
 	for i := range hits {
 		rows[i], owners[i] = t[0]+uint32(i), uint16(i)
 	}
 	x.samples.prefetch(t)
-	rate, active := int(x.summary.SampleRate), len(hits)
-	for step := 1; step <= rate; step++ {
+	x.bwt.Prefetch(t[len(t)-1:])
+	rate := int(x.summary.SampleRate)
+	for step, active := 1, len(hits); active > 0; step++ {
+		if step > rate {
+			return chunk.Damaged("a suffix leads to no sample")
+		}
 		next := stepped[:active]
 		if step < len(t) {
 			for i := range next {
@@ -146,28 +151,29 @@ func (x *Index) walkToSamples(hits []Hit, t trail) error {
 		} else if err := x.bwt.StepAll(next[:copy(next, rows[:])], symbols[:]); err != nil {
 			return err
 		}
-		if active <= fewWalks && step >= len(t)-1 {
+		if step >= len(t) && active <= fewWalks {
 			x.bwt.Prefetch(next)
 		}
-		x.samples.prefetch(next)
+		if step >= len(t) || active > fewWalks { // or the trail's own prefetch has served
+			x.samples.prefetch(next)
+		}
 		active = 0
 		for i, row := range rows[:len(next)] {
-			number, err := x.samples.number(row)
-			switch position := number*rate + step - len(t); {
+			switch place, err := x.samples.place(row); {
 			case err != nil:
 				return err
-			case number < 0:
+			case place == 0:
 				rows[active], owners[active] = next[i], owners[i]
 				active++
-			case position < 0 || position >= x.length:
-				return chunk.Damaged("a sample lies outside the text")
 			default:
-				hits[owners[i]] = Hit{Offset: position}
+				places[owners[i]], hits[owners[i]] = place, Hit{Offset: step - len(t)}
 			}
 		}
-		if active == 0 {
-			return nil
+	}
+	for i := range hits {
+		if hits[i].Offset += rate * x.samples.number(places[i]); hits[i].Offset < 0 || hits[i].Offset >= x.length {
+			return chunk.Damaged("a sample lies outside the text")
 		}
 	}
-	return chunk.Damaged("a suffix leads to no sample")
+	return nil
 }

@@ -78,10 +78,10 @@ func (s *samples) check(i int) (sampleBlock, error) {
 func (b sampleBlock) marks() eliasfano.Set { return eliasfano.View(b.words, bwt.BlockRows, b.count) }
 func (b sampleBlock) markWords() int       { return eliasfano.Words(bwt.BlockRows, b.count) }
 
-// prefetch starts to load what number reads for these rows. Marks are spread
+// prefetch starts to load what place reads for these rows. Marks are spread
 // about evenly, which at the default rate tells where a row's lie.
 func (s *samples) prefetch(rows []uint32) {
-	const group, directoryWords, bitsPerMark, slack = 32, 12, 7, 2
+	const group, directoryWords, bitsPerMark = 32, 12, 7
 	var directories, marks [group]int32
 	words := mem.Words(s.file.Bytes())
 	for from := 0; from < len(rows); from += group { // slices.Chunk would move the rows to the heap
@@ -94,22 +94,34 @@ func (s *samples) prefetch(rows []uint32) {
 			marks[i] = int32(offset + directoryWords + count*bitsPerMark*pos/bwt.BlockRows/64)
 		}
 		kernel.GatherAround(words, directories[:len(rows)], 0, 1)
-		kernel.GatherAround(words, marks[:len(rows)], -slack, slack+1)
+		kernel.GatherAround(words, marks[:len(rows)], -5, 3) // a group starts before its marks
 	}
 }
 
-// number returns which multiple of the sample rate a row's suffix starts at, or
-// -1 if none.
-func (s *samples) number(row uint32) (int, error) {
-	b, err := s.block(int(row / bwt.BlockRows))
-	if err != nil {
-		return 0, err
+// place returns where a row's number lies in the file, as a bit offset, and
+// starts to load it. It returns 0 if the row is not sampled.
+func (s *samples) place(row uint32) (int, error) {
+	known := s.checked[row/bwt.BlockRows].Load()
+	if known == 0 {
+		if _, err := s.check(int(row / bwt.BlockRows)); err != nil {
+			return 0, err
+		}
+		return s.place(row)
 	}
-	rank, marked := b.marks().Rank(int(row % bwt.BlockRows))
+	words := mem.Words(s.file.Bytes())
+	offset, count := int(known>>sampleCountBits), int(known%(1<<sampleCountBits))
+	rank, marked := eliasfano.View(words[offset:], bwt.BlockRows, count).Rank(int(row % bwt.BlockRows))
 	if !marked {
-		return -1, nil
+		return 0, nil
 	}
-	return int(bitpack.Get(b.words[b.markWords():], rank, s.width)), nil
+	place := 64*(offset+eliasfano.Words(bwt.BlockRows, count)) + rank*s.width
+	kernel.Prefetch(&words[min(place/64, len(words)-1)])
+	return place, nil
+}
+
+// number returns which multiple of the sample rate the sample at a place is.
+func (s *samples) number(place int) int {
+	return int(bitpack.Read(mem.Words(s.file.Bytes()), place, s.width))
 }
 
 // find returns the row of the sample with the given number, which lies in the
