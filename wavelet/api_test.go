@@ -175,9 +175,7 @@ func TestQueriesDoNotAllocate(t *testing.T) {
 	positions, results, symbols := make([]int, 300), make([]int, 300), slices.Clone(seq[:300])
 	for layout := Fused; layout <= Pruned; layout++ {
 		tree := build(t, seq, &Options{Layout: layout})
-		if layout == Fused {
-			tree.graph.startPredicting()
-		}
+		tree.graph.startPredicting()
 		require.Zero(t, testing.AllocsPerRun(3, func() {
 			for i, c := range symbols {
 				tree.Access(i)

@@ -2,16 +2,36 @@ package wavelet
 
 import (
 	"fmt"
+	"iter"
 
 	"github.com/ossa/ossa/internal/cell"
 	"github.com/ossa/ossa/internal/kernel"
+	"github.com/ossa/ossa/internal/mem"
 )
 
-// A batch advances many queries a node at a time. It prefetches for them all and
-// then computes for them all, so that their cache misses overlap.
+// A batch advances many queries a node at a time. It prefetches for some while it
+// computes for others, so that their cache misses overlap.
 
-// lanes is the number of queries under way at once.
-const lanes = 128
+const (
+	// lanes is the number of queries under way at once.
+	lanes = 128
+	// burst is how many of them are loading. A processor drops much of a longer burst.
+	burst = 12
+)
+
+// prefetching yields the items, each a burst later than it prefetched for it.
+func prefetching[T any](items []T, prefetch func(T)) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		for i := -burst; i < len(items); i++ {
+			if i+burst < len(items) {
+				prefetch(items[i+burst])
+			}
+			if i >= 0 && !yield(items[i]) {
+				return
+			}
+		}
+	}
+}
 
 // AccessAll sets dst[j] to Access(positions[j]), several times as fast as a loop
 // when the tree is larger than the cache. The slices must be equally long.
@@ -49,8 +69,8 @@ func (t *Tree[S]) RankAll(dst []int, symbols []S, positions []int) {
 			queries[n].set(l.path, offset, pos, j)
 			n++
 		}
-		if g.fused() {
-			g.rankAllFused(queries[:n])
+		if g.allSeries() && len(g.cells) <= maxGathered {
+			g.rankAllSeries(queries[:n])
 		} else {
 			g.rankAll(queries[:n])
 		}
@@ -94,7 +114,6 @@ func (g *graph) accessAll(ids []int32, positions []int) {
 		node, lane int32
 	}
 	var descents [lanes]descent
-	var wishes wishlist
 	active := descents[:0]
 	for lane, pos := range positions {
 		g.checkIndex(pos)
@@ -103,12 +122,8 @@ func (g *graph) accessAll(ids []int32, positions []int) {
 		}
 	}
 	for len(active) > 0 {
-		for _, d := range active {
-			wishes.addNode(&g.nodes[d.node], d.pos)
-		}
-		wishes.prefetch()
 		waiting := 0
-		for _, d := range active {
+		for d := range prefetching(active, func(d descent) { g.nodes[d.node].prefetchFollow(d.pos) }) {
 			e, pos := g.nodes[d.node].follow(d.pos, false)
 			ids[d.lane] += e.id
 			active[waiting] = descent{pos, e.next, d.lane}
@@ -134,12 +149,9 @@ func (q *query) set(path []step, offset, pos, result int) {
 func (g *graph) rankAll(queries []query) {
 	var order [lanes]uint8
 	for active, depth := allLanes(&order, len(queries)), 0; len(active) > 0; depth++ {
-		for _, lane := range active {
-			q := &queries[lane]
-			g.nodes[q.path[depth].node].prefetch(q.pos)
-		}
+		prefetch := func(lane uint8) { g.nodes[queries[lane].path[depth].node].prefetch(queries[lane].pos) }
 		waiting := 0
-		for _, lane := range active {
+		for lane := range prefetching(active, prefetch) {
 			q := &queries[lane]
 			s := q.path[depth]
 			q.pos = g.nodes[s.node].down(s.digitOf(q.offset), q.pos)
@@ -150,39 +162,40 @@ func (g *graph) rankAll(queries []query) {
 	}
 }
 
-// rankAllFused is rankAll with every address computed once.
-func (g *graph) rankAllFused(queries []query) {
-	type visit struct {
-		node           *node
+// maxGathered is the size of the most words that an int32 can index.
+const maxGathered = 8 << 31
+
+// rankAllSeries is rankAll with every address computed once. The queries wait
+// their turn in a ring, and the cells of one burst load while the burst before it counts.
+func (g *graph) rankAllSeries(queries []query) {
+	var visits [lanes]struct {
+		series         *series
 		digit, run, at int
 	}
-	var visits [lanes]visit
-	var lines [lanes][3]*byte
-	var order [lanes]uint8
-	for active, depth := allLanes(&order, len(queries)), 0; len(active) > 0; depth++ {
-		for i, lane := range active {
-			q, v := &queries[lane], &visits[i]
-			n, digit := &g.nodes[q.path[depth].node], q.path[depth].digitOf(q.offset)
+	var ring [256]uint8        // its indexes wrap by themselves
+	var words [2 * burst]int32 // the first and last of each cell
+	tail := uint8(len(allLanes((*[lanes]uint8)(ring[:]), len(queries))))
+	for head, ahead := uint8(0), uint8(0); head != tail; {
+		loaded, wanted := ahead, 0
+		for ; ahead != tail && wanted < len(words); ahead, wanted = ahead+1, wanted+2 {
+			q, v := &queries[ring[ahead]], &visits[ring[ahead]%lanes]
+			n, digit := &g.nodes[q.path[0].node], q.path[0].digitOf(q.offset)
 			s := &n.series
 			number := s.cellOf(q.pos)
-			run := runOf(number)
-			v.node, v.digit, v.run, v.at = n, digit, run, q.pos-run*s.runDigits
-			lines[i][0], lines[i][1] = s.cellEnds(number)
-			lines[i][2] = &s.counts[s.countAt(digit, run)]
+			run, first := runOf(number), n.start+number*s.cellBytes
+			v.series, v.digit, v.run, v.at = s, digit, run, q.pos-run*s.runDigits
+			q.pos = n.edges[digit].base
+			words[wanted], words[wanted+1] = int32(first>>3), int32((first+s.cellBytes-1)>>3)
+			kernel.Prefetch(&s.counts[s.countAt(digit, run)>>6])
 		}
-		for i := range active {
-			prefetchEnds(lines[i][0], lines[i][1])
-			kernel.Prefetch(lines[i][2])
+		kernel.Gather(mem.Words(g.cells), words[:wanted])
+		for ; head != loaded; head++ {
+			q, v := &queries[ring[head]], &visits[ring[head]%lanes]
+			s := v.series
+			q.pos += s.before(v.digit, v.run) + cell.Rank(s.cells(v.run), s.width, v.digit, v.at)
+			q.path, ring[tail] = q.path[1:], ring[head]
+			tail += uint8(oneIf(len(q.path) > 0))
 		}
-		waiting := 0
-		for i, lane := range active {
-			q, v := &queries[lane], &visits[i]
-			s := &v.node.series
-			q.pos = v.node.edges[v.digit].base + s.before(v.digit, v.run) + cell.Rank(s.cells(v.run), s.width, v.digit, v.at)
-			active[waiting] = lane
-			waiting += oneIf(depth+1 < len(q.path))
-		}
-		active = active[:waiting]
 	}
 }
 
@@ -197,7 +210,6 @@ func allLanes(order *[lanes]uint8, n int) []uint8 {
 // the occurrence. In a series they advance a probe at a time, since each wrong
 // guess is another cache miss to hide.
 func (g *graph) selectAll(results []int, queries []query) {
-	var wishes wishlist
 	var seeks [lanes]seek
 	var order, seekers [lanes]uint8
 	for active := allLanes(&order, len(queries)); len(active) > 0; {
@@ -212,7 +224,6 @@ func (g *graph) selectAll(results []int, queries []query) {
 			n, digit, found := &g.nodes[s.node], s.digitOf(q.offset), true
 			if q.path = q.path[:len(q.path)-1]; n.fused() {
 				seeks[lane] = n.seekUp(digit, q.pos)
-				wishes.add(seeks[lane].sampleEnds())
 				seeking = append(seeking, lane)
 			} else {
 				q.pos, found = n.up(digit, q.pos)
@@ -221,17 +232,12 @@ func (g *graph) selectAll(results []int, queries []query) {
 				climbing = append(climbing, lane)
 			}
 		}
-		wishes.prefetch()
-		for _, lane := range seeking {
+		for lane := range prefetching(seeking, func(lane uint8) { prefetchEnds(seeks[lane].sampleEnds()) }) {
 			seeks[lane].start()
 		}
 		for len(seeking) > 0 {
-			for _, lane := range seeking {
-				wishes.addCell(seeks[lane].series, seeks[lane].guess, true)
-			}
-			wishes.prefetch()
 			waiting := 0
-			for _, lane := range seeking {
+			for lane := range prefetching(seeking, func(lane uint8) { seeks[lane].series.prefetchCell(seeks[lane].guess, true) }) {
 				pos, found := seeks[lane].probe()
 				queries[lane].pos, seeking[waiting] = pos, lane
 				waiting += oneIf(!found)

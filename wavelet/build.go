@@ -2,7 +2,6 @@ package wavelet
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 
 	"github.com/ossa/ossa/internal/bitpack"
@@ -99,7 +98,11 @@ func (b builder[K]) leaf(index int, keys, spare []K) (edge, error) {
 	first, height, width := b.plan.leafKeys[index], b.plan.heights[index], b.plan.levelWidth
 	length := uint8(b.plan.leaves[index].Depth + height)
 	if height > 0 && b.plan.Layout == Pruned {
-		return b.linker.leaf(length, len(keys), []node{b.array(height, keys, first)})
+		n, err := b.array(height, keys, first)
+		if err != nil {
+			return edge{}, err
+		}
+		return b.linker.leaf(length, len(keys), []node{n})
 	}
 	var levels []node
 	digitOf := make([]uint8, 1<<height)
@@ -122,24 +125,11 @@ func (b builder[K]) leaf(index int, keys, spare []K) (edge, error) {
 
 // node stores digitOf[key-first] for each key.
 func (b builder[K]) node(width int, keys []K, digitOf []uint8, first int) (node, error) {
-	if b.plan.Layout != Fused {
+	if b.plan.Bits != nil {
 		return b.vector(keys, digitOf, first)
 	}
 	w := cell.Width(width)
-	data, err := b.linker.takeCells(seriesSize(w, len(keys)))
-	if err != nil {
-		return node{}, err
-	}
-	encodeSeries(data, w, keys, digitOf, first)
-	return seriesNode(data, w, len(keys))
-}
-
-func seriesNode(data []byte, w cell.Width, length int) (node, error) {
-	s, ok := openSeries(data, w, length)
-	if !ok {
-		return node{}, errors.New("the counters of a cell disagree with its digits")
-	}
-	return node{series: s, length: length}, nil
+	return b.linker.takeSeries(w, len(keys), func(data []byte) { encodeSeries(data, w, keys, digitOf, first) })
 }
 
 func (b builder[K]) vector(keys []K, digitOf []uint8, first int) (node, error) {
@@ -153,7 +143,7 @@ func (b builder[K]) vector(keys []K, digitOf []uint8, first int) (node, error) {
 		}
 		words[w] = word
 	}
-	v := b.plan.vector(words, len(keys))
+	v := b.plan.Bits(words, len(keys))
 	if v == nil || v.Len() != len(keys) || v.Rank1(len(keys)) != ones {
 		return node{}, fmt.Errorf("the Bits option was given %d bits with %d ones, and returned something else", len(keys), ones)
 	}
@@ -161,14 +151,16 @@ func (b builder[K]) vector(keys []K, digitOf []uint8, first int) (node, error) {
 }
 
 // array overwrites the keys.
-func (b builder[K]) array(width int, keys []K, first int) node {
+func (b builder[K]) array(width int, keys []K, first int) (node, error) {
+	n, err := b.linker.takeArray(b.plan.arrayShape(width, len(keys)))
+	if err != nil {
+		return node{}, err
+	}
 	for i := range keys {
 		keys[i] -= K(first)
 	}
-	shape := packed.Shape{Len: len(keys), Width: width, Spacing: b.plan.spacing(width)}
-	words := mem.Words(mem.Aligned(8 * shape.Words()))
-	packed.Encode(words, shape, keys)
-	return node{array: new(packed.View(words, shape)), length: len(keys)}
+	packed.Encode(n.array.Stored(), n.array.Shape, keys)
+	return n, nil
 }
 
 // sort copies keys to sorted, ordered by digit and otherwise as they were.

@@ -2,7 +2,6 @@ package wavelet
 
 import (
 	"iter"
-	"slices"
 	"sync"
 
 	"github.com/ossa/ossa/internal/cell"
@@ -70,7 +69,6 @@ var decoders = sync.Pool{New: func() any { return new(decoder) }}
 
 // decode returns the IDs at the n positions from the given one on.
 func (d *decoder) decode(g *graph, from, n int) []int32 {
-	var wishes wishlist
 	slots, sorted := &d.slots[0], &d.slots[1]
 	for i := range n {
 		d.ids[i], slots[i] = g.root.id, uint16(i)
@@ -79,14 +77,8 @@ func (d *decoder) decode(g *graph, from, n int) []int32 {
 	d.schedule(stretch{g.root.next, 0, uint16(n), from})
 	for len(d.ahead) > 0 {
 		d.current, d.ahead = d.ahead, d.current[:0]
-		for batch := range slices.Chunk(d.current, lanes) {
-			for _, s := range batch {
-				wishes.addNode(&g.nodes[s.node], s.pos)
-			}
-			wishes.prefetch()
-			for _, s := range batch {
-				d.visit(g, s, slots[s.first:s.stop], sorted)
-			}
+		for s := range prefetching(d.current, func(s stretch) { g.nodes[s.node].prefetchFollow(s.pos) }) {
+			d.visit(g, s, slots[s.first:s.stop], sorted)
 		}
 		slots, sorted = sorted, slots
 	}

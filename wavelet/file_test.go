@@ -50,12 +50,12 @@ func TestFormatOfATinyTree(t *testing.T) {
 		"\x04\x00\x00\x00\x00\x00\x00\x00" + // positions
 		"\x02\x00\x00\x00\x00\x00\x00\x00" + // symbols
 		"\x01\x00\x00\x00\x00\x00\x00\x00" + // skeleton leaves
-		"\x00\x00\x00\x00\x00\x00\x00\x00" + // bytes of cells
+		"\x08\x00\x00\x00\x00\x00\x00\x00" + // bytes of cells
 		"sum." +
 		"ns" + "\x01\x01" + // values, and their code lengths
+		"\x06\x00\x00\x00\x00\x00\x00\x00" + // the cells: 0, 1, 1, 0
 		"\x01\x01" + // a leaf with codewords of 1 bit, and one level
 		"\x01" + "\x80\x00\x00\x00\x00\x00\x00\x00" + // of 1-bit digits, with counters every 128
-		"\x06\x00\x00\x00\x00\x00\x00\x00" + // 0, 1, 1, 0
 		"sum."))
 	require.Equal(t, want, save(t, build(t, []byte("nssn"), &Options{Layout: Pruned})))
 }
@@ -175,33 +175,38 @@ func TestHugeFieldsCostNoMemory(t *testing.T) {
 }
 
 // forge returns a file over consecutive symbols with the given code lengths.
-func forge(t *testing.T, h header, lengths []byte, records ...[]byte) []byte {
+func forge(t *testing.T, h header, lengths, cells []byte, records ...[]byte) []byte {
 	h.Version, h.SymbolBytes, h.Consecutive, h.Symbols, h.SkeletonLeaves = version, 2, 1, uint64(len(lengths)), 1
+	h.CellBytes = uint64(len(cells))
 	file, err := binary.Append([]byte(magic), binary.LittleEndian, h)
 	require.NoError(t, err)
 	const sum, leastValue = "sum.", "\x00\x00"
-	return reseal(slices.Concat(file, []byte(sum+leastValue), lengths, make([]byte, h.CellBytes), slices.Concat(records...), []byte(sum)))
+	return reseal(slices.Concat(file, []byte(sum+leastValue), lengths, cells, slices.Concat(records...), []byte(sum)))
 }
 
 func TestUnsoundStructures(t *testing.T) {
 	var vector bytes.Buffer
 	_, err := bitvec.NewPlain([]uint64{0}, 2).WriteTo(&vector)
 	require.NoError(t, err)
-	allLeft := append([]byte{innerNode, 1}, vector.Bytes()...)
-	array := func(spacing, digits uint64) []byte {
-		return binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64([]byte{1, 1, 1}, spacing), digits)
-	}
+	allLeft := append([]byte{innerNode, vectorNode}, vector.Bytes()...)
+	word := func(w uint64) []byte { return binary.LittleEndian.AppendUint64(nil, w) }
+	array := func(spacing uint64) []byte { return append([]byte{1, 1, 1}, word(spacing)...) }
 	pruned, pair := header{Layout: Pruned, Len: 2}, []byte{1, 1}
-	require.NoError(t, readAnything(t, forge(t, pruned, pair, array(0, 0b01))))
+	require.NoError(t, readAnything(t, forge(t, pruned, pair, word(0b01), array(0))))
 	for want, file := range map[string][]byte{
-		"never occurs":            forge(t, pruned, pair, array(0, 0b11)),
-		"counters every":          forge(t, pruned, pair, array(1<<63, 0b01)),
-		"is in no leaf":           forge(t, pruned, pair, []byte{1, 0}),
-		"more symbols than":       forge(t, pruned, []byte{1, 2}, array(0, 0b01)),
-		"more than 128 nodes":     forge(t, pruned, pair, bytes.Repeat(allLeft, 200)),
-		"of 3 entries has 2 bits": forge(t, header{Layout: Binary, Len: 3}, pair, allLeft),
-		"belong to no node":       forge(t, header{Len: 2, CellBytes: 128}, []byte{0}, []byte{0, 0}),
-		"need more cells":         forge(t, header{Len: 2}, pair, []byte{innerNode, 1}),
+		"never occurs":            forge(t, pruned, pair, word(0b11), array(0)),
+		"counters every":          forge(t, pruned, pair, word(0b01), array(1<<63)),
+		"of an array disagree":    forge(t, pruned, pair, append(word(0b01), word(0)...), array(2)),
+		"is in no leaf":           forge(t, pruned, pair, nil, []byte{1, 0}),
+		"more symbols than":       forge(t, pruned, []byte{1, 2}, word(0b01), array(0)),
+		"more than 128 nodes":     forge(t, pruned, pair, nil, bytes.Repeat(allLeft, 200)),
+		"9 bytes of cells":        forge(t, pruned, pair, append(word(0b01), 0), array(0)),
+		"more cells than":         forge(t, pruned, pair, nil, array(0)),
+		"digits of 2 bits":        forge(t, pruned, pair, make([]byte, 128), []byte{innerNode, 2}),
+		"digits of 0 bits":        forge(t, header{Len: 2}, pair, nil, allLeft),
+		"of 3 entries has 2 bits": forge(t, header{Layout: Binary, Len: 3}, pair, nil, allLeft),
+		"belong to no node":       forge(t, header{Len: 2}, []byte{0}, make([]byte, 128), []byte{0, 0}),
+		"need more cells":         forge(t, header{Len: 2}, pair, nil, []byte{innerNode, 1}),
 	} {
 		err := readAnything(t, file)
 		require.ErrorIs(t, err, ErrDamaged)
@@ -211,7 +216,7 @@ func TestUnsoundStructures(t *testing.T) {
 
 func TestSequenceLongerThan32Bits(t *testing.T) {
 	const n = 1<<32 + 64
-	tree, err := Read[uint16](bytes.NewReader(forge(t, header{Len: n}, []byte{0}, []byte{0, 0})))
+	tree, err := Read[uint16](bytes.NewReader(forge(t, header{Len: n}, []byte{0}, nil, []byte{0, 0})))
 	require.NoError(t, err)
 	require.Equal(t, n, tree.Count(0))
 	at, _ := tree.Select(0, n-1)

@@ -1,17 +1,30 @@
 package wavelet
 
-import "github.com/ossa/ossa/internal/cell"
+import (
+	"slices"
 
-// A lone query in the fused layout spends its time waiting for memory. These
+	"github.com/ossa/ossa/internal/cell"
+)
+
+// A lone query spends its time waiting for memory. These
 // loops start each load as soon as its address is known, or can be guessed.
 
 // predictAbove is the size of the cells above which queries predict. Below it
 // the cells are likely to be in cache already.
 const predictAbove = 4 << 20
 
-// startPredicting turns prediction on, for a graph that has cells.
+// startPredicting turns on each kind of prediction that the nodes allow.
 func (g *graph) startPredicting() {
+	if g.vectors || len(g.nodes) == 0 || !g.nodes[g.root.next].fused() {
+		return
+	}
 	g.predicts, g.likely = true, nil
+	if !slices.ContainsFunc(g.nodes, func(n node) bool { return n.series.width > 1 }) {
+		if len(g.cells) < maxGuided {
+			g.guide = newGuide(g)
+		}
+		return
+	}
 	root := &g.nodes[g.root.next]
 	for digit, e := range root.edges {
 		if e.next != end && root.rank(digit, root.length) > root.length/32 {
@@ -49,10 +62,7 @@ func (g *graph) accessFused(pos int, wanted bool) (id, last int) {
 		s := &n.series
 		number := s.cellOf(pos)
 		run := runOf(number)
-		prefetchEnds(s.cellEnds(number))
-		if wanted || n.onward {
-			prefetchEnds(s.rowEnds(run)) // the digit will pick the column
-		}
+		s.prefetchCell(number, wanted || n.onward)
 		cells, at := s.cells(run), pos-run*s.runDigits
 		digit := cell.Access(cells, s.width, at)
 		e := &n.edges[digit]
@@ -79,23 +89,21 @@ func (g *graph) prefetchPath(path []step, offset, pos int) {
 		digit := path[i].digitOf(offset)
 		pos = n.edges[digit].base + n.series.estimate(digit, pos, n.length)
 		n = &g.nodes[s.node]
-		n.series.prefetch(max(pos-predictionSlack, 0))
-		n.series.prefetch(min(pos+predictionSlack, n.length))
+		n.prefetch(max(pos-predictionSlack, 0))
+		n.prefetch(min(pos+predictionSlack, n.length))
 	}
 }
 
-// findFused takes a position up a path. The guessed cell in one node is near
-// enough to tell which samples the node above will need.
-func (g *graph) findFused(path []step, offset, pos int) int {
-	for i := len(path) - 1; i >= 0; i-- {
-		q := g.nodes[path[i].node].seekUp(path[i].digitOf(offset), pos)
-		q.start()
-		q.prefetchNear()
-		if i > 0 {
-			above := g.nodes[path[i-1].node].seekUp(path[i-1].digitOf(offset), q.guess*q.series.width.Digits())
-			prefetchEnds(above.sampleEnds())
-		}
-		pos = q.finish()
+// upSeries takes a position up through the last node of a path, which is a series.
+// The guessed cell is near enough to tell which samples the node above will need.
+func (g *graph) upSeries(path []step, offset, pos int) int {
+	i := len(path) - 1
+	q := g.nodes[path[i].node].seekUp(path[i].digitOf(offset), pos)
+	q.start()
+	q.prefetchNear()
+	if i > 0 && !g.vectors {
+		above := g.nodes[path[i-1].node].seekUp(path[i-1].digitOf(offset), q.guess*q.series.width.Digits())
+		prefetchEnds(above.sampleEnds())
 	}
-	return pos
+	return q.finish()
 }

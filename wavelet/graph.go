@@ -18,9 +18,12 @@ type graph struct {
 	nodes       []node
 	leaves      []leaf  // by first ID
 	firstLeaves []int32 // the leaf of each of the first IDs
-	cells       []byte  // of every series
+	cells       []byte  // every series in order from the start, and every array from the end
 	length      int
 
+	vectors, arrays bool // whether there are nodes of these forms
+
+	guide    *guide  // if an access looks ahead through one-bit nodes
 	predicts bool    // whether a rank prefetches its path
 	likely   []uint8 // the root's digits whose nodes an access prefetches
 }
@@ -89,11 +92,14 @@ func (g *graph) rankOf(id, pos int) int {
 	return pos - l.start(offset)
 }
 
-func (g *graph) fused() bool { return len(g.cells) > 0 }
+func (g *graph) allSeries() bool { return len(g.nodes) > 0 && !g.vectors && !g.arrays }
 
 // access returns the ID at pos and, if wanted, its position at the end of its path.
 func (g *graph) access(pos int, wanted bool) (id, last int) {
-	if g.fused() {
+	switch {
+	case g.guide != nil:
+		return g.accessGuided(pos, wanted)
+	case g.allSeries():
 		return g.accessFused(pos, wanted)
 	}
 	e := g.root
@@ -118,12 +124,12 @@ func (g *graph) rank(id, pos int) int {
 func (g *graph) find(id, k int) (int, bool) {
 	l, offset := g.leafOf(id)
 	pos, found := l.entry(offset, k)
-	if found && g.fused() {
-		return g.findFused(l.path, offset, pos), true
-	}
 	for i := len(l.path) - 1; i >= 0 && found; i-- {
-		s := l.path[i]
-		pos, found = g.nodes[s.node].up(s.digitOf(offset), pos)
+		if s := l.path[i]; g.nodes[s.node].fused() {
+			pos = g.upSeries(l.path[:i+1], offset, pos)
+		} else {
+			pos, found = g.nodes[s.node].up(s.digitOf(offset), pos)
+		}
 	}
 	if !found {
 		return 0, false
@@ -132,7 +138,7 @@ func (g *graph) find(id, k int) (int, bool) {
 }
 
 func (g *graph) sizeBytes() int {
-	size := sizeOf(g.nodes) + sizeOf(g.leaves) + sizeOf(g.firstLeaves) + sizeOf(g.cells)
+	size := sizeOf(g.nodes) + sizeOf(g.leaves) + sizeOf(g.firstLeaves) + sizeOf(g.cells) + g.guide.sizeBytes()
 	for i := range g.nodes {
 		size += g.nodes[i].sizeBytes()
 	}

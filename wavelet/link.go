@@ -5,6 +5,10 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/ossa/ossa/internal/cell"
+	"github.com/ossa/ossa/internal/mem"
+	"github.com/ossa/ossa/internal/packed"
 )
 
 // A linker joins nodes into a graph, in preorder. New and Read both end here, so
@@ -12,26 +16,44 @@ import (
 // that was built.
 type linker struct {
 	graph
-	unclaimed []class // by code length: the IDs that no leaf has yet
-	freeCells []byte
-	path      []step
+	unclaimed        []class // by code length: the IDs that no leaf has yet
+	freeFrom, freeTo int     // the cells that no node has yet
+	path             []step
 
 	// Sums over all positions, for the statistics.
 	logCounts, codeBits, visits float64
 }
 
 func newLinker(length int, classes []class, cells []byte) *linker {
-	return &linker{graph: graph{cells: cells, length: length}, unclaimed: slices.Clone(classes), freeCells: cells}
+	return &linker{graph: graph{cells: cells, length: length}, unclaimed: slices.Clone(classes), freeTo: len(cells)}
 }
 
-// takeCells returns the next size bytes of the cells.
-func (k *linker) takeCells(size int) ([]byte, error) {
-	if size > len(k.freeCells) {
-		return nil, errors.New("the nodes need more cells than there are")
+var errTooFewCells = errors.New("the nodes need more cells than there are")
+
+// takeSeries makes a node of the first free cells, once fill has had them.
+func (k *linker) takeSeries(w cell.Width, length int, fill func([]byte)) (node, error) {
+	start, size := k.freeFrom, seriesSize(w, length)
+	if size > k.freeTo-start {
+		return node{}, errTooFewCells
 	}
-	taken := k.freeCells[:size:size]
-	k.freeCells = k.freeCells[size:]
-	return taken, nil
+	k.freeFrom += size
+	data := k.cells[start:k.freeFrom:k.freeFrom]
+	fill(data)
+	s, ok := openSeries(data, w, length)
+	if !ok {
+		return node{}, errors.New("the counters of a cell disagree with its digits")
+	}
+	return node{series: s, length: length, start: start}, nil
+}
+
+// takeArray makes a node of the last free cells. It does not look at them.
+func (k *linker) takeArray(shape packed.Shape) (node, error) {
+	if 8*shape.Words() > k.freeTo-k.freeFrom {
+		return node{}, errTooFewCells
+	}
+	k.freeTo -= 8 * shape.Words()
+	words := mem.Words(k.cells[k.freeTo:])[:shape.Words()]
+	return node{array: new(packed.View(words, shape)), length: shape.Len, start: k.freeTo}, nil
 }
 
 // inner adds a node of the tree, and calls child to add what lies below each
@@ -120,10 +142,12 @@ func (k *linker) finish(root edge, stats *Stats) (graph, error) {
 	if slices.ContainsFunc(k.unclaimed, func(c class) bool { return c.first != c.end }) {
 		return graph{}, errors.New("a symbol of the alphabet is in no leaf")
 	}
-	if len(k.freeCells) > 0 {
+	if k.freeFrom < k.freeTo {
 		return graph{}, errors.New("some cells belong to no node")
 	}
 	g := k.graph
+	g.vectors = slices.ContainsFunc(g.nodes, func(n node) bool { return n.vector != nil })
+	g.arrays = slices.ContainsFunc(g.nodes, func(n node) bool { return n.array != nil })
 	g.root, g.nodes, g.leaves = root, slices.Clone(g.nodes), slices.Clone(g.leaves)
 	if len(g.cells) > predictAbove {
 		g.startPredicting()

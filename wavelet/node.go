@@ -15,6 +15,7 @@ type node struct {
 	series series
 	edges  []edge // by digit; an array has none, since its digit ends the symbol's ID
 	length int
+	start  int // of a series or an array, in the graph's cells
 	vector bitvec.Vector
 	array  *packed.Array
 	inLeaf bool
@@ -131,6 +132,15 @@ func (n *node) prefetch(pos int) {
 	}
 }
 
+// prefetchFollow starts to load what following the entry at pos is likely to read.
+func (n *node) prefetchFollow(pos int) {
+	if n.fused() {
+		n.series.prefetchCell(n.series.cellOf(pos), n.onward)
+	} else {
+		n.prefetch(pos)
+	}
+}
+
 // decode fills digits from position from of a node that has edges. A bitvector
 // goes through words, which must have a bit for each digit.
 func (n *node) decode(digits []byte, from int, words []uint64) {
@@ -177,7 +187,7 @@ func (n *node) sizeBytes() int {
 	case n.fused():
 		return sizeOf(n.edges) + sizeOf(n.series.counts) + sizeOf(n.series.samples)
 	case n.array != nil:
-		return sizeOfType[packed.Array]() + sizeOf(n.array.Stored())
+		return sizeOfType[packed.Array]()
 	}
 	return sizeOf(n.edges) + n.vector.SizeBytes()
 }

@@ -63,7 +63,9 @@ type Options struct {
 	Spacing *int
 
 	// Bits makes the bitvectors of the Binary and Pruned layouts. Bit i is
-	// words[i/64]>>(i%64)&1, and it may keep the words. Nil is [bitvec.NewPlain].
+	// words[i/64]>>(i%64)&1, and it may keep the words. Nil keeps the
+	// bits in the tree itself, at 1.1 bits a bit. That is the fastest, because
+	// queries can then load the next levels ahead of time.
 	Bits func(words []uint64, length int) bitvec.Vector
 }
 
@@ -106,13 +108,6 @@ func (o *Options) spacing(width int) int {
 		return 0
 	}
 	return max(*o.Spacing, 1<<width)
-}
-
-func (o *Options) vector(words []uint64, length int) bitvec.Vector {
-	if o.Bits == nil {
-		return bitvec.NewPlain(words, length)
-	}
-	return o.Bits(words, length)
 }
 
 func (s Shape) code(weights []uint64) (*skeleton.Tree, error) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ossa/ossa/internal/cell"
 	"github.com/ossa/ossa/internal/cut"
+	"github.com/ossa/ossa/internal/packed"
 	"github.com/ossa/ossa/skeleton"
 )
 
@@ -114,16 +115,25 @@ func (p *plan) digits(n cut.Node, first, stop int) []uint8 {
 	return digits
 }
 
-// cellBytes returns the size of all the series.
+func (p *plan) arrayShape(width, length int) packed.Shape {
+	return packed.Shape{Len: length, Width: width, Spacing: p.spacing(width)}
+}
+
+// cellBytes returns the size of all the series and arrays.
 func (p *plan) cellBytes() (size int) {
-	if p.Layout != Fused {
-		return 0
-	}
-	for _, n := range p.nodes {
-		size += seriesSize(cell.Width(n.Width), int(n.Weight))
+	if p.Bits == nil {
+		for _, n := range p.nodes {
+			size += seriesSize(cell.Width(n.Width), int(n.Weight))
+		}
 	}
 	for i, l := range p.leaves {
-		size += p.heights[i] / p.levelWidth * seriesSize(cell.Width(p.levelWidth), int(l.Weight))
+		switch height := p.heights[i]; {
+		case height == 0:
+		case p.Layout == Pruned:
+			size += 8 * p.arrayShape(height, int(l.Weight)).Words()
+		case p.Bits == nil:
+			size += height / p.levelWidth * seriesSize(cell.Width(p.levelWidth), int(l.Weight))
+		}
 	}
 	return size
 }

@@ -176,7 +176,7 @@ func (in *reader) header(symbolBytes int) (h header, err error) {
 	switch {
 	case h.Shape > Balanced || h.Layout > Pruned || h.Consecutive > 1:
 		return h, fmt.Errorf("it claims %v, %v and alphabet kind %d", h.Shape, h.Layout, h.Consecutive)
-	case h.Len > maxLen || h.CellBytes > maxLen || h.Symbols > min(h.Len, maxSymbols) ||
+	case h.Len > maxLen || h.CellBytes > maxLen || h.CellBytes%8 != 0 || h.Symbols > min(h.Len, maxSymbols) ||
 		h.SkeletonLeaves > h.Symbols || h.SkeletonLeaves == 0 && h.Len > 0:
 		return h, fmt.Errorf("it claims %d positions, %d symbols, %d skeleton leaves and %d bytes of cells",
 			h.Len, h.Symbols, h.SkeletonLeaves, h.CellBytes)
@@ -237,17 +237,15 @@ func (l loader) node(length int, isArray bool, widest int) (node, error) {
 	switch {
 	case err != nil:
 		return node{}, err
-	case width == 0 || int(width) > widest:
+	case max(int(width), 1) > widest:
+	case width == vectorNode:
+		if !isArray && l.layout != Fused {
+			return l.vector(length)
+		}
 	case isArray:
 		return l.array(length, int(width))
-	case l.layout == Fused && cell.Width(width) <= cell.MaxWidth:
-		data, err := l.linker.takeCells(seriesSize(cell.Width(width), length))
-		if err != nil {
-			return node{}, err
-		}
-		return seriesNode(data, cell.Width(width), length)
-	case width == 1:
-		return l.vector(length)
+	case width == 1 || l.layout == Fused && cell.Width(width) <= cell.MaxWidth:
+		return l.linker.takeSeries(cell.Width(width), length, func([]byte) {})
 	}
 	return node{}, fmt.Errorf("a node has digits of %d bits", width)
 }
@@ -272,12 +270,9 @@ func (l loader) array(length, width int) (node, error) {
 	if !shape.Valid() {
 		return node{}, fmt.Errorf("an array has counters every %d entries", spacing)
 	}
-	data, err := l.in.bytes(8 * shape.Words())
-	if err != nil {
-		return node{}, err
-	}
-	if !packed.Check(mem.Words(data), shape, make([]int, 1<<width)) {
+	n, err := l.linker.takeArray(shape)
+	if err == nil && !packed.Check(n.array.Stored(), shape, make([]int, 1<<width)) {
 		return node{}, errors.New("the counters of an array disagree with its digits")
 	}
-	return node{array: new(packed.View(mem.Words(data), shape)), length: length}, nil
+	return n, err
 }

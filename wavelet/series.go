@@ -1,9 +1,9 @@
 package wavelet
 
 import (
-	"encoding/binary"
 	"math/bits"
 
+	"github.com/ossa/ossa/internal/bitpack"
 	"github.com/ossa/ossa/internal/cell"
 	"github.com/ossa/ossa/internal/kernel"
 	"github.com/ossa/ossa/internal/mem"
@@ -24,10 +24,10 @@ type series struct {
 	width      cell.Width
 	sampleBits uint8
 
-	counts     []byte // a row for each run and for the end, a column for each digit
-	countBytes int
-	countMask  uint64
-	runs       int
+	counts    []uint64 // packed: a row for each run and for the end, a column for each digit
+	countBits int      // a power of two, so that no count straddles two words
+	countMask uint64
+	runs      int
 
 	samples []uint64 // packed: for each digit, gaps+1 cell numbers
 	gaps    int
@@ -71,9 +71,9 @@ func encodeSeries[K key](data []byte, w cell.Width, keys []K, digitOf []uint8, f
 // openSeries checks the cells of n digits and derives the tables from them.
 func openSeries(data []byte, w cell.Width, n int) (series, bool) {
 	s := newSeries(data, w, n)
-	s.countBytes = (bits.Len(uint(n)) + 7) / 8
-	s.countMask = 1<<(8*s.countBytes) - 1
-	s.counts = make([]byte, (s.runs+1)<<w*s.countBytes+8) // every count is read as a whole word
+	s.countBits = 1 << bits.Len(uint(bits.Len(uint(n)|1)-1))
+	s.countMask = 1<<s.countBits - 1
+	s.counts = make([]uint64, bitpack.Words((s.runs+1)<<w, s.countBits))
 	for run := range s.runs {
 		// A full run has no closing cell, so it is checked as if one digit shorter.
 		held := min(n-run*s.runDigits, s.runDigits)
@@ -85,19 +85,20 @@ func openSeries(data []byte, w cell.Width, n int) (series, bool) {
 			counts[cell.Access(s.cells(run), w, held-1)]++
 		}
 		for digit, count := range counts[:1<<w] {
-			binary.LittleEndian.PutUint64(s.counts[s.countAt(digit, run+1):], uint64(s.before(digit, run)+count))
+			bitpack.Write(s.counts, s.countAt(digit, run+1), s.countBits, uint64(s.before(digit, run)+count))
 		}
 	}
 	s.addSamples(n)
 	return s, true
 }
 
-func (s *series) countAt(digit, run int) int { return (run<<(s.width&7) + digit) * s.countBytes }
+// countAt returns the bit offset of a count.
+func (s *series) countAt(digit, run int) int { return (run<<(s.width&7) + digit) * s.countBits }
 
 // before returns how often digit occurs in the runs before the given one.
 func (s *series) before(digit, run int) int {
 	at := s.countAt(digit, run)
-	return int(binary.LittleEndian.Uint64(s.counts[at:at+8]) & s.countMask)
+	return int(s.counts[at>>6] >> (at & 63) & s.countMask)
 }
 
 // cellOf returns the number of the cell that holds pos.
@@ -145,9 +146,13 @@ func (s *series) cellEnds(number int) (first, last *byte) {
 	return &s.data[number*s.cellBytes], &s.data[(number+1)*s.cellBytes-1]
 }
 
-// rowEnds is cellEnds for a row of the table.
-func (s *series) rowEnds(run int) (first, last *byte) {
-	return &s.counts[s.countAt(0, run)], &s.counts[s.countAt(-1, run+1)]
+// prefetchCell starts to load a cell, and if asked the table's row for it.
+func (s *series) prefetchCell(number int, withRow bool) {
+	prefetchEnds(s.cellEnds(number))
+	if run := runOf(number); withRow {
+		kernel.Prefetch(&s.counts[s.countAt(0, run)>>6])
+		kernel.Prefetch(&s.counts[s.countAt(-1, run+1)>>6])
+	}
 }
 
 func prefetchEnds(first, last *byte) {

@@ -41,6 +41,7 @@ var layouts = []variant{
 	{"fused-0.4", Options{Lambda: new(0.4)}},
 	{"fused-1000", Options{Lambda: new(1000.0)}},
 	{"binary", Options{Layout: Binary}},
+	{"binary-plain", Options{Layout: Binary, Bits: bitsOf(bitvec.NewPlain)}},
 	{"binary-compressed", Options{Layout: Binary, Bits: bitsOf(bitvec.NewCompressed)}},
 	{"binary-roaring", Options{Layout: Binary, Bits: bitsOf(bitvec.NewRoaring)}},
 	{"binary-own", Options{Layout: Binary, Bits: bitsOf(newOwnVector)}},
@@ -230,9 +231,9 @@ func checkVariants[S Symbol](t *testing.T, seq []S, variants []variant, samples 
 		t.Run(v.name, func(t *testing.T) {
 			tree := build(t, seq, &v.Options)
 			o.check(t, tree, samples)
-			if tree.graph.fused() {
-				tree.graph.startPredicting()
-				o.check(t, tree, samples)
+			if predicting := *tree; v.Bits == nil {
+				predicting.graph.startPredicting()
+				o.check(t, &predicting, samples)
 			}
 			file := save(t, tree)
 			loaded, err := Read[S](bytes.NewReader(file))
@@ -334,6 +335,27 @@ func TestLocateIsExactUpToTheLongestSequence(t *testing.T) {
 	}
 }
 
+// A wrong guide gives right answers slowly, so only this test would notice one.
+func TestGuideFindsTheNextCell(t *testing.T) {
+	require.Equal(t, []int{bitCellDigits, bitCellBytes}, []int{cell.Width(1).Digits(), cell.Width(1).Bytes()})
+	for _, layout := range []Layout{Binary, Pruned} {
+		g := &build(t, zipf[byte](300_000, 40), &Options{Layout: layout}).graph
+		g.startPredicting()
+		steps, near := 0, 0
+		for first := 0; first < g.length; first += 97 {
+			for h, pos := &g.guide.root, first; h.toSeries; {
+				zero, one := g.guide.beyond(h.place(pos))
+				bit := g.nodes[h.next].access(pos)
+				h, pos = &g.guide.forks[h.next][bit], g.nodes[h.next].down(bit, pos)
+				if miss := []int32{zero, one}[bit] - h.place(pos); h.next != end {
+					steps, near = steps+1, near+oneIf(max(miss, -miss) <= guideSlack)
+				}
+			}
+		}
+		require.Greater(t, near, steps*8/10, layout)
+	}
+}
+
 // The last cell is padded with zero digits, which must not pass for occurrences.
 func TestSeekFromEveryGuess(t *testing.T) {
 	for w := cell.Width(1); w <= cell.MaxWidth; w++ {
@@ -365,9 +387,10 @@ func TestLongClusteredSequence(t *testing.T) {
 		}
 	}
 	o := newOracle(seq)
-	for _, lambda := range []float64{0, DefaultLambda} {
-		tree := build(t, seq, &Options{Lambda: &lambda})
+	for _, opts := range []Options{{}, {Layout: Binary}, {Layout: Pruned}} {
+		tree := build(t, seq, &opts)
 		tree.graph.startPredicting()
+		require.Equal(t, opts.Layout != Fused, tree.graph.guide != nil)
 		kernel.EachLevel(func(kernel.Level) {
 			positions := []int{0, len(seq) - 1}
 			for range 2000 {

@@ -19,6 +19,8 @@ const (
 	version = 1
 	// innerNode stands where a leaf has its code length.
 	innerNode = 0xff
+	// vectorNode stands where a node in the cells has its width.
+	vectorNode = 0
 )
 
 type header struct {
@@ -126,18 +128,19 @@ func (w *writer) subtree(g *graph, e edge) {
 }
 
 func (w *writer) node(n *node) {
-	w.bytes(uint8(n.width()))
-	switch {
-	case n.array != nil:
-		put(w, uint64(n.array.Spacing))
-		w.bytes(mem.Bytes(n.array.Stored())...)
-	case n.vector != nil:
-		stock, ok := asStock(n.vector)
-		if !ok {
-			words := make([]uint64, bitpack.Words(n.length, 1))
-			copyBits(words, n.vector, 0, n.length)
-			stock = bitvec.NewPlain(words, n.length)
+	if n.vector == nil {
+		w.bytes(uint8(n.width()))
+		if n.array != nil {
+			put(w, uint64(n.array.Spacing))
 		}
-		_, _ = stock.WriteTo(w)
+		return
 	}
+	stock, ok := asStock(n.vector)
+	if !ok {
+		words := make([]uint64, bitpack.Words(n.length, 1))
+		copyBits(words, n.vector, 0, n.length)
+		stock = bitvec.NewPlain(words, n.length)
+	}
+	w.bytes(vectorNode)
+	_, _ = stock.WriteTo(w)
 }

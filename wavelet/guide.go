@@ -1,0 +1,145 @@
+package wavelet
+
+import (
+	"github.com/ossa/ossa/internal/bitpack"
+	"github.com/ossa/ossa/internal/cell"
+	"github.com/ossa/ossa/internal/kernel"
+	"github.com/ossa/ossa/internal/mem"
+)
+
+// A guide lets an access through one-bit series look ahead. Such a path has many
+// cache misses, each waiting for the bit before it. But a bit has only two values,
+// so the places that the next levels may read are few, and can all be loaded.
+//
+// A place is an offset into the graph's cells. For every guideStep bytes of series
+// a row has the places that a 0 and a 1 there lead to, and between two rows a
+// straight line is near enough. Rows know nothing of nodes, so they need no branch.
+// Where one node meets the next they are wrong, which costs only time.
+//
+// With its cells loaded, a level waits only for its node's fields. So the guide
+// repeats those in a compact form.
+type guide struct {
+	rows  [][2]int32
+	root  hop
+	forks [][2]hop // by node and bit
+	ones  []int32  // before each run of each series
+}
+
+// A hop is an edge, with all that is needed of the node that it leads to.
+type hop struct {
+	base, next, id int32
+	start          int32 // of its cells
+	firstRun       int32 // in ones
+	arrayWidth     uint8
+	toSeries       bool
+}
+
+const (
+	guideShift = 9
+	guideStep  = 1 << guideShift
+	// guideSlack is how far, in bytes, a place is expected to be out.
+	guideSlack = 24
+	// maxGuided is the size of cells below which an int32 holds any position.
+	// Beyond it the rows would be out of cache themselves.
+	maxGuided = 1 << 28
+
+	// A one-bit cell's size, as constants for the compiler to divide by.
+	bitCellDigits, bitCellBytes = 240, 32
+)
+
+// newGuide takes a graph whose root is a series, and whose series are one bit wide.
+func newGuide(g *graph) *guide {
+	d := &guide{forks: make([][2]hop, len(g.nodes))}
+	arrivals, seriesBytes := make([]hop, len(g.nodes)), 0
+	for i := range g.nodes {
+		n := &g.nodes[i]
+		arrivals[i] = hop{start: int32(n.start), firstRun: int32(len(d.ones)), toSeries: n.fused()}
+		if n.array != nil {
+			arrivals[i].arrayWidth = uint8(n.array.Width)
+		}
+		for run := range n.series.runs {
+			d.ones = append(d.ones, int32(n.series.before(1, run)))
+		}
+		seriesBytes += len(n.series.data)
+	}
+	hopOf := func(e edge) (h hop) {
+		if e.next != end {
+			h = arrivals[e.next]
+		}
+		h.base, h.next, h.id = int32(e.base), e.next, e.id
+		return h
+	}
+	// The last two rows serve every place in an array. Like the end of a path they
+	// lead to place 0, which is thereby always in cache.
+	d.root, d.rows = hopOf(g.root), make([][2]int32, seriesBytes/guideStep+3)
+	for i := range g.nodes {
+		n := &g.nodes[i]
+		for bit, e := range n.edges {
+			d.forks[i][bit] = hopOf(e)
+			for row := (n.start + guideStep - 1) / guideStep; row*guideStep < n.start+len(n.series.data); row++ {
+				pos := min((row*guideStep-n.start)/bitCellBytes*bitCellDigits, n.length)
+				d.rows[row][bit] = d.forks[i][bit].place(n.down(bit, pos))
+			}
+		}
+	}
+	return d
+}
+
+// place returns roughly where the node that h leads to keeps pos.
+func (h *hop) place(pos int) int32 {
+	if h.toSeries {
+		return h.start + int32(pos*bitCellBytes/bitCellDigits)
+	}
+	return h.start + int32(pos*int(h.arrayWidth)/8)
+}
+
+// beyond estimates the places that a 0 and a 1 at the given place lead to.
+func (d *guide) beyond(place int32) (zero, one int32) {
+	over := int(place>>guideShift) - (len(d.rows) - 2)
+	row, share := len(d.rows)-2+over&(over>>63), int(place&(guideStep-1)) // min, with no branch
+	lo, hi := &d.rows[row], &d.rows[row+1]
+	return lo[0] + int32(int(hi[0]-lo[0])*share>>guideShift), lo[1] + int32(int(hi[1]-lo[1])*share>>guideShift)
+}
+
+// accessGuided keeps the children and the grandchildren of its node loading. A
+// third level costs more than it saves, except during the wait for the root.
+func (g *graph) accessGuided(pos int, wanted bool) (id, last int) {
+	d := g.guide
+	h := &d.root
+	kernel.Prefetch(&g.cells[uint(pos)/bitCellDigits*bitCellBytes]) // the root is the first series
+	// Four grandchildren, and at first also two children and eight of the third level.
+	var places [4 + 2 + 8]int32
+	places[4], places[5] = d.beyond(h.place(pos))
+	places[0], places[1] = d.beyond(places[4])
+	places[2], places[3] = d.beyond(places[5])
+	kernel.GatherAround(g.cells, places[:6], -guideSlack, guideSlack)
+	for i := range 4 {
+		places[6+2*i], places[7+2*i] = d.beyond(places[i])
+	}
+	kernel.Gather(g.cells, places[6:])
+	for h.toSeries {
+		number, at := uint(pos)/bitCellDigits, uint(pos)%bitCellDigits
+		c := g.cells[uint(h.start)+number*bitCellBytes:][:bitCellBytes]
+		bit := int(c[at/8] >> (at % 8) & 1)
+		ones := int(d.ones[uint(h.firstRun)+number/runCells]) + cell.Rank(c, 1, 1, int(at))
+		if h = &d.forks[h.next][bit]; h.toSeries {
+			left, right := places[2*bit], places[2*bit+1]
+			places[0], places[1] = d.beyond(left)
+			places[2], places[3] = d.beyond(right)
+			kernel.GatherAround(g.cells, places[:4], -guideSlack, guideSlack)
+		}
+		id, pos = id+int(h.id), int(h.base)+rankOfBit(bit, pos, ones)
+	}
+	offset := int(bitpack.Get(mem.Words(g.cells[h.start:]), pos, int(h.arrayWidth)))
+	if wanted && h.next != end {
+		pos = g.nodes[h.next].array.Rank(offset, pos)
+	}
+	return id + offset, pos
+}
+
+func (d *guide) sizeBytes() int {
+	if d == nil {
+		return 0
+	}
+	return sizeOfType[guide]() + sizeOf(d.rows) + sizeOf(d.forks) + sizeOf(d.ones)
+}
