@@ -29,6 +29,7 @@ var parts = []struct {
 	{"wavelet", false, (*lab).compareWavelets},
 	{"process", false, (*lab).compareProcesses},
 	{"growth", false, (*lab).measureGrowth},
+	{"repetition", false, (*lab).measureRepetition},
 }
 
 func main() {

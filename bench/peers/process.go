@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"os"
 	"time"
 )
@@ -76,29 +75,5 @@ func (l *lab) compareProcesses(string) error {
 	}
 	row{corpus, "`ossa count` of one pattern, ms", t[0] / 1e6, "ripgrep", t[1] / 1e6, 0, 20, "whole process"}.print()
 	row{corpus, "its peak memory, MB", peaks[0], "ripgrep", peaks[1], 0, 50, ""}.print()
-	return nil
-}
-
-// measureGrowth indexes ever longer prefixes of sources-all, each as one shard.
-func (l *lab) measureGrowth(string) error {
-	all, err := l.text("sources-all")
-	if err != nil {
-		return err
-	}
-	for _, n := range []int{20e6, 80e6, 320e6, len(all)} {
-		start := time.Now()
-		index, err := l.index(all[:n], nil)
-		if err != nil {
-			return err
-		}
-		name := fmt.Sprintf("first %.0f MB", float64(n)/megabyte)
-		row{corpus: name, measure: "build, ns a byte", ours: float64(time.Since(start)) / float64(n), note: "one run"}.print()
-		t, err := l.contest(patternsOf(all[:n], 100_000), counting(index), countingAll(index, 1))
-		if _ = index.Close(); err != nil {
-			return err
-		}
-		row{corpus: name, measure: "count, ns", ours: t[0]}.print()
-		row{corpus: name, measure: "count in batches, ns", ours: t[1]}.print()
-	}
 	return nil
 }
