@@ -21,18 +21,19 @@ func (s *series) addSamples(length int) {
 	last := s.cellOf(length)
 	s.gaps, s.sampleBits = len(s.data)/bytesPerSample>>s.width+1, uint8(bits.Len(uint(last)|1))
 	s.samples = make([]uint64, bitpack.Words((s.gaps+1)<<s.width, int(s.sampleBits)))
-	for digit := range 1 << s.width {
-		stride, run := s.stride(digit), 0
-		for gap := range s.gaps + 1 {
-			k := gap * stride
-			for run < s.runs-1 && s.before(digit, run+1) <= k {
-				run++
+	var gaps cell.Counts // done so far
+	// Run by run, so that each is read from memory once for all digits.
+	for run := range s.runs {
+		cells := s.cells(run)
+		for digit := range 1 << s.width {
+			gap, stride := &gaps[digit], s.stride(digit)
+			for ; *gap <= s.gaps && (run == s.runs-1 || *gap*stride < s.before(digit, run+1)); *gap++ {
+				inRun := *gap*stride - s.before(digit, run)
+				index := sort.Search(min(runCells-1, last-run*runCells), func(i int) bool {
+					return cell.Before(cells, s.width, digit, i+1) > inRun
+				})
+				bitpack.Set(s.samples, digit*(s.gaps+1)+*gap, int(s.sampleBits), uint64(run*runCells+index))
 			}
-			inRun, cells := k-s.before(digit, run), s.cells(run)
-			index := sort.Search(min(runCells-1, last-run*runCells), func(i int) bool {
-				return cell.Before(cells, s.width, digit, i+1) > inRun
-			})
-			bitpack.Set(s.samples, digit*(s.gaps+1)+gap, int(s.sampleBits), uint64(run*runCells+index))
 		}
 	}
 }

@@ -12,10 +12,9 @@ import (
 // A series holds the digits of a fused node, as runs of runCells cells.
 //
 // A cell counts from the start of its run, and a table counts the digits before
-// each run. Runs are far shorter than their 16-bit counters allow, because the
-// table has a second use: it is small enough to stay in cache, and between two
-// of its rows a straight line comes within a cell or two of the truth. So a rank
-// can prefetch its whole path.
+// each run. The table has a second use: it is small enough to stay in cache, and
+// between two of its rows a straight line comes near the truth. So a rank can
+// prefetch its whole path.
 type series struct {
 	data       []byte
 	reciprocal uint64 // the high word of pos × reciprocal is the cell that holds pos
@@ -34,7 +33,8 @@ type series struct {
 }
 
 const (
-	runCells = 64
+	// runCells is the most that 16-bit counters allow at every width.
+	runCells = 256
 	// maxLen is the longest sequence. A reciprocal is exact well beyond it.
 	maxLen = 1 << 48
 )
