@@ -17,7 +17,7 @@ func ExampleRun() {
 		Shapes:      []wavelet.Shape{wavelet.Optimal},
 		Layouts:     []wavelet.Layout{wavelet.Binary, wavelet.Pruned},
 		Spacings:    []int{256},
-		Bitvectors:  []string{"plain"},
+		Bitvectors:  []string{"builtin"},
 		Queries:     100,
 	})
 	if err != nil {

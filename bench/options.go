@@ -13,6 +13,7 @@ import (
 )
 
 var bitvectors = map[string]func(words []uint64, length int) bitvec.Vector{
+	"builtin":    nil,
 	"plain":      func(words []uint64, length int) bitvec.Vector { return bitvec.NewPlain(words, length) },
 	"compressed": func(words []uint64, length int) bitvec.Vector { return bitvec.NewCompressed(words, length) },
 	"roaring":    func(words []uint64, length int) bitvec.Vector { return bitvec.NewRoaring(words, length) },
@@ -38,11 +39,13 @@ type Options struct {
 	// Full measures every combination of the lists' values.
 	Full bool
 
-	Shapes     []wavelet.Shape  // optimal, canonical, huffman, balanced
-	Layouts    []wavelet.Layout // fused, binary, pruned; for indexes too
-	Lambdas    []float64        // of fused trees: 1.5, 0, 4
-	Spacings   []int            // of pruned trees: AutoSpacing, 64, 1024, 16384, and 0 for no counters
-	Bitvectors []string         // of binary and pruned trees: "plain", "compressed", "roaring"; "sparse" on request
+	Shapes   []wavelet.Shape  // optimal, canonical, huffman, balanced
+	Layouts  []wavelet.Layout // fused, binary, pruned; for indexes too
+	Lambdas  []float64        // of fused trees: 1.5, 0, 4
+	Spacings []int            // of pruned trees: AutoSpacing, 64, 1024, 16384, and 0 for no counters
+	// Bitvectors are of binary and pruned trees: "builtin", "plain", "compressed",
+	// "roaring". The first is the tree's own; the rest, and "sparse", are package bitvec's.
+	Bitvectors []string
 
 	Presets     []fmindex.Preset // fast, small
 	SampleRates []int            // 32, 128
@@ -105,8 +108,8 @@ func (o *Options) Validate() error {
 
 func (o *Options) validateVariants() error {
 	for _, kind := range o.Bitvectors {
-		if bitvectors[kind] == nil {
-			return fmt.Errorf("unknown bitvector %q: choose from plain, compressed, roaring, sparse", kind)
+		if _, known := bitvectors[kind]; !known {
+			return fmt.Errorf("unknown bitvector %q: choose from builtin, plain, compressed, roaring, sparse", kind)
 		}
 	}
 	for _, t := range o.trees() {
@@ -142,7 +145,7 @@ func (o *Options) withDefaults() *Options {
 	filled.Layouts = listOr(o.Layouts, wavelet.Fused, wavelet.Binary, wavelet.Pruned)
 	filled.Lambdas = listOr(o.Lambdas, wavelet.DefaultLambda, 0, 4)
 	filled.Spacings = listOr(o.Spacings, AutoSpacing, 64, 1024, 16384, 0)
-	filled.Bitvectors = listOr(o.Bitvectors, "plain", "compressed", "roaring")
+	filled.Bitvectors = listOr(o.Bitvectors, "builtin", "plain", "compressed", "roaring")
 	filled.Presets = listOr(o.Presets, fmindex.Fast, fmindex.Small)
 	filled.SampleRates = listOr(o.SampleRates, 32, 128)
 	filled.PatternLengths = listOr(o.PatternLengths, 20, 8, 64)

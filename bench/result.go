@@ -89,7 +89,7 @@ type Tree struct {
 }
 
 // String names the variant, as in "pruned optimal s=64 roaring". It leaves out
-// an automatic spacing and plain bitvectors.
+// an automatic spacing and built-in bitvectors.
 func (t Tree) String() string {
 	name := fmt.Sprint(t.Layout, " ", t.Shape)
 	switch {
@@ -100,7 +100,7 @@ func (t Tree) String() string {
 	case t.Spacing != nil && *t.Spacing != AutoSpacing:
 		name += " s=" + strconv.Itoa(*t.Spacing)
 	}
-	if t.Bitvector != "" && t.Bitvector != "plain" {
+	if t.Bitvector != "" && t.Bitvector != "builtin" {
 		name += " " + t.Bitvector
 	}
 	return name

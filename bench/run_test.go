@@ -43,7 +43,7 @@ func TestRunMeasuresEveryVariant(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, total, steps)
 	assert.Equal(t, 8, result.Text.Distinct)
-	require.Len(t, result.Trees, 22)
+	require.Len(t, result.Trees, 24)
 	require.Len(t, result.Indexes, 6)
 
 	measured := func(queries int, timings ...Timing) {
@@ -122,7 +122,7 @@ func TestRunStopsWhenCancelled(t *testing.T) {
 func TestVariants(t *testing.T) {
 	o := Options{
 		Shapes: []wavelet.Shape{wavelet.Huffman, wavelet.Optimal, wavelet.Huffman}, Layouts: []wavelet.Layout{wavelet.Pruned, wavelet.Fused},
-		Lambdas: []float64{0, 2.5}, Spacings: []int{AutoSpacing, 0}, Bitvectors: []string{"plain", "sparse"}, SampleRates: []int{4, 0},
+		Lambdas: []float64{0, 2.5}, Spacings: []int{AutoSpacing, 0}, Bitvectors: []string{"builtin", "sparse"}, SampleRates: []int{4, 0},
 	}
 	assert.Equal(t, "[pruned huffman pruned huffman s=none pruned huffman sparse pruned optimal fused huffman λ=0 fused huffman λ=2.5 fused optimal λ=0]",
 		fmt.Sprint(o.withDefaults().trees()))

@@ -89,7 +89,7 @@ func treeOptions(t bench.Tree) string {
 	if t.Spacing != nil && *t.Spacing != bench.AutoSpacing {
 		fields = append(fields, fmt.Sprintf("Spacing: new(%d)", *t.Spacing))
 	}
-	if t.Bitvector != "" && t.Bitvector != "plain" {
+	if t.Bitvector != "" && t.Bitvector != "builtin" {
 		fields = append(fields, fmt.Sprintf("Bits: func(w []uint64, n int) bitvec.Vector { return bitvec.New%s(w, n) }", exported(t.Bitvector)))
 	}
 	return "wavelet.Options{" + strings.Join(fields, ", ") + "}"

@@ -85,7 +85,7 @@ func TestSpacingSeriesVariesOnlyTheSpacing(t *testing.T) {
 }
 
 func TestSpacingCurveStartsFromTheSameTreeUnpruned(t *testing.T) {
-	for bits, want := range map[string]string{"plain": "not pruned\n4.00 bits", "roaring": "auto\n5.00 bits"} {
+	for bits, want := range map[string]string{"builtin": "not pruned\n4.00 bits", "roaring": "auto\n5.00 bits"} {
 		result := given()
 		result.Trees[1].Bitvector = bits
 		charts, err := New("", false, result).spacingCharts()

@@ -50,9 +50,9 @@ func given() *bench.Result {
 		Trees: []bench.Tree{
 			tree(bench.Tree{Lambda: new(1.5)}, 600, 200, 150),
 			tree(bench.Tree{Layout: wavelet.Binary, Bitvector: "roaring"}, 400, 900, 900),
-			tree(bench.Tree{Layout: wavelet.Pruned, Bitvector: "plain", Spacing: new(0)}, 450, 100, 2e6),
-			tree(bench.Tree{Layout: wavelet.Pruned, Bitvector: "plain", Spacing: new(bench.AutoSpacing)}, 500, 130, 400),
-			tree(bench.Tree{Layout: wavelet.Pruned, Shape: wavelet.Huffman, Bitvector: "plain", Spacing: new(bench.AutoSpacing)}, 510, 300, 450),
+			tree(bench.Tree{Layout: wavelet.Pruned, Bitvector: "builtin", Spacing: new(0)}, 450, 100, 2e6),
+			tree(bench.Tree{Layout: wavelet.Pruned, Bitvector: "builtin", Spacing: new(bench.AutoSpacing)}, 500, 130, 400),
+			tree(bench.Tree{Layout: wavelet.Pruned, Shape: wavelet.Huffman, Bitvector: "builtin", Spacing: new(bench.AutoSpacing)}, 510, 300, 450),
 		},
 		Indexes: []bench.Index{
 			index(bench.Index{SampleRate: 32}, 500, 1000, 700, 40),
@@ -141,7 +141,7 @@ func TestCSV(t *testing.T) {
 	rows, err := csv.NewReader(strings.NewReader(out)).ReadAll()
 	require.NoError(t, err)
 	assert.Len(t, rows, 1+5*6+3*4+2*2)
-	assert.Contains(t, out, "\nbook,800,1.5,tree,pruned optimal s=none,pruned,optimal,,none,plain,3,,,450,4.5,2,0.5,false,access,,batched,25,24.5,25.5,9\n")
+	assert.Contains(t, out, "\nbook,800,1.5,tree,pruned optimal s=none,pruned,optimal,,none,builtin,3,,,450,4.5,2,0.5,false,access,,batched,25,24.5,25.5,9\n")
 	assert.Contains(t, out, "\nbook,800,1.5,index,fast fused /8,fused,,,,,,fast,8,800,8,2,0.5,false,locate,20,per hit,200,196,204,9\n")
 }
 
