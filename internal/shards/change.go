@@ -1,7 +1,6 @@
 package shards
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -11,9 +10,6 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"slices"
-	"strings"
-	"syscall"
 
 	"github.com/gofrs/flock"
 )
@@ -98,49 +94,6 @@ func (c *Change) prepare(replace bool) error {
 	return nil
 }
 
-// holdsIndex tells an index from a directory that is free to hold one. Anything
-// else is an error.
-func holdsIndex(dir string) (bool, error) {
-	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
-		return false, fmt.Errorf("%s is a file, not an index, and is never replaced; choose another path", dir)
-	}
-	manifest, _ := readManifestFile(dir) // one that cannot be read counts as damaged
-	files, err := os.ReadDir(dir)
-	if err != nil {
-		return false, err
-	}
-	names := make([]string, len(files))
-	for i, f := range files {
-		names[i] = f.Name()
-	}
-	return HoldsIndex(dir, names, manifest)
-}
-
-// HoldsIndex is holdsIndex for a directory anywhere, given the names in it and
-// the content of its manifest, if any.
-func HoldsIndex(dir string, names []string, manifest []byte) (bool, error) {
-	if bytes.HasPrefix(manifest, []byte(manifestMagic)) {
-		return true, nil
-	}
-	hasData := slices.ContainsFunc(names, IsDataFile)
-	hasManifest := false
-	for _, name := range names {
-		switch {
-		case name == ManifestName && hasData: // ours, with its start damaged
-			hasManifest = true
-		case name != lockName && name != tempName && !IsDataFile(name):
-			return false, fmt.Errorf("%s is not an index (it holds %q), and is never replaced; choose another path", dir, name)
-		}
-	}
-	return hasManifest, nil
-}
-
-// IsDataFile reports whether name could be that of a shard or a names file.
-func IsDataFile(name string) bool {
-	suffix := filepath.Ext(name)
-	return (suffix == shardSuffix || suffix == namesSuffix) && isID(strings.TrimSuffix(name, suffix))
-}
-
 // Amend starts a change to the index in dir, and returns its manifest.
 func Amend(dir string) (*Change, *Manifest, error) {
 	if _, err := ReadManifest(dir); err != nil {
@@ -209,38 +162,6 @@ func (c *Change) Put(name string, write func(io.Writer) error) error {
 	return nil
 }
 
-// PutFile writes a new file at temp, syncs it and renames it to path.
-func PutFile(temp, path string, write func(io.Writer) error) error {
-	f, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return err
-	}
-	if err = write(smallWrites{f}); err == nil {
-		err = f.Sync()
-	}
-	if err = cmp.Or(err, f.Close()); err == nil {
-		err = os.Rename(temp, path)
-	}
-	if err != nil {
-		_ = os.Remove(temp)
-	}
-	return err
-}
-
-// smallWrites writes 64 KiB at a time. Linux caches a file in units as large as
-// the writes that made it, and maps a whole unit at a touch: after large writes,
-// one query would make tens of megabytes resident.
-type smallWrites struct{ w io.Writer }
-
-func (s smallWrites) Write(p []byte) (written int, err error) {
-	for written < len(p) && err == nil {
-		var n int
-		n, err = s.w.Write(firstBytes(p[written:], 64<<10))
-		written += n
-	}
-	return written, err
-}
-
 // Commit makes m the index, and removes the files that only the old one needed.
 func (c *Change) Commit(ctx context.Context, m *Manifest) error {
 	data, err := m.Encode()
@@ -267,21 +188,6 @@ func (c *Change) Commit(ctx context.Context, m *Manifest) error {
 	}
 	c.sweep(m)
 	return nil
-}
-
-// syncDir makes renames in dir durable, where the system has a way to.
-func syncDir(dir string) error {
-	if runtime.GOOS == "windows" {
-		return nil
-	}
-	f, err := os.Open(dir)
-	if err == nil {
-		err = cmp.Or(f.Sync(), f.Close())
-	}
-	if errors.Is(err, syscall.EINVAL) || errors.Is(err, errors.ErrUnsupported) || errors.Is(err, fs.ErrPermission) {
-		return nil
-	}
-	return err
 }
 
 // Close undoes a change that was not committed, and frees the lock. Whatever it

@@ -1,6 +1,7 @@
 package shards
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -8,6 +9,10 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
+	"time"
+
+	"github.com/rogpeppe/go-internal/robustio"
 
 	"github.com/ossa/ossa/fmindex"
 )
@@ -37,12 +42,24 @@ func readManifestFile(dir string) ([]byte, error) {
 	if info, err = os.Stat(path); errors.Is(err, fs.ErrNotExist) || err == nil && !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("%s: %w: the directory has no manifest", dir, fmindex.ErrNotIndex)
 	}
-	f, err := os.Open(path)
+	f, err := openManifest(path)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = f.Close() }()
 	return io.ReadAll(io.LimitReader(f, maxManifest+1))
+}
+
+// openManifest waits out the moment in which Windows refuses to open a file that
+// is being replaced.
+func openManifest(path string) (*os.File, error) {
+	for wait := time.Millisecond; ; wait *= 2 {
+		f, err := os.Open(path)
+		if !robustio.IsEphemeralError(err) || wait > time.Second {
+			return f, err
+		}
+		time.Sleep(wait)
+	}
 }
 
 // OpenDir opens an index directory. It takes no lock: if a writer removes a
@@ -55,17 +72,60 @@ func OpenDir(dir string) (*Set, *Manifest, error) {
 			return nil, nil, err
 		}
 		set, err := Open(m, Dir(dir))
-		if !errors.Is(err, fs.ErrNotExist) {
+		missing := errors.Is(err, fs.ErrNotExist)
+		// Windows denies access to a file that is on its way out.
+		if !missing && !errors.Is(err, fs.ErrPermission) {
 			return set, m, err
 		}
 		if m.Equal(tried) {
-			return nil, nil, damaged("a file that the manifest lists is missing: %v", err)
+			if missing {
+				err = damaged("a file that the manifest lists is missing: %v", err)
+			}
+			return nil, nil, err
 		}
 		tried = m
 	}
 }
 
-// Equal reports whether two manifests describe the same index.
-func (m *Manifest) Equal(other *Manifest) bool {
-	return other != nil && m.Settings == other.Settings && slices.Equal(m.Entries, other.Entries)
+// holdsIndex tells an index from a directory that is free to hold one. Anything
+// else is an error.
+func holdsIndex(dir string) (bool, error) {
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return false, fmt.Errorf("%s is a file, not an index, and is never replaced; choose another path", dir)
+	}
+	manifest, _ := readManifestFile(dir) // one that cannot be read counts as damaged
+	files, err := os.ReadDir(dir)
+	if err != nil {
+		return false, err
+	}
+	names := make([]string, len(files))
+	for i, f := range files {
+		names[i] = f.Name()
+	}
+	return HoldsIndex(dir, names, manifest)
+}
+
+// HoldsIndex is holdsIndex for a directory anywhere, given the names in it and
+// the content of its manifest, if any.
+func HoldsIndex(dir string, names []string, manifest []byte) (bool, error) {
+	if bytes.HasPrefix(manifest, []byte(manifestMagic)) {
+		return true, nil
+	}
+	hasData := slices.ContainsFunc(names, IsDataFile)
+	hasManifest := false
+	for _, name := range names {
+		switch {
+		case name == ManifestName && hasData: // ours, with its start damaged
+			hasManifest = true
+		case name != lockName && name != tempName && !IsDataFile(name):
+			return false, fmt.Errorf("%s is not an index (it holds %q), and is never replaced; choose another path", dir, name)
+		}
+	}
+	return hasManifest, nil
+}
+
+// IsDataFile reports whether name could be that of a shard or a names file.
+func IsDataFile(name string) bool {
+	suffix := filepath.Ext(name)
+	return (suffix == shardSuffix || suffix == namesSuffix) && isID(strings.TrimSuffix(name, suffix))
 }

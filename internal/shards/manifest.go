@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"hash/crc32"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -203,4 +204,9 @@ func isID(s string) bool {
 
 func damaged(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", fmindex.ErrDamaged, fmt.Sprintf(format, args...))
+}
+
+// Equal reports whether two manifests describe the same index.
+func (m *Manifest) Equal(other *Manifest) bool {
+	return other != nil && m.Settings == other.Settings && slices.Equal(m.Entries, other.Entries)
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sort"
+	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -110,9 +111,9 @@ func (s *Set) Close() error {
 }
 
 // Blame adds the shard's file name to an error that its bytes caused, and
-// returns any other, or nil, as it is.
+// returns any other, or nil, as it is. A mapped shard has named itself already.
 func (e *Entry) Blame(err error) error {
-	if errors.Is(err, fmindex.ErrDamaged) || errors.Is(err, fmindex.ErrTruncated) {
+	if (errors.Is(err, fmindex.ErrDamaged) || errors.Is(err, fmindex.ErrTruncated)) && !strings.Contains(err.Error(), e.ShardFile()) {
 		return fmt.Errorf("%s: %w", e.ShardFile(), err)
 	}
 	return err
