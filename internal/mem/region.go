@@ -62,7 +62,7 @@ func Allocate(n int) (*Region, error) {
 func (r *Region) Bytes() []byte { return r.data }
 
 // Discard lets the system take back bytes from..to of an allocated region.
-// What they hold afterwards is undefined.
+// They must not be touched again: on Windows that is a fault.
 func (r *Region) Discard(from, to int) {
 	if r.release != nil {
 		discard(wholeHugePages(r.data[from:to]))

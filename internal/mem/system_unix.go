@@ -4,6 +4,8 @@ package mem
 
 import (
 	"os"
+	"runtime"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
@@ -26,8 +28,20 @@ func allocate(n int) ([]byte, error) {
 
 func free(data []byte) error { return unix.Munmap(data[:cap(data)]) }
 
+// discard is advice: failing only costs memory.
 func discard(b []byte) {
-	if len(b) > 0 {
-		_ = unix.Madvise(b, unix.MADV_DONTNEED) // advice: failing only costs memory
+	switch {
+	case len(b) == 0:
+	case runtime.GOOS == "linux":
+		_ = unix.Madvise(b, unix.MADV_DONTNEED)
+	default: // macOS keeps the contents of such pages, and so their memory
+		_ = mapAfresh(b)
 	}
+}
+
+// mapAfresh puts untouched pages in the place of b, which must be whole pages.
+func mapAfresh(b []byte) error {
+	_, err := unix.MmapPtr(-1, 0, unsafe.Pointer(unsafe.SliceData(b)), uintptr(len(b)),
+		unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON|unix.MAP_FIXED)
+	return err
 }
