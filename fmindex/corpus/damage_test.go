@@ -43,6 +43,7 @@ func describeHits(ix *Index, pattern string) (string, error) {
 
 func requireBlamesFiles(t *testing.T, err error) {
 	t.Helper()
+	require.LessOrEqual(t, strings.Count(fmt.Sprint(err), ".shard"), 1, "a file is named once: %v", err)
 	for _, cause := range []error{fmindex.ErrDamaged, fmindex.ErrTruncated, fmindex.ErrNotIndex, fmindex.ErrVersion} {
 		if errors.Is(err, cause) {
 			return

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/ossa/ossa/fmindex"
 	"github.com/ossa/ossa/internal/shards"
@@ -80,19 +79,30 @@ func (ix *Index) Count(pattern []byte) (int, error) {
 // CountAll returns how often each pattern occurs. It is several times faster
 // than calling Count for each, and runs on the calling goroutine.
 func (ix *Index) CountAll(ctx context.Context, patterns [][]byte) ([]int, error) {
-	const batch = 1 << 14 // between looks at the context
-	if len(patterns) <= batch {
+	if batchLen(patterns) == len(patterns) {
 		return ix.set.CountAll(ctx, patterns)
 	}
 	totals := make([]int, 0, len(patterns))
-	for part := range slices.Chunk(patterns, batch) {
-		counts, err := ix.set.CountAll(ctx, part)
+	for len(patterns) > 0 {
+		n := batchLen(patterns)
+		counts, err := ix.set.CountAll(ctx, patterns[:n])
 		if err != nil {
 			return nil, err
 		}
-		totals = append(totals, counts...)
+		totals, patterns = append(totals, counts...), patterns[n:]
 	}
 	return totals, nil
+}
+
+// batchLen returns how many patterns to count between looks at the context. Even
+// long ones go several at a time, for their cache misses to overlap.
+func batchLen(patterns [][]byte) int {
+	const fewest, most, mostBytes = 64, 1 << 14, 2 << 20
+	n, size := 0, 0
+	for n < min(len(patterns), most) && (n < fewest || size < mostBytes) {
+		n, size = n+1, size+len(patterns[n])
+	}
+	return n
 }
 
 // Name returns a document's name. Names are cheapest in document order.
@@ -148,49 +158,3 @@ func (ix *Index) Extract(ctx context.Context, w io.Writer, doc, offset, length i
 
 // Verify checks every byte of the index.
 func (ix *Index) Verify(ctx context.Context) error { return ix.set.Verify(ctx) }
-
-// Info describes an index.
-type Info struct {
-	Documents  int
-	TextBytes  int
-	FileBytes  int // all files but the manifest
-	Preset     fmindex.Preset
-	Layout     fmindex.Layout
-	SampleRate int // 0 is count-only
-	Shards     []ShardInfo
-}
-
-// ShardInfo describes a shard.
-type ShardInfo struct {
-	File       string // its name in the directory
-	Documents  int    // those that start in it
-	TextBytes  int
-	FileBytes  int // its names file included
-	NamesBytes int
-	Sequences  bool // its documents are upper-cased
-	Cut        bool // its last document goes on in the next shard
-}
-
-// Info describes the index from its manifest alone.
-func (ix *Index) Info() Info {
-	s := ix.set
-	info := Info{
-		Documents: s.Documents, TextBytes: s.TextBytes, FileBytes: s.FileBytes,
-		Preset: s.Preset, Layout: s.Layout, SampleRate: s.SampleRate,
-	}
-	for _, shard := range s.Shards {
-		info.Shards = append(info.Shards, ShardInfo{
-			File: shard.ShardFile(), Documents: shard.Documents(), TextBytes: shard.TextBytes,
-			FileBytes: shard.ShardSize + shard.NamesSize, NamesBytes: shard.NamesSize,
-			Sequences: shard.Sequences, Cut: shard.Tail > 0,
-		})
-	}
-	return info
-}
-
-// ShardStats measures the sections and trees of one of Info.Shards.
-func (ix *Index) ShardStats(shard int) (fmindex.Stats, error) {
-	s := ix.set.Shards[shard]
-	stats, err := s.Index.Stats()
-	return stats, s.Blame(err)
-}

@@ -312,3 +312,26 @@ func TestQueriesFailAfterClose(t *testing.T) {
 	_, err = ix.Name(0)
 	assert.ErrorIs(t, err, fmindex.ErrClosed)
 }
+
+// endingContext ends once it has been asked a number of times.
+type endingContext struct {
+	context.Context
+	looks int
+}
+
+func (c *endingContext) Err() error {
+	if c.looks--; c.looks < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestCountAllLooksAtItsContextBetweenLongPatterns(t *testing.T) {
+	ix, _ := buildTexts(t, nil, "abab")
+	patterns := slices.Repeat([][]byte{make([]byte, 64<<10), []byte("ab"), []byte("ba")}, 100)
+	counts, err := ix.CountAll(t.Context(), patterns)
+	require.NoError(t, err)
+	assert.Equal(t, slices.Repeat([]int{0, 2, 1}, 100), counts)
+	_, err = ix.CountAll(&endingContext{t.Context(), 2}, patterns)
+	assert.ErrorIs(t, err, context.Canceled)
+}

@@ -146,7 +146,7 @@ func (m *Matches) Occurrences(ctx context.Context, limit int) iter.Seq2[Occurren
 // Page returns up to n matches, skipping the first from, in time proportional to
 // n. Their order is fixed for one index: shard by shard, and within a shard by
 // mismatches, strand and length, and then by the text from the hit on, with
-// matches across its cut last.
+// matches across its cut last. It panics if from or n is negative.
 func (m *Matches) Page(ctx context.Context, from, n int) ([]Occurrence, error) {
 	if err := m.checkSampled(); err != nil {
 		return nil, err
