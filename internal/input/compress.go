@@ -65,6 +65,12 @@ func detectPacked(head []byte) string {
 		return "7z"
 	case hasPrefix(head, "\x04\x22\x4d\x18"):
 		return "lz4"
+	case hasPrefix(head, "\x5d\x00\x00") && hasPrefix(head[min(5, len(head)):], "\xff\xff\xff\xff\xff\xff\xff\xff"):
+		return "lzma" // it has no magic number, but xz writes these properties and no size
+	case hasPrefix(head, "LZIP\x01"):
+		return "lzip"
+	case hasPrefix(head, "\x1f\x9d"):
+		return "compress (.Z)"
 	case hasPrefix(head, "PAR1\x15"):
 		return "Parquet"
 	}

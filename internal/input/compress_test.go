@@ -186,3 +186,16 @@ func TestWindowLimit(t *testing.T) {
 	})
 	assert.Less(t, size, opts.Memory())
 }
+
+func TestPackedDataIsKeptWithAWarning(t *testing.T) {
+	for kind, data := range map[string]string{
+		"lzma":          "\x5d\x00\x00\x80\x00\xff\xff\xff\xff\xff\xff\xff\xff\x00\x83\xff",
+		"lzip":          "LZIP\x01\x0c\x00\x83\xff",
+		"compress (.Z)": "\x1f\x9d\x90a\x00",
+	} {
+		report, err := Read(t.Context(), strings.NewReader(data), "f", nil, new(probeSink))
+		require.NoError(t, err)
+		assert.Equal(t, []string{"f: it holds " + kind + " data, which is read as bytes; unpack it to search its text"}, report.Warnings)
+	}
+	assert.Empty(t, detectPacked([]byte("]\x00\x00\x00")), "a bracket in UTF-32")
+}

@@ -122,9 +122,3 @@ func TestOtherForms(t *testing.T) {
 		assert.Equal(t, want, OtherForms([]byte(pattern)), "%+q", pattern)
 	}
 }
-
-func TestUpper(t *testing.T) {
-	p := []byte("`azAZ{é\xff")
-	Upper(p)
-	assert.Equal(t, "`AZAZ{é\xff", string(p))
-}

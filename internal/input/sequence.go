@@ -9,15 +9,6 @@ import (
 // maxID is the longest ID of a FASTA or FASTQ record. Its description has no limit.
 const maxID = 64 << 10
 
-// Upper upper-cases the ASCII letters of p in place, as FASTA and FASTQ records are.
-func Upper(p []byte) {
-	for i, b := range p {
-		if 'a' <= b && b <= 'z' {
-			p[i] = b - ('a' - 'A')
-		}
-	}
-}
-
 // residues maps each byte allowed in a sequence to what is stored for it, and the rest to zero.
 // The signs are the stop codon and the gaps and unknowns of alignments.
 var residues = func() (table [256]byte) {

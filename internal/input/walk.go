@@ -186,7 +186,7 @@ func (t *traversal) enter(e entry) error {
 func (t *traversal) reasonToSkip(e entry) string {
 	found := e.relative != ""
 	switch {
-	case slices.ContainsFunc(t.index, e.isWithin):
+	case slices.ContainsFunc(t.index, e.isWithin), e.mode.IsDir() && slices.ContainsFunc(t.index, e.isSame):
 		return "the index itself"
 	case t.entered[e.resolved]:
 		return "already read"
@@ -211,6 +211,13 @@ func (t *traversal) reasonToSkip(e entry) string {
 func (e entry) isWithin(dir string) bool {
 	rest, ok := strings.CutPrefix(e.resolved, dir)
 	return ok && (rest == "" || os.IsPathSeparator(rest[0]))
+}
+
+// isSame sees through a name in another case, as macOS allows, and a second mount.
+func (e entry) isSame(dir string) bool {
+	own, ownErr := os.Stat(e.name)
+	other, otherErr := os.Stat(dir)
+	return ownErr == nil && otherErr == nil && os.SameFile(own, other)
 }
 
 func (e entry) matches(glob string) bool {
