@@ -13,6 +13,7 @@ import (
 
 	"github.com/ossa/ossa/bench"
 	"github.com/ossa/ossa/internal/benchreport"
+	"github.com/ossa/ossa/internal/cli"
 	"github.com/ossa/ossa/internal/shards"
 )
 
@@ -24,7 +25,7 @@ const defaultBenchSize = 256 << 20
 type benchJob struct {
 	inputs      inputs
 	options     bench.Options
-	size        byteSize
+	size        cli.Size
 	json, csv   bool
 	page, chart string
 }
@@ -107,10 +108,10 @@ func (j *benchJob) run(cmd *cobra.Command, args []string) error {
 // warn tells, before the long work, of what might make it a waste.
 func (j *benchJob) warn(text []byte, truncated bool) {
 	if truncated && j.size == 0 {
-		warnf("measuring only the first %s; --size sets how much, and each byte takes about %d of memory", formatSize(len(text)), j.options.Memory(1))
+		warnf("measuring only the first %s; --size sets how much, and each byte takes about %d of memory", cli.FormatSize(len(text)), j.options.Memory(1))
 	}
 	if need := j.options.Memory(len(text)); need > shards.DefaultMemory() {
-		warnf("this takes about %s, over half of the memory; lower --size or measure fewer variants if it runs out", formatSize(need))
+		warnf("this takes about %s, over half of the memory; lower --size or measure fewer variants if it runs out", cli.FormatSize(need))
 	}
 	if j.options.Words && isMuchBeyondASCII(text) {
 		warnf("--words takes only runs of [A-Za-z0-9_]; this text has many other characters, which split words or are left out")

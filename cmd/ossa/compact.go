@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/internal/cli"
 	"github.com/ossa/ossa/internal/ingest"
 	"github.com/ossa/ossa/internal/shards"
 )
@@ -52,9 +53,9 @@ func runCompact(cmd *cobra.Command, args []string, limits shardFlags) error {
 	case err != nil:
 		return err
 	case after < before:
-		fmt.Fprintf(os.Stderr, "merged %s into %d\n", plural(before, "shard"), after)
+		fmt.Fprintf(os.Stderr, "merged %s into %d\n", cli.Plural(before, "shard"), after)
 	case before > 1:
-		fmt.Fprintf(os.Stderr, "left %s: no two neighbours of one kind fit in a shard within --memory and --shard-size\n", plural(before, "shard"))
+		fmt.Fprintf(os.Stderr, "left %s: no two neighbours of one kind fit in a shard within --memory and --shard-size\n", cli.Plural(before, "shard"))
 	default:
 		fmt.Fprintln(os.Stderr, "nothing to merge")
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/internal/cli"
 	"github.com/ossa/ossa/internal/input"
 )
 
@@ -63,7 +64,7 @@ func (j *countJob) run(cmd *cobra.Command, args []string) error {
 	}
 	defer func() { _ = index.Close() }()
 
-	printer := countPrinter{style: newStyle(*j.asJSON), hex: j.patterns.hex}
+	printer := countPrinter{Style: newStyle(*j.asJSON), hex: j.patterns.hex}
 	advisor := missAdvisor{index: index, padding: len(j.files) > 0}
 	size := largeBatch
 	if j.patterns.branches() {
@@ -187,7 +188,7 @@ func readPatternFile(path string, options *input.PatternOptions, add func(input.
 }
 
 type countPrinter struct {
-	style
+	cli.Style
 	hex bool
 }
 
@@ -195,7 +196,7 @@ type countPrinter struct {
 func (p countPrinter) format(b *batch) {
 	out := b.output[:0]
 	for i, pattern := range b.patterns {
-		out = p.shared().AppendCount(out, b.counts[i], pattern, b.ids[i], p.hex)
+		out = p.AppendCount(out, b.counts[i], pattern, b.ids[i], p.hex)
 	}
 	b.output = out
 }

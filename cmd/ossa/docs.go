@@ -72,10 +72,10 @@ func (j *docsJob) run(cmd *cobra.Command, args []string) error {
 			return cmp.Or(err, out.Flush())
 		}
 		line := out.AvailableBuffer()
-		if style.json {
+		if style.JSON {
 			line = append(appendJSONDocument(line, doc, name), '}')
 		} else {
-			line = style.appendField(line, []byte(name))
+			line = style.AppendField(line, []byte(name))
 		}
 		if _, err := out.Write(append(line, '\n')); err != nil {
 			return err

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/internal/cli"
 )
 
 func init() { subcommands = append(subcommands, newExtractCommand) }
@@ -72,7 +73,7 @@ func (j *extractJob) chooseDocuments(cmd *cobra.Command, index *corpus.Index) (f
 		return doc, doc + 1, err
 	case cmd.Flags().Changed("doc-number"):
 		if j.number >= documents {
-			return 0, 0, fmt.Errorf("there is no document %d: the index has %s, numbered from 0", j.number, plural(documents, "document"))
+			return 0, 0, fmt.Errorf("there is no document %d: the index has %s, numbered from 0", j.number, cli.Plural(documents, "document"))
 		}
 		return j.number, j.number + 1, nil
 	case documents > 1 && (j.offset > 0 || j.length >= 0):
@@ -138,7 +139,7 @@ func (p *jsonParts) Write(text []byte) (int, error) {
 
 func (p *jsonParts) emit(n int) error {
 	line := fmt.Appendf(nil, `%s,"offset":%d,"length":%d,`, p.prefix, p.offset, n)
-	_, err := p.out.Write(append(appendJSONText(line, "text", p.pending[:n]), "}\n"...))
+	_, err := p.out.Write(append(cli.AppendJSONText(line, "text", p.pending[:n]), "}\n"...))
 	p.offset, p.pending = p.offset+n, append(p.pending[:0], p.pending[n:]...)
 	return err
 }

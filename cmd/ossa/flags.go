@@ -7,8 +7,6 @@ import (
 	"strconv"
 
 	"github.com/spf13/cobra"
-
-	"github.com/ossa/ossa/internal/cli"
 )
 
 // addQueryFlags adds the flags that every query has, and returns --json's value.
@@ -28,8 +26,6 @@ func addThreadsFlag(cmd *cobra.Command) {
 		return nil
 	})
 }
-
-type byteSize = cli.Size
 
 // notNegative refuses a negative value given for any of the named flags.
 func notNegative(cmd *cobra.Command, names ...string) error {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/ossa/ossa/fmindex"
 	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/internal/cli"
 )
 
 func init() { subcommands = append(subcommands, newInfoCommand) }
@@ -113,17 +114,17 @@ func (d *indexDescription) print(out io.Writer) error {
 	}
 	size := func(bytes int) string {
 		if d.TextBytes == 0 {
-			return plural(bytes, "byte")
+			return cli.Plural(bytes, "byte")
 		}
-		return fmt.Sprintf("%s, %.3f of the text", plural(bytes, "byte"), float64(bytes)/float64(d.TextBytes))
+		return fmt.Sprintf("%s, %.3f of the text", cli.Plural(bytes, "byte"), float64(bytes)/float64(d.TextBytes))
 	}
 	row("documents", "%s", humanize.Comma(int64(d.Documents)))
-	row("text", "%s", plural(d.TextBytes, "byte"))
+	row("text", "%s", cli.Plural(d.TextBytes, "byte"))
 	row("index", "%s", size(d.IndexBytes))
 	for _, section := range d.Sections {
 		row("  "+section.Name, "%s", size(section.Bytes))
 	}
-	row("shards", "%d, with %s in documents", d.Shards, plural(d.Cuts, "cut"))
+	row("shards", "%d, with %s in documents", d.Shards, cli.Plural(d.Cuts, "cut"))
 	row("preset", "%s", d.Preset)
 	row("layout", "%s", d.Layout)
 	if d.SampleRate == 0 {
@@ -131,7 +132,7 @@ func (d *indexDescription) print(out io.Writer) error {
 	} else {
 		row("sample rate", "%d", d.SampleRate)
 	}
-	row("trees", "%s, with %s", humanize.Comma(int64(d.Trees)), plural(d.Nodes, "node"))
+	row("trees", "%s, with %s", humanize.Comma(int64(d.Trees)), cli.Plural(d.Nodes, "node"))
 	row("a symbol's path", "%.2f nodes and %.2f code bits, on average", d.Visits, d.CodeBits)
 	return table.Flush()
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/internal/cli"
 )
 
 func init() { subcommands = append(subcommands, newLocateCommand) }
@@ -53,8 +54,8 @@ func (j *locateJob) run(cmd *cobra.Command, index *corpus.Index, q corpus.Query)
 		return err
 	}
 	out := newStdout()
-	printer := hitPrinter{style: newStyle(*j.asJSON), locateJob: j, index: index, doc: -1}
-	if printer.feature = printer.appendField(nil, q.Pattern); j.patterns.hex {
+	printer := hitPrinter{Style: newStyle(*j.asJSON), locateJob: j, index: index, doc: -1}
+	if printer.feature = printer.AppendField(nil, q.Pattern); j.patterns.hex {
 		printer.feature = hex.AppendEncode(nil, q.Pattern)
 	}
 	for o, err := range matches.Occurrences(cmd.Context(), j.limit) {
@@ -73,7 +74,7 @@ func (j *locateJob) run(cmd *cobra.Command, index *corpus.Index, q corpus.Query)
 }
 
 type hitPrinter struct {
-	style
+	cli.Style
 	*locateJob
 	index   *corpus.Index
 	feature []byte // BED's name column
@@ -88,15 +89,15 @@ func (p *hitPrinter) print(out *bufio.Writer, o *corpus.Occurrence) error {
 			return err
 		}
 		p.doc = o.Doc
-		if p.json {
+		if p.JSON {
 			p.prefix = append(appendJSONDocument(p.prefix[:0], o.Doc, name), `,"offset":`...)
 		} else {
-			p.prefix = append(p.appendField(p.prefix[:0], []byte(name)), '\t')
+			p.prefix = append(p.AppendField(p.prefix[:0], []byte(name)), '\t')
 		}
 	}
 	line := appendInt(append(out.AvailableBuffer(), p.prefix...), o.Offset)
 	switch {
-	case p.json:
+	case p.JSON:
 		if p.patterns.branches() {
 			line = appendInt(append(line, `,"length":`...), o.Length)
 		}
@@ -127,10 +128,4 @@ func (f *patternFlags) appendJSONKind(line []byte, o *corpus.Occurrence) []byte 
 		line = append(append(line, `,"strand":"`...), strandOf(o), '"')
 	}
 	return line
-}
-
-// appendJSONDocument opens an object with the members that identify a document.
-func appendJSONDocument(line []byte, doc int, name string) []byte {
-	line = appendJSONText(append(line, '{'), "doc", []byte(name))
-	return appendInt(append(line, `,"doc_number":`...), doc)
 }

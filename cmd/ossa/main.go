@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/ossa/ossa/internal/cli"
 )
 
 // subcommands holds one constructor from each subcommand's file.
@@ -89,5 +91,5 @@ func exitInterrupted() {
 
 // warnf prints one message on standard error.
 func warnf(format string, args ...any) {
-	fmt.Fprintf(os.Stderr, "ossa: %s\n", printable(fmt.Sprintf(format, args...)))
+	fmt.Fprintf(os.Stderr, "ossa: %s\n", cli.Printable(fmt.Sprintf(format, args...)))
 }

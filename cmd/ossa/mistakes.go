@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"syscall"
 
@@ -62,13 +63,22 @@ func remedy(cmd *cobra.Command, err error) string {
 		{fmindex.ErrVersion, "use the version of ossa that built the index, or build it again"},
 		{fmindex.ErrDamaged, "restore the index from a copy, or build it again with 'ossa build --force'"},
 		{fmindex.ErrTruncated, "copy the index again, or build it again with 'ossa build --force'"},
-		{syscall.ENOSPC, "free some space and run the command again"},
+		{diskFull(), "free some space and run the command again"},
 	} {
 		if errors.Is(err, known.cause) {
 			return "\n" + known.advice
 		}
 	}
 	return ""
+}
+
+// diskFull returns the system's error for a full disk. Windows never gives ENOSPC.
+func diskFull() error {
+	const windowsDiskFull = syscall.Errno(112)
+	if runtime.GOOS == "windows" {
+		return windowsDiskFull
+	}
+	return syscall.ENOSPC
 }
 
 // openIndex opens the index that is a command's first argument.

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/internal/cli"
 )
 
 func init() { subcommands = append(subcommands, newNextCommand) }
@@ -49,10 +50,10 @@ func (j *nextJob) run(cmd *cobra.Command, index *corpus.Index, q corpus.Query) e
 		if j.patterns.hex {
 			character = hex.AppendEncode(nil, character)
 		}
-		if style.json {
-			out = append(appendJSONText(fmt.Appendf(out, `{"count":%d,`, f.Count), "character", character), "}\n"...)
+		if style.JSON {
+			out = append(cli.AppendJSONText(fmt.Appendf(out, `{"count":%d,`, f.Count), "character", character), "}\n"...)
 		} else {
-			out = append(style.appendField(append(appendInt(out, f.Count), '\t'), character), '\n')
+			out = append(style.AppendField(append(appendInt(out, f.Count), '\t'), character), '\n')
 		}
 	}
 	_, err = os.Stdout.Write(out)

@@ -1,12 +1,16 @@
 package main
 
 import (
+	"bufio"
 	"errors"
 	"os"
 	"runtime"
+	"strconv"
 	"syscall"
 
 	"golang.org/x/term"
+
+	"github.com/ossa/ossa/internal/cli"
 )
 
 func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
@@ -18,4 +22,16 @@ func isClosedPipe(err error) bool {
 		return errors.Is(err, windowsBrokenPipe) || errors.Is(err, windowsNoData)
 	}
 	return errors.Is(err, syscall.EPIPE)
+}
+
+func newStyle(asJSON bool) cli.Style { return cli.Style{JSON: asJSON, Terminal: isTerminal(os.Stdout)} }
+
+func newStdout() *bufio.Writer { return bufio.NewWriterSize(os.Stdout, 64<<10) }
+
+func appendInt(line []byte, n int) []byte { return strconv.AppendInt(line, int64(n), 10) }
+
+// appendJSONDocument opens an object with the members that identify a document.
+func appendJSONDocument(line []byte, doc int, name string) []byte {
+	line = cli.AppendJSONText(append(line, '{'), "doc", []byte(name))
+	return appendInt(append(line, `,"doc_number":`...), doc)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/internal/cli"
 	"github.com/ossa/ossa/internal/input"
 )
 
@@ -92,17 +93,17 @@ func (j *overlapJob) search(ctx context.Context, index *corpus.Index, b *batch) 
 	return err
 }
 
-func (j *overlapJob) appendSpan(line []byte, s style, span corpus.Span, record, text []byte) []byte {
+func (j *overlapJob) appendSpan(line []byte, s cli.Style, span corpus.Span, record, text []byte) []byte {
 	layout, end := "%d\t%d\t%d", "\n"
-	if s.json {
+	if s.JSON {
 		layout, end = `{"start":%d,"length":%d,"count":%d`, "}\n"
 	}
 	line = fmt.Appendf(line, layout, span.Start, span.Length, span.Count)
 	column := func(key string, value []byte) {
-		if s.json {
-			line = appendJSONText(append(line, ','), key, value)
+		if s.JSON {
+			line = cli.AppendJSONText(append(line, ','), key, value)
 		} else {
-			line = s.appendField(append(line, '\t'), value)
+			line = s.AppendField(append(line, '\t'), value)
 		}
 	}
 	if record != nil {
@@ -114,7 +115,7 @@ func (j *overlapJob) appendSpan(line []byte, s style, span corpus.Span, record, 
 	return append(line, end...)
 }
 
-func (j *overlapJob) emit(out *bufio.Writer, s style, b *batch) error {
+func (j *overlapJob) emit(out *bufio.Writer, s cli.Style, b *batch) error {
 	for i, spans := range b.spans {
 		for _, span := range spans {
 			if _, err := out.Write(j.appendSpan(out.AvailableBuffer(), s, span, b.ids[i], b.patterns[i])); err != nil {
@@ -132,9 +133,9 @@ func (j *overlapJob) emit(out *bufio.Writer, s style, b *batch) error {
 func (j *overlapJob) summarize() {
 	tenths := 1000 * j.covered / max(j.bytes, 1) // rounded down, so that 100% means all
 	summary := fmt.Sprintf("spans of at least %s cover %s of %s (%d.%d%%)",
-		plural(j.minLength, "byte"), humanize.Comma(int64(j.covered)), plural(j.bytes, "byte"), tenths/10, tenths%10)
+		cli.Plural(j.minLength, "byte"), humanize.Comma(int64(j.covered)), cli.Plural(j.bytes, "byte"), tenths/10, tenths%10)
 	if j.records > 0 {
-		summary += fmt.Sprintf(", in %s of %s", humanize.Comma(int64(j.recordsWithSpans)), plural(j.records, "record"))
+		summary += fmt.Sprintf(", in %s of %s", humanize.Comma(int64(j.recordsWithSpans)), cli.Plural(j.records, "record"))
 	}
 	fmt.Fprintln(os.Stderr, summary)
 }

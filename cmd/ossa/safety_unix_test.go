@@ -153,6 +153,21 @@ func TestFullDisk(t *testing.T) {
 	assert.Contains(t, out, "no space left on device\nfree some space")
 }
 
+func TestTheIndexIsSkippedUnderAnotherName(t *testing.T) {
+	w := newWorkspace(t)
+	w.run("mkdir src && cp one.txt src")
+	build := "ossa build -o SRC/idx src"
+	if _, err := os.Stat(filepath.Join(w.dir, "SRC")); err != nil { // names here have case
+		const withAlias = `mkdir -p SRC && unshare -rm sh -c 'mount --bind src SRC && %s'`
+		if w.shell(fmt.Sprintf(withAlias, "true")).Run() != nil {
+			t.Skip("cannot mount a directory twice in a namespace of its own")
+		}
+		build = fmt.Sprintf(withAlias, build)
+	}
+	assert.Contains(t, w.run(build), "skipped src/idx: the index itself")
+	assert.Equal(t, "src/one.txt\n", w.run("ossa docs src/idx"))
+}
+
 func TestFewFileDescriptors(t *testing.T) {
 	w := newWorkspace(t)
 	for i := range 300 {

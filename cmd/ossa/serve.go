@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ossa/ossa/internal/cli"
 	"github.com/ossa/ossa/internal/input"
 	"github.com/ossa/ossa/internal/server"
 )
@@ -25,7 +26,7 @@ type serveFlags struct {
 	server.Options
 	listen    string
 	tokenFile string
-	maxBody   byteSize
+	maxBody   cli.Size
 }
 
 func newServeCommand() *cobra.Command {
@@ -47,7 +48,7 @@ If --token-file or ` + tokenVariable + ` gives a token, every query must bear it
 	flags.StringVar(&f.tokenFile, "token-file", "", "require the bearer token in `FILE`")
 	flags.StringArrayVar(&f.Hosts, "allow-host", nil, "on loopback, accept `NAME` as a Host too, as a proxy may send; repeatable")
 	flags.DurationVar(&f.Timeout, "timeout", server.DefaultTimeout, "stop a query after this long")
-	flags.Var(&f.maxBody, "max-body", "refuse a larger request body (default "+formatSize(server.DefaultMaxBody)+")")
+	flags.Var(&f.maxBody, "max-body", "refuse a larger request body (default "+cli.FormatSize(server.DefaultMaxBody)+")")
 	flags.IntVar(&f.MaxRequests, "max-requests", server.DefaultMaxRequests, "refuse queries while `N` are in progress")
 	addThreadsFlag(cmd)
 	cmd.RunE = f.serve

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ossa/ossa/internal/cli"
 	"github.com/ossa/ossa/internal/treedraw"
 	"github.com/ossa/ossa/skeleton"
 )
@@ -18,7 +19,7 @@ type skeletonOptions struct {
 	json, dot, svg bool
 	shape          string
 	steps          int64
-	memory         byteSize
+	memory         cli.Size
 }
 
 func newSkeletonCommand() *cobra.Command {

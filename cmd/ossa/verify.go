@@ -4,6 +4,8 @@ import (
 	"fmt"
 
 	"github.com/spf13/cobra"
+
+	"github.com/ossa/ossa/internal/cli"
 )
 
 func init() { subcommands = append(subcommands, newVerifyCommand) }
@@ -31,7 +33,7 @@ Queries check only what they touch. The exit status is 2 if anything is wrong.`,
 		if *asJSON {
 			_, err = fmt.Printf(`{"ok":true,"documents":%d,"shards":%d,"index_bytes":%d}`+"\n", info.Documents, len(info.Shards), info.FileBytes)
 		} else {
-			_, err = fmt.Printf("ok: %s in %s, %s checked\n", plural(info.Documents, "document"), plural(len(info.Shards), "shard"), formatSize(info.FileBytes))
+			_, err = fmt.Printf("ok: %s in %s, %s checked\n", cli.Plural(info.Documents, "document"), cli.Plural(len(info.Shards), "shard"), cli.FormatSize(info.FileBytes))
 		}
 		return err
 	}
