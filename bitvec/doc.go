@@ -12,5 +12,6 @@
 // length is negative or more than the words hold; it ignores bits past the length.
 // The zero value of a kind is not ready for use.
 //
-// Every kind has WriteTo, and [Read] loads any of them.
+// Every kind is an [io.WriterTo], and [Read] loads any of them. [Vector] leaves that
+// method out, so that a vector of your own needs only the queries.
 package bitvec
