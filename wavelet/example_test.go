@@ -96,3 +96,32 @@ func ExampleRead() {
 	fmt.Printf("%s\n", text)
 	// Output: cadabra
 }
+
+func ExampleTree_Values() {
+	tree, err := wavelet.New([]uint16{300, 7, 7, 65_000, 300}, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for symbol := range tree.Values(2, 5) {
+		fmt.Println(symbol)
+	}
+	// Output:
+	// 7
+	// 65000
+	// 300
+}
+
+// The four rare letters form a perfect subtree, which the pruned layout reads in one step.
+func ExampleTree_Stats() {
+	for _, layout := range []wavelet.Layout{wavelet.Binary, wavelet.Pruned} {
+		tree, err := wavelet.New([]byte("aaaabcde"), &wavelet.Options{Layout: layout})
+		if err != nil {
+			log.Fatal(err)
+		}
+		stats := tree.Stats()
+		fmt.Printf("%v: entropy %.1f, %d nodes, %.1f visits\n", layout, stats.Entropy, stats.Nodes, stats.Visits)
+	}
+	// Output:
+	// binary: entropy 2.0, 4 nodes, 2.0 visits
+	// pruned: entropy 2.0, 2 nodes, 1.5 visits
+}

@@ -60,6 +60,15 @@ func TestFormatOfATinyTree(t *testing.T) {
 	require.Equal(t, want, save(t, build(t, []byte("nssn"), &Options{Layout: Pruned})))
 }
 
+// Small files have one run, so they would not notice its length changing.
+func TestFormatOfALongSeries(t *testing.T) {
+	file := save(t, build(t, bytes.Repeat([]byte("ab"), 31_000), &Options{Layout: Binary}))
+	cells := file[headerEnd+4+1+2:] // after the checksum, the least value and two code lengths
+	for number, ones := range map[int]uint16{0: 0, 1: 120, 255: 255 * 120, 256: 0, 257: 120} {
+		require.Equal(t, ones, binary.LittleEndian.Uint16(cells[32*number+30:]), "cell %d", number)
+	}
+}
+
 func TestReadStopsAtTheEndOfTheTree(t *testing.T) {
 	files := smallFiles(t)
 	r := iotest.OneByteReader(bytes.NewReader(slices.Concat(files...)))
@@ -139,6 +148,7 @@ func readAnything(t testing.TB, file []byte) error {
 	}
 	o := newOracle(slices.Collect(tree.Values(0, tree.Len())))
 	require.Len(t, o.symbols, tree.Stats().Symbols)
+	tree.graph.startPredicting() // as a larger file would
 	o.check(t, tree, 16)
 	return nil
 }

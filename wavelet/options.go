@@ -27,15 +27,16 @@ type Layout uint8
 
 // The layouts.
 const (
-	// Fused has nodes of 1 to 4 levels, each read with one cache miss. It is the
-	// fastest at every query, and takes 1.1 to 1.4 times the code's bits.
+	// Fused takes 1.1 to 1.4 times the code's bits, and is the fastest at rank and
+	// select. Its nodes have 1 to 4 levels, and each is read with one cache miss.
 	Fused Layout = iota
-	// Binary has a bitvector for each level of each codeword: the classic tree.
-	// It takes the code's bits and its bitvectors' overhead, or less if they compress.
+	// Binary takes 1.1 to 1.2 times the code's bits, or less if its bitvectors
+	// compress. It is the classic tree, and reads a bitvector for each bit of a codeword.
 	Binary
-	// Pruned has bitvectors in the skeleton and one packed array for each perfect
-	// subtree. Access skips the subtree's levels; rank and select scan the array
-	// from a counter.
+	// Pruned takes 1.0 to 1.2 times the code's bits, and on a large alphabet has the
+	// fastest access and by far the slowest rank and select. It has bitvectors in the
+	// skeleton and one packed array for each perfect subtree. Access skips the
+	// subtree's levels; rank and select scan the array from a counter.
 	Pruned
 )
 
@@ -52,7 +53,7 @@ type Options struct {
 	Shape  Shape
 	Layout Layout
 
-	// Lambda is how many bits a symbol the Fused layout will pay to spare every
+	// Lambda is how many bits a position the Fused layout will pay to spare every
 	// query one node. 0 gives the least space. Nil is DefaultLambda.
 	Lambda *float64
 
@@ -63,9 +64,8 @@ type Options struct {
 	Spacing *int
 
 	// Bits makes the bitvectors of the Binary and Pruned layouts. Bit i is
-	// words[i/64]>>(i%64)&1, and it may keep the words. Nil keeps the
-	// bits in the tree itself, at 1.1 bits a bit. That is the fastest, because
-	// queries can then load the next levels ahead of time.
+	// words[i/64]>>(i%64)&1, and it may keep the words. Nil is the tree's own kind,
+	// of 1.1 bits a bit: the fastest, because queries can prefetch the levels ahead.
 	Bits func(words []uint64, length int) bitvec.Vector
 }
 

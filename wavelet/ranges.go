@@ -32,8 +32,8 @@ type Frequency[S Symbol] struct {
 }
 
 // TopK returns the k symbols that occur most at positions from..to, or all of them
-// if there are fewer. The most frequent comes first, and of equals the least. It
-// skips every node that holds less of the range than the last of them does.
+// if there are fewer, and none if k <= 0. The most frequent comes first, and of equals
+// the least. It skips every node that holds less of the range than the last of them does.
 func (t *Tree[S]) TopK(from, to, k int) []Frequency[S] {
 	var top []Frequency[S]
 	var queue candidates[S]

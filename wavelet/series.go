@@ -9,7 +9,8 @@ import (
 	"github.com/ossa/ossa/internal/mem"
 )
 
-// A series holds the digits of a fused node, as runs of runCells cells.
+// A series holds the digits of a fused node or of a built-in bitvector, as runs of
+// runCells cells.
 //
 // A cell counts from the start of its run, and a table counts the digits before
 // each run. The table has a second use: it is small enough to stay in cache, and

@@ -12,7 +12,7 @@ type Symbol interface {
 
 // Tree takes, by default, 1.25 to 1.4 times the zero-order entropy of a text, and
 // over a bit a position unless there is only one symbol. A large alphabet adds
-// about 2 bytes a distinct symbol, and the values themselves unless they are
+// under 2 bytes a distinct symbol, and the values themselves unless they are
 // consecutive. Access costs a cache miss for every three or four bits of the
 // symbol's codeword, Rank overlaps its misses into little more than one, and
 // Select takes about twice as long as Access. [Layout] describes the alternatives.

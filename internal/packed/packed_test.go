@@ -3,6 +3,7 @@ package packed
 import (
 	"math"
 	"math/rand/v2"
+	"strconv"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -84,5 +85,18 @@ func TestCheckRefusesDamage(t *testing.T) {
 	for _, bad := range []Shape{{-1, 3, 0}, {1 << 62, 4, 0}, {8, 0, 0}, {8, 33, 0}, {8, 3, -1}, {1 << 50, 32, 1}} {
 		require.False(t, bad.Valid(), "%+v", bad)
 		require.False(t, Check(words, bad, counts), "%+v", bad)
+	}
+}
+
+func BenchmarkRank(b *testing.B) {
+	for _, width := range []int{2, 5, 10} {
+		s := Shape{Len: 1 << 20, Width: width, Spacing: 64 << width}
+		digits, words := encodeRandom(s)
+		a := View(words, s)
+		b.Run(strconv.Itoa(width), func(b *testing.B) {
+			for i := 0; b.Loop(); i = (i + 40_503) % s.Len {
+				a.Rank(int(digits[i]), i)
+			}
+		})
 	}
 }
