@@ -32,9 +32,6 @@ func (r Root) Record() int { return int(uint32(r)) * 64 }
 // Node returns the offset of the root node in the record.
 func (r Root) Node() int { return int(uint16(r>>32)) * 32 }
 
-// Width returns the width of the root node.
-func (r Root) Width() uint8 { return uint8(r >> 56) }
-
 // Search narrows rows lo..hi by the pattern's bytes, last to first, and returns
 // how many it has not used. It stops early when no row is left, and before a
 // step that needs an unchecked block.

@@ -28,48 +28,48 @@ TEXT ·prefetch(SB), NOSPLIT, $0-8
 // Requires: CMOV, MMX+
 TEXT ·gather(SB), NOSPLIT, $0-56
 	MOVQ base+0(FP), AX
-	MOVQ first+40(FP), CX
-	MOVQ last+48(FP), DX
-	ADDQ AX, CX
-	ADDQ AX, DX
-	MOVQ size+8(FP), BX
-	MOVQ indexes_base+16(FP), SI
-	MOVQ indexes_len+24(FP), DI
-	XORL AX, AX
-	CMPQ DI, $0x10
+	MOVQ first+40(FP), DX
+	MOVQ last+48(FP), BX
+	SUBQ DX, BX
+	ADDQ AX, BX
+	MOVQ size+8(FP), SI
+	MOVQ indexes_base+16(FP), DI
+	MOVQ indexes_len+24(FP), R8
+	XORL CX, CX
+	CMPQ R8, $0x10
 	JGT  many_test
 	JMP  few_test
 
 few_next:
-	MOVLQSX (SI), R8
-	IMULQ   BX, R8
+	MOVLQSX (DI), R9
+	IMULQ   SI, R9
 
-	// A negative index becomes 0: a wild address would cost a page walk.
-	TESTQ      R8, R8
-	CMOVQLT    AX, R8
-	PREFETCHT0 (CX)(R8*1)
-	PREFETCHT0 (DX)(R8*1)
-	ADDQ       $0x04, SI
+	// A negative offset becomes 0: a wild address would cost a page walk.
+	ADDQ       DX, R9
+	CMOVQLT    CX, R9
+	PREFETCHT0 (AX)(R9*1)
+	PREFETCHT0 (BX)(R9*1)
+	ADDQ       $0x04, DI
 
 few_test:
-	DECQ DI
+	DECQ R8
 	JGE  few_next
 	RET
 	JMP many_test
 
 many_next:
-	MOVLQSX (SI), R8
-	IMULQ   BX, R8
+	MOVLQSX (DI), R9
+	IMULQ   SI, R9
 
-	// A negative index becomes 0: a wild address would cost a page walk.
-	TESTQ      R8, R8
-	CMOVQLT    AX, R8
-	PREFETCHT2 (CX)(R8*1)
-	PREFETCHT2 (DX)(R8*1)
-	ADDQ       $0x04, SI
+	// A negative offset becomes 0: a wild address would cost a page walk.
+	ADDQ       DX, R9
+	CMOVQLT    CX, R9
+	PREFETCHT2 (AX)(R9*1)
+	PREFETCHT2 (BX)(R9*1)
+	ADDQ       $0x04, DI
 
 many_test:
-	DECQ DI
+	DECQ R8
 	JGE  many_next
 	RET
 

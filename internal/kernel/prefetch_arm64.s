@@ -16,16 +16,17 @@ TEXT ·gather(SB), NOSPLIT, $0-56
 	MOVD indexes_len+24(FP), R3
 	MOVD first+40(FP), R5
 	MOVD last+48(FP), R6
+	SUB  R5, R6
 	CBZ  R3, done
 
 next:
 	MOVW.P 4(R2), R4
-	BIC    R4->63, R4, R4 // a negative index becomes 0
-	MADD   R1, R0, R4, R4
-	ADD    R4, R5, R7
-	PRFM   (R7), PLDL1KEEP
-	ADD    R4, R6, R7
-	PRFM   (R7), PLDL1KEEP
+	MADD   R1, R5, R4, R4
+	BIC    R4->63, R4, R4 // a negative offset becomes 0
+	ADD    R0, R4
+	PRFM   (R4), PLDL1KEEP
+	ADD    R6, R4
+	PRFM   (R4), PLDL1KEEP
 	SUB    $1, R3
 	CBNZ   R3, next
 

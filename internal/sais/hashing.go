@@ -79,24 +79,11 @@ func nameByHashing(l *level[uint8]) (int, alphabet, bool) {
 		}
 	})
 	count := 0
-	for _, d := range slices.Backward(parts) {
-		count += d.filled
+	for part, d := range slices.Backward(parts) {
+		count, l.found[part] = count+d.filled, d.filled
 		copy(l.sa[n-count:], d.room[len(d.room)-d.filled:])
 	}
 	return count, alphabet{size: len(starts) - 1, starts: starts}, true
-}
-
-// firstLMS returns the first LMS position from p on, or the length of the text.
-func firstLMS(text []byte, p int) int32 {
-	fall := 0 // the last position below the one before it
-	for ; p < len(text); p++ {
-		if text[p] < text[p-1] {
-			fall = p
-		} else if text[p] > text[p-1] && fall > 0 {
-			return int32(fall)
-		}
-	}
-	return int32(len(text))
 }
 
 // add numbers the substrings at the descending positions of batch, the first of
@@ -111,15 +98,20 @@ func (d *dictionary) add(batch []int32, end int32) {
 		keys[i], homes[i], last = key, int32(home)*slotSize, p
 	}
 	kernel.GatherAround(d.slots, homes[:len(batch)], 0, slotSize-1)
+	room := d.room[:len(d.room)-d.filled]
 	for i, p := range batch {
 		number := d.find(keys[i], int(homes[i]), p, end)
 		if number < 0 {
 			d.full = true
 			return
 		}
+		room[len(room)-1-i], end = number, p
+	}
+	d.filled += len(batch)
+	numbers := room[len(room)-len(batch):]
+	kernel.Gather(d.substrings, numbers)
+	for _, number := range numbers {
 		d.substrings[number].count++
-		d.filled++
-		d.room[len(d.room)-d.filled], end = number, p
 	}
 }
 

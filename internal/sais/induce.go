@@ -2,6 +2,7 @@ package sais
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/ossa/ossa/internal/kernel"
 )
@@ -27,39 +28,46 @@ func (l *level[T]) induce(keep keeper) {
 // scan is a sweep that prefetches from this level's text.
 func (l *level[T]) scan(way direction, next []int32, read reader) {
 	prefetch := func(rows []int32) { kernel.GatherAround(l.text, rows, -2, -1) }
-	l.sweep(l.sa, way, next, read, prefetch)
+	l.sweep(&pipeline{sa: l.sa, next: next, way: way, read: read, prefetch: prefetch})
 }
 
 // readL is the reader of the upward scan. It complements a pushed suffix that
 // follows an S-type one, and restores it on meeting it, for the downward scan.
-// Whether an entry is used is hard to predict, so the readers have no branch: an
-// entry that is not used reads the start of the text.
+// Whether an entry is used is hard to predict, so the readers first note which
+// are, without a branch, and then visit those.
 func readL[T symbol](text []T, keep keeper, rows, symbols, pushed []int32) (used uint64) {
-	symbols, pushed = symbols[:len(rows)], pushed[:len(rows)]
-	for i, p := range rows {
-		positive := -p >> 31
-		q := (p - 1) & positive
-		c, before := int32(text[q]), int32(text[q+(-q>>31)])
-		symbols[i], pushed[i] = c&positive, q^(before-c)>>31
-		rows[i] = keep.row(p, c)&keep.used&positive | ^p&(p>>31)
-		used = used>>1 | uint64(positive)<<63
+	for i := len(rows) - 1; i >= 0; i-- {
+		p := rows[i]
+		rows[i], used = p^p>>31, used<<1|uint64(uint32(-p)>>31)
 	}
-	return used >> (64 - len(rows))
+	symbols, pushed = symbols[:len(rows)], pushed[:len(rows)]
+	for pending := used; pending != 0; pending &= pending - 1 {
+		i := bits.TrailingZeros64(pending)
+		p := rows[i]
+		c, before := int32(text[p-1]), int32(text[max(p-2, 0)])
+		rows[i], symbols[i], pushed[i] = keep.row(p, c)&keep.used, c, (p-1)^(before-c)>>31
+	}
+	return used
 }
 
 // readS is the reader of the downward scan. A pushed suffix that follows an
 // L-type one has nothing left to induce, so it becomes a Row at once.
 func readS[T symbol](text []T, keep keeper, rows, symbols, pushed []int32) (used uint64) {
-	symbols, pushed = symbols[:len(rows)], pushed[:len(rows)]
-	for i, p := range rows {
-		positive, negative := -p>>31, p>>31
-		q := (p - 1) & positive
-		c, before := int32(text[q]), int32(text[q+(-q>>31)])
-		symbols[i], pushed[i] = c&positive, q^(q^keep.row(q, before))&((c-before)>>31)
-		rows[i] = keep.row(p, c)&keep.used&^negative | p&negative
-		used = used>>1 | uint64(positive)<<63
+	first := keep.row(0, 0) & keep.used
+	for i := len(rows) - 1; i >= 0; i-- {
+		p := rows[i]
+		rows[i], used = p|first&^((p|-p)>>31), used<<1|uint64(uint32(-p)>>31)
 	}
-	return used >> (64 - len(rows))
+	symbols, pushed = symbols[:len(rows)], pushed[:len(rows)]
+	for pending := used; pending != 0; pending &= pending - 1 {
+		i := bits.TrailingZeros64(pending)
+		p := rows[i]
+		c, before := int32(text[p-1]), int32(text[max(p-2, 0)])
+		rows[i], symbols[i] = keep.row(p, c)&keep.used, c
+		p--
+		pushed[i] = p ^ (p^keep.row(p, before))&((c-before)>>31)
+	}
+	return used
 }
 
 // A keeper makes rows. It tests divisibility by one multiplication (Lemire,

@@ -3,7 +3,6 @@ package sais
 import (
 	"context"
 	"sync"
-	"sync/atomic"
 )
 
 const (
@@ -21,7 +20,6 @@ type job struct {
 	mutex          sync.Mutex
 	done, expected int     // entries scanned
 	scratch        []int32 // for sweep
-	used           []uint64
 }
 
 // proceed accounts for n entries about to be scanned, unless the job is over.
@@ -42,24 +40,6 @@ func (j *job) inParallel(n int, scan func(from, to int)) {
 			scan(from, min(from+span, to))
 		}
 	})
-}
-
-// share is inParallel for work so brief that a thread may wake too late for
-// much of it. The threads claim pieces, which are whole groups.
-func (j *job) share(n int, work func(from, to int)) {
-	piece := max(minPart/16, group)
-	var claimed atomic.Int64
-	claim := func() {
-		for to := int(claimed.Add(int64(piece))); to-piece < n; to = int(claimed.Add(int64(piece))) {
-			work(to-piece, min(to, n))
-		}
-	}
-	var threads sync.WaitGroup
-	for range min(j.Threads, n/piece/2) - 1 {
-		threads.Go(claim)
-	}
-	claim()
-	threads.Wait()
 }
 
 // minPart is the least work that is worth a goroutine. Tests lower it.

@@ -35,6 +35,19 @@ func findLMS[T symbol](batch *[lmsBatch]int32, text []T, offset, isS int32) (fou
 	return found, isS
 }
 
+// firstLMS returns the first LMS position from p on, or the length of the text.
+func firstLMS[T symbol](text []T, p int) int32 {
+	fall := 0 // the last position below the one before it
+	for ; p < len(text); p++ {
+		if text[p] < text[p-1] {
+			fall = p
+		} else if text[p] > text[p-1] && fall > 0 {
+			return int32(fall)
+		}
+	}
+	return int32(len(text))
+}
+
 func (l *level[T]) isS(p int) bool {
 	for _, c := range l.text[p+1:] {
 		if c != l.text[p] {

@@ -61,13 +61,17 @@ func (l *level[T]) gatherLMS() {
 // storeLengths puts the length of each LMS substring in its cell. The last one
 // gets length 1, like no other, since it alone holds the end of the text.
 func (l *level[T]) storeLengths(cells []int32) {
-	clear(cells)
-	var end int32
-	l.eachLMS(0, len(l.text), func(batch []int32) {
-		for _, p := range batch {
-			cells[p/2] = max(end-p, 0) + 1
-			end = p
-		}
+	l.inParallel(len(cells), func(from, to int) { clear(cells[from:to]) })
+	l.eachPart(len(l.text), func(part, from, to int) {
+		end := firstLMS(l.text, to) % int32(len(l.text))
+		l.eachLMS(from, to, func(batch []int32) {
+			next := end
+			for _, p := range batch {
+				cells[p/2], next = max(next-p, 0)+1, p
+			}
+			end = next
+			l.found[part] += len(batch)
+		})
 	})
 }
 

@@ -20,15 +20,11 @@ package sais
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/ossa/ossa/internal/kernel"
 	"github.com/ossa/ossa/internal/mem"
 )
-
-// MaxLen is the length of the longest text.
-const MaxLen = math.MaxInt32 - firstPosition
 
 // A Row tells of one suffix. The sort keeps the position of every Rate-th
 // suffix; of the others it keeps the symbol before them, which is the
@@ -52,7 +48,8 @@ type Options struct {
 }
 
 // Sort fills rows, which must be zero and as long as the text, with the text's
-// suffixes in order. Symbol c occurs counts[c] times, and is below 512.
+// suffixes in order. Symbol c occurs counts[c] times, and is below 512. The text
+// must be shorter than 2^31 - 512.
 func Sort[T uint8 | uint16](ctx context.Context, text []T, counts []int, rows []Row, opts Options) error {
 	starts := make([]int32, len(counts)+1)
 	for c, count := range counts {
@@ -79,6 +76,7 @@ type level[T symbol] struct {
 	keep     keeper
 	spare    []int32 // free memory, overwritten by deeper levels
 	next     []int32 // for each symbol, where its bucket's next suffix goes
+	found    []int   // the LMS suffixes in each part of the text
 }
 
 func (l *level[T]) sort() error {
@@ -93,7 +91,7 @@ func (l *level[T]) sort() error {
 		defer func() { _ = region.Close() }()
 		l.spare = mem.As[int32](region.Bytes())
 	}
-	l.next = l.spare[:l.alphabet.size]
+	l.next, l.found = l.spare[:l.alphabet.size], make([]int, l.parts(len(l.text)))
 
 	count, names := l.nameSubstrings()
 	if err := l.ctx.Err(); err != nil {
@@ -140,12 +138,17 @@ func (l *level[T]) sortNames(count int, names alphabet) error {
 // namesToPositions turns the sorted suffixes of the names into LMS positions.
 func (l *level[T]) namesToPositions(count int) {
 	sorted, positions := l.sa[:count], l.sa[len(l.sa)-count:]
-	end := count
-	l.eachLMS(0, len(l.text), func(batch []int32) {
-		for _, p := range batch {
-			end--
-			positions[end] = p
+	l.eachPart(len(l.text), func(part, from, to int) {
+		end := 0
+		for _, found := range l.found[:part+1] {
+			end += found
 		}
+		l.eachLMS(from, to, func(batch []int32) {
+			for i, p := range batch {
+				positions[end-1-i] = p
+			}
+			end -= len(batch)
+		})
 	})
 	l.inParallel(count, func(from, to int) {
 		part := sorted[from:to]

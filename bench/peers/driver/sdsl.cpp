@@ -33,11 +33,11 @@ std::vector<T> readAll(const string& path) {
 
 uint64_t mix(uint64_t digest, uint64_t answer) { return digest * 1000003 + answer; }
 
-// Files whose names start with @ are in memory, which is sdsl's fastest way.
+// Temporary files go beside the index: sdsl's files in memory are much slower.
 template <class Index>
 bool build(const string& text, const string& out) {
   Index index;
-  cache_config temporaries(true, "@");
+  cache_config temporaries(true, util::dirname(out));
   construct(index, text, temporaries, 1);
   return store_to_file(index, out);
 }
