@@ -11,11 +11,11 @@
 // given together. Queries run on one goroutine; a build may use more.
 //
 // All variants are built first. They then take turns, in a new order in each
-// round, so that a busy spell of the machine falls on all alike. A turn first
-// reads the whole variant, if much of it could stay in the cache, and each timing
-// follows a warm-up. Each round has queries of its own, unless the run is so long
-// that they must recur, and the first round is discarded. A slow variant answers
-// fewer queries, so that it takes little longer.
+// round, so that a busy spell of the machine falls on all alike. A variant is read
+// whole before its first turn, and before each if much of it could stay in the
+// cache. Each timing follows a warm-up. Each round has queries of its own, unless
+// the run is so long that they must recur, and the first round is discarded. A slow
+// variant answers fewer queries, so that it takes little longer.
 //
 // Every answer is checked, outside the timed part. Access, rank, select and
 // extract are checked against a plain scan of the text. Each hit of locate must

@@ -41,7 +41,7 @@ type Options struct {
 
 	Shapes   []wavelet.Shape  // optimal, canonical, huffman, balanced
 	Layouts  []wavelet.Layout // fused, binary, pruned; for indexes too
-	Lambdas  []float64        // of fused trees: 1.5, 0, 4
+	Lambdas  []float64        // of fused trees: 1.5, 0.5, 4
 	Spacings []int            // of pruned trees: AutoSpacing, 64, 1024, 16384, and 0 for no counters
 	// Bitvectors are of binary and pruned trees: "builtin", "plain", "compressed",
 	// "roaring". The first is the tree's own; the rest, and "sparse", are package bitvec's.
@@ -143,7 +143,7 @@ func (o *Options) withDefaults() *Options {
 	filled.SkipIndexes = o.SkipIndexes || o.Words
 	filled.Shapes = listOr(o.Shapes, wavelet.Optimal, wavelet.Canonical, wavelet.Huffman, wavelet.Balanced)
 	filled.Layouts = listOr(o.Layouts, wavelet.Fused, wavelet.Binary, wavelet.Pruned)
-	filled.Lambdas = listOr(o.Lambdas, wavelet.DefaultLambda, 0, 4)
+	filled.Lambdas = listOr(o.Lambdas, wavelet.DefaultLambda, 0.5, 4)
 	filled.Spacings = listOr(o.Spacings, AutoSpacing, 64, 1024, 16384, 0)
 	filled.Bitvectors = listOr(o.Bitvectors, "builtin", "plain", "compressed", "roaring")
 	filled.Presets = listOr(o.Presets, fmindex.Fast, fmindex.Small)

@@ -178,8 +178,9 @@ func (r *run) takeTurns(ctx context.Context) error {
 
 func (r *run) turn(v variant, watch stopwatch, round int) error {
 	// The other variants have pushed this one out of the cache, and a short
-	// warm-up would bring back only a part of what long use keeps there.
-	if v.size <= 2*r.result.Machine.CacheBytes {
+	// warm-up would bring back only a part of what long use keeps there. In the first
+	// round even a large one is read, in case its pages were taken while it lay idle.
+	if round == 0 || v.size <= 2*r.result.Machine.CacheBytes {
 		if _, err := v.structure.WriteTo(crc32.NewIEEE()); err != nil {
 			return err
 		}

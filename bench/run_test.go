@@ -199,9 +199,18 @@ func TestEveryProbeCatchesWrongAnswers(t *testing.T) {
 		_, err = p.check(0, p.pool)
 		require.ErrorIs(t, err, errWrong, "%s passed on answers that were used before", p.name)
 
-		err = r.turn(variant{size: 1 << 30, probes: wrong[i : i+1]}, stopwatch{time.Minute, r.windows(), machine.Now}, 0)
+		err = r.turn(variant{structure: new(bytes.Buffer), probes: wrong[i : i+1]}, stopwatch{time.Minute, r.windows(), machine.Now}, 0)
 		require.ErrorIs(t, err, errWrong, p.name)
 		require.ErrorContains(t, err, p.name)
+	}
+}
+
+func TestAVariantIsReadWholeAtFirstAndIfItMayStayCached(t *testing.T) {
+	r := &run{result: &Result{Machine: Machine{CacheBytes: 100}}}
+	for _, c := range []struct{ size, round, unread int }{{1000, 0, 0}, {1000, 1, 1}, {100, 1, 0}} {
+		structure := bytes.NewBufferString("x")
+		require.NoError(t, r.turn(variant{size: c.size, structure: structure}, stopwatch{}, c.round))
+		assert.Equal(t, c.unread, structure.Len(), c)
 	}
 }
 

@@ -29,7 +29,7 @@ func addBenchFlags(cmd *cobra.Command, o *bench.Options) {
 	flags.BoolVar(&o.Full, "full", false, "measure every combination of the lists")
 	flags.Func("shapes", "`LIST` of tree shapes (default optimal,canonical,huffman,balanced)", listOf(&o.Shapes, parseName[wavelet.Shape]))
 	flags.Func("layouts", "`LIST` of layouts (default fused,binary,pruned)", listOf(&o.Layouts, parseName[wavelet.Layout]))
-	flags.Func("lambdas", "`LIST` of the bits that a fused tree pays to spare a visit (default 1.5,0,4)", listOf(&o.Lambdas, parseLambda))
+	flags.Func("lambdas", "`LIST` of the bits that a fused tree pays to spare a visit (default 1.5,0.5,4)", listOf(&o.Lambdas, parseLambda))
 	flags.Func("spacings", "`LIST` of a pruned tree's counter spacings (default auto,64,1024,16384,none)", listOf(&o.Spacings, parseSpacing))
 	flags.Func("bitvectors", "`LIST` of bitvectors; there is also sparse (default builtin,plain,compressed,roaring)",
 		listOf(&o.Bitvectors, func(s string) (string, error) { return s, nil }))

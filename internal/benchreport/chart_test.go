@@ -78,6 +78,10 @@ func TestAFarPointIsLabelledWithItsValue(t *testing.T) {
 	for _, label := range []string{"pruned s=none → 2 ms", "fused λ=1.5", "binary roaring"} {
 		assert.Contains(t, text, label)
 	}
+
+	r.Trees[4].Rank = speed(3e6)
+	_, text = parse(t, render(t, r.Chart), true)
+	assert.Contains(t, text, "huffman → 3 ms", "a point that would have no label")
 }
 
 func TestSpacingSeriesVariesOnlyTheSpacing(t *testing.T) {

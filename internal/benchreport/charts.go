@@ -21,6 +21,9 @@ import (
 func (r *Report) Chart(w io.Writer) error {
 	c := append(r.searchCharts(), r.indexCharts()...)[0]
 	c.Title.Text += ": " + shorten(r.title(), 32)
+	if r.Unit == "word" {
+		c.Title.Text += ", by words"
+	}
 	if len(r.Trees) > 0 {
 		c.footnote = "Lower and further left is better. " + treeKey
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 var csvHeader = []string{
-	"name", "symbols", "entropy", "structure", "variant",
+	"name", "unit", "symbols", "entropy", "structure", "variant",
 	"layout", "shape", "lambda", "spacing", "bitvector", "skeleton_nodes", "preset", "sample_rate",
 	"bytes", "bits_per_symbol", "visits", "build_seconds", "fits_cache",
 	"operation", "pattern_length", "mode", "median_ns", "low_ns", "high_ns", "queries",
@@ -23,7 +23,7 @@ func (r *Report) CSV(w io.Writer) error {
 	var variant []string
 	start := func(structure, name string, c bench.Cost, settings ...string) {
 		variant = slices.Concat(
-			[]string{spreadsheetText(r.title()), strconv.Itoa(r.Text.Symbols), decimal(r.Text.Entropy), structure, name}, settings,
+			[]string{spreadsheetText(r.title()), r.Unit, strconv.Itoa(r.Text.Symbols), decimal(r.Text.Entropy), structure, name}, settings,
 			[]string{strconv.Itoa(c.Bytes), decimal(c.BitsPerSymbol), decimal(c.Visits), decimal(c.BuildSeconds), strconv.FormatBool(c.FitsCache)})
 	}
 	add := func(operation, length, mode string, t *bench.Timing) {

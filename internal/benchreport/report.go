@@ -24,13 +24,18 @@ type Report struct {
 	NameHex string `json:"name_hex,omitempty"`
 	// Truncated says that the text is only the start of the named input.
 	Truncated bool `json:"truncated"`
+	// Unit says what a symbol is: "byte" or "word".
+	Unit string `json:"unit"`
 	*bench.Result
 	Advice []Advice `json:"advice"`
 }
 
 // New returns the report of a result. The name may hold any bytes.
 func New(name string, truncated bool, result *bench.Result) *Report {
-	r := &Report{Name: name, Truncated: truncated, Result: result, Advice: advise(result)}
+	r := &Report{Name: name, Truncated: truncated, Unit: "byte", Result: result, Advice: advise(result)}
+	if result.Text.Words != nil {
+		r.Unit = "word"
+	}
 	if !utf8.ValidString(name) {
 		r.NameHex = hex.EncodeToString([]byte(name))
 	}
@@ -53,9 +58,9 @@ type fact struct{ Topic, Text string }
 
 func (r *Report) facts() []fact {
 	text, m := r.Text, r.Machine
-	symbols := count(text.Symbols, "byte")
-	if text.Words != nil {
-		symbols = count(text.Symbols, "word") + " in " + size(text.Bytes)
+	symbols := count(text.Symbols, r.Unit)
+	if r.Unit == "word" {
+		symbols += " in " + size(text.Bytes)
 	}
 	if r.Truncated {
 		symbols = "the first " + symbols
@@ -82,9 +87,9 @@ func (r *Report) lengthNote() string {
 	return ""
 }
 
-// noiseNote says so if the repeats of a typical timing disagree.
+// noiseNote says so if the repeats of a typical timing disagree, or those of any one by far.
 func (r *Report) noiseNote() string {
-	const tolerable = 0.1
+	const tolerable, wild = 0.1, 0.5
 	var spreads []float64
 	for _, t := range r.Trees {
 		spreads = append(spreads, spread(t.Access.Latency), spread(t.Rank.Latency))
@@ -95,6 +100,9 @@ func (r *Report) noiseNote() string {
 	slices.Sort(spreads)
 	if typical := spreads[len(spreads)/2]; typical > tolerable {
 		return fmt.Sprintf("Timings typically vary by ±%.0f%%, so the machine may have been busy. Run again, or raise --repeats and --time.", 100*typical)
+	}
+	if worst := spreads[len(spreads)-1]; worst > wild {
+		return fmt.Sprintf("Some latencies vary by up to ±%.0f%%, so their medians say little. Run again, or raise --repeats and --time.", 100*worst)
 	}
 	return ""
 }

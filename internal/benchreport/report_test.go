@@ -115,6 +115,16 @@ func TestATextOfOneSymbolHasNoRatioToItsEntropy(t *testing.T) {
 	assert.Regexp(t, `(?m)^pruned optimal s=none +4\.50 +- +3 `, render(t, New("", false, result).Table))
 }
 
+func TestEveryOutputSaysThatTheSymbolsAreWords(t *testing.T) {
+	result := given()
+	result.Text.Words = []string{"a"}
+	r := New("book", false, result)
+	assert.Contains(t, render(t, r.Table), "800 words in 800 B")
+	assert.Contains(t, render(t, r.JSON), `"unit":"word"`)
+	assert.Contains(t, render(t, r.CSV), "\nbook,word,800,")
+	assert.Contains(t, render(t, r.Chart), "book, by words")
+}
+
 func TestNotes(t *testing.T) {
 	r := New("", false, given())
 	assert.Contains(t, r.notes()[1], "so short")
@@ -127,6 +137,8 @@ func TestNotes(t *testing.T) {
 	assert.Contains(t, r.notes()[0], "On a larger text", "a buffer that does not fit says nothing of the cache")
 	r.Indexes = nil
 	assert.Empty(t, r.notes())
+	r.Trees[0].Rank.Latency = bench.Timing{Low: 100, Median: 100, High: 500}
+	assert.Contains(t, r.notes()[0], "up to ±200%")
 	for i := range r.Trees {
 		r.Trees[i].Rank.Latency = bench.Timing{Low: 70, Median: 100, High: 130}
 	}
@@ -141,8 +153,8 @@ func TestCSV(t *testing.T) {
 	rows, err := csv.NewReader(strings.NewReader(out)).ReadAll()
 	require.NoError(t, err)
 	assert.Len(t, rows, 1+5*6+3*4+2*2)
-	assert.Contains(t, out, "\nbook,800,1.5,tree,pruned optimal s=none,pruned,optimal,,none,builtin,3,,,450,4.5,2,0.5,false,access,,batched,25,24.5,25.5,9\n")
-	assert.Contains(t, out, "\nbook,800,1.5,index,fast fused /8,fused,,,,,,fast,8,800,8,2,0.5,false,locate,20,per hit,200,196,204,9\n")
+	assert.Contains(t, out, "\nbook,byte,800,1.5,tree,pruned optimal s=none,pruned,optimal,,none,builtin,3,,,450,4.5,2,0.5,false,access,,batched,25,24.5,25.5,9\n")
+	assert.Contains(t, out, "\nbook,byte,800,1.5,index,fast fused /8,fused,,,,,,fast,8,800,8,2,0.5,false,locate,20,per hit,200,196,204,9\n")
 }
 
 func TestJSONHoldsTheWholeResult(t *testing.T) {

@@ -1,9 +1,9 @@
 package benchreport
 
 import (
+	"cmp"
 	"image/color"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -84,7 +84,7 @@ func (s scatter) fit(axis *plot.Axis, sc scale, arrow string, along func(point) 
 	logAxis(axis, sc.title, shown, sc.format)
 	for i, value := range values {
 		if value > axis.Max {
-			s[i].label = strings.TrimSpace(s[i].label + " " + arrow + " " + sc.format(value))
+			s[i].label = cmp.Or(s[i].label, s[i].kind) + " " + arrow + " " + sc.format(value)
 		}
 	}
 }
