@@ -30,7 +30,7 @@ func buildIndexes(ctx context.Context, r *run, text []byte) error {
 		if err != nil {
 			return err
 		}
-		stats, err := index.Stats() // this also pays for the checks of a block's first use
+		stats, err := index.Stats(ctx) // this also pays for the checks of a block's first use
 		if err != nil {
 			return err
 		}

@@ -3,6 +3,7 @@ package fmindex
 import (
 	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
 
 	"github.com/ossa/ossa/internal/mem"
@@ -42,11 +43,11 @@ func Build(ctx context.Context, docs [][]byte, opts *Options) (*Index, error) {
 // them too. Its memory is outside the Go heap: call Build or Close to free it.
 type Builder struct {
 	opts      Options
-	buffer    *mem.Region // the text, with a zero after each document; nil once closed
-	size      int
-	ended     int    // size at the end of the last document
-	lengths   []byte // of the documents, as varints
+	text      mem.Buffer // with a zero after each document
+	lengths   mem.Buffer // of the documents, with that zero, as varints
+	ended     int        // the text's length at the end of the last document
 	documents int
+	closed    bool
 }
 
 // NewBuilder returns a Builder that has no documents.
@@ -54,7 +55,7 @@ func NewBuilder(opts *Options) (*Builder, error) {
 	if err := opts.Validate(); err != nil {
 		return nil, err
 	}
-	b := &Builder{buffer: &mem.Region{}}
+	b := &Builder{}
 	if opts != nil {
 		b.opts = *opts
 	}
@@ -65,36 +66,40 @@ func NewBuilder(opts *Options) (*Builder, error) {
 // Write appends p to the current document. If that would exceed MaxSize it
 // appends nothing and returns [ErrTooLarge].
 func (b *Builder) Write(p []byte) (int, error) {
-	if err := b.reserve(b.size + len(p) + 1); err != nil {
+	if err := b.reserve(len(p) + 1); err != nil {
 		return 0, err
 	}
-	b.size += copy(b.buffer.Bytes()[b.size:], p)
+	b.text.Append(p...)
 	return len(p), nil
 }
 
 // EndDocument ends the current document, which may be empty, and starts another.
 func (b *Builder) EndDocument() error {
-	if err := b.reserve(b.size + 1); err != nil {
+	if err := b.reserve(1); err != nil {
 		return err
 	}
-	b.lengths = binary.AppendUvarint(b.lengths, uint64(b.size-b.ended))
-	b.size++
-	b.ended = b.size
+	var length [binary.MaxVarintLen32]byte
+	if err := b.lengths.Grow(len(length)); err != nil {
+		return err
+	}
+	b.text.Append(0)
+	b.lengths.Append(binary.AppendUvarint(length[:0], uint64(b.Size()-b.ended))...)
+	b.ended = b.Size()
 	b.documents++
 	return nil
 }
 
 // Size returns the bytes written so far, plus one for each ended document.
-func (b *Builder) Size() int { return b.size }
+func (b *Builder) Size() int { return len(b.text.Bytes()) }
 
 // Build indexes the documents, ending the current one if it has any bytes, and
 // closes the Builder.
 func (b *Builder) Build(ctx context.Context) (*Index, error) {
 	defer func() { _ = b.Close() }()
-	if b.buffer == nil {
+	if b.closed {
 		return nil, ErrClosed
 	}
-	if b.size > b.ended {
+	if b.Size() > b.ended {
 		if err := b.EndDocument(); err != nil {
 			return nil, err
 		}
@@ -104,37 +109,25 @@ func (b *Builder) Build(ctx context.Context) (*Index, error) {
 
 // Close frees the Builder's memory. Closing twice does nothing.
 func (b *Builder) Close() error {
-	buffer := b.buffer
-	if b.buffer, b.lengths = nil, nil; buffer == nil {
-		return nil
-	}
-	return buffer.Close()
+	b.closed = true
+	return errors.Join(b.text.Close(), b.lengths.Close())
 }
 
-func (b *Builder) reserve(size int) error {
-	switch {
-	case b.buffer == nil:
+// reserve makes room for n more bytes of text.
+func (b *Builder) reserve(n int) error {
+	if b.closed {
 		return ErrClosed
-	case size <= len(b.buffer.Bytes()):
-		return nil
-	case size > MaxSize:
+	}
+	if size := b.Size() + n; size > MaxSize {
 		return fmt.Errorf("%w: %d bytes, where the limit is %d", ErrTooLarge, size, MaxSize)
 	}
-	// Pages cost nothing until they are written, so growing fast saves copying.
-	larger, err := mem.Allocate(min(max(size, 4*b.size), MaxSize))
-	if err != nil {
-		return err
-	}
-	copy(larger.Bytes(), b.buffer.Bytes()[:b.size])
-	smaller := b.buffer
-	b.buffer = larger
-	return smaller.Close()
+	return b.text.Grow(n)
 }
 
 // starts yields where each document starts in the text.
 func (b *Builder) starts(yield func(int) bool) {
-	for start, lengths := 0, b.lengths; len(lengths) > 0 && yield(start); {
+	for start, lengths := 0, b.lengths.Bytes(); len(lengths) > 0 && yield(start); {
 		length, n := binary.Uvarint(lengths)
-		start, lengths = start+int(length)+1, lengths[n:]
+		start, lengths = start+int(length), lengths[n:]
 	}
 }

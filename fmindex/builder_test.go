@@ -112,7 +112,7 @@ func TestStatsAccountForEveryByte(t *testing.T) {
 	text := randomText(1, 60_000, "0123456789abcdef")
 	for _, opts := range variants {
 		index := mustBuild(t, [][]byte{text}, &opts)
-		stats, err := index.Stats()
+		stats, err := index.Stats(t.Context())
 		require.NoError(t, err)
 		total := 0
 		for _, section := range stats.Sections {

@@ -36,7 +36,7 @@ func construct(ctx context.Context, b *Builder) (*Index, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	text := b.buffer.Bytes()[:max(b.size-1, 0)]
+	text := b.text.Bytes()[:max(b.Size()-1, 0)]
 	c := &construction{opts: &b.opts}
 	c.summarize(text, b.documents)
 	documents := make([]uint64, eliasfano.Words(len(text)+1, b.documents))
@@ -83,6 +83,9 @@ func (c *construction) summarize(text []byte, documents int) {
 func (c *construction) transformBytes(ctx context.Context, b *Builder, text []byte) error {
 	defer func() { _ = b.Close() }()
 	translate(c, b, text, text)
+	if err := b.lengths.Close(); err != nil {
+		return err
+	}
 	return transform(ctx, c, text)
 }
 

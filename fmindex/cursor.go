@@ -40,11 +40,11 @@ func (c Cursor) Rows() (lo, hi int) {
 }
 
 // Prepend returns the cursor of b followed by the cursor's string.
-func (c Cursor) Prepend(b byte) (Cursor, error) { return c.PrependAll([]byte{b}) }
+func (c Cursor) Prepend(b byte) (Cursor, error) { return c.PrependBytes([]byte{b}) }
 
-// PrependAll returns the cursor of prefix followed by the cursor's string. It is
+// PrependBytes returns the cursor of prefix followed by the cursor's string. It is
 // faster than a Prepend for each byte.
-func (c Cursor) PrependAll(prefix []byte) (longer Cursor, err error) {
+func (c Cursor) PrependBytes(prefix []byte) (longer Cursor, err error) {
 	x := c.index
 	defer x.leave(&err, debug.SetPanicOnFault(true))
 	longer = Cursor{index: x, length: c.length + len(prefix)}
@@ -62,8 +62,8 @@ type Extension struct {
 }
 
 // Extensions appends to dst each byte that precedes an occurrence, in
-// increasing order, with its cursor. It takes one batched step for each
-// occurrence or two for each distinct byte of the text, whichever is less.
+// increasing order, with its cursor. It takes two batched steps for each
+// distinct byte of the text, or one for each occurrence if those are few.
 func (c Cursor) Extensions(dst []Extension) (extensions []Extension, err error) {
 	x := c.index
 	defer x.leave(&err, debug.SetPanicOnFault(true))

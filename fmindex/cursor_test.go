@@ -72,6 +72,17 @@ func TestRowsAndLimitsFollowTheOrderOfSuffixes(t *testing.T) {
 	}
 }
 
+func TestManyHitsAndLongPatterns(t *testing.T) {
+	t.Parallel()
+	docs := [][]byte{randomText(6, 80_000, "aaaaaaab")}
+	index := mustBuild(t, docs, &fmindex.Options{SampleRate: new(2)})
+	for _, pattern := range [][]byte{[]byte("a"), docs[0][7:5000]} {
+		hits, err := index.Locate(pattern, -1)
+		require.NoError(t, err)
+		require.True(t, slices.Equal(scan(docs, pattern), hits))
+	}
+}
+
 func TestNewlinesAndPartialReads(t *testing.T) {
 	t.Parallel()
 	docs := [][]byte{randomText(4, 5000, "abc\n"), {}, randomText(5, 9000, "abcdefg\n")}

@@ -2,11 +2,13 @@ package fmindex_test
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -39,7 +41,7 @@ func answerOf[T any](value T, err error) answer { return answer{fmt.Sprint(value
 
 // answers runs queries that between them read every part of a small index.
 func answers(index *fmindex.Index) []answer {
-	all := []answer{answerOf(index.CountAll(smallPatterns)), answerOf(index.Stats())}
+	all := []answer{answerOf(index.CountAll(smallPatterns)), answerOf(index.Stats(context.Background()))}
 	for _, pattern := range smallPatterns[1:3] {
 		all = append(all, answerOf(index.Count(pattern)), answerOf(index.Locate(pattern, 20)))
 	}
@@ -53,8 +55,40 @@ func answers(index *fmindex.Index) []answer {
 			all = append(all, answerOf(index.Newlines(d, min(length, 200))))
 		}
 	}
+	return append(all, answerOf(cursorAnswers(index)))
+}
+
+// cursorAnswers returns the count and the first hit of each string of two bytes
+// that starts with an a.
+func cursorAnswers(index *fmindex.Index) (counts []int, err error) {
 	extensions, err := index.Cursor().Extensions(nil)
-	return append(all, answerOf(len(extensions), err))
+	if err != nil {
+		return nil, err
+	}
+	var cursors []fmindex.Cursor
+	for _, e := range extensions {
+		cursors = append(cursors, e.Cursor)
+	}
+	if err := index.PrependEach(cursors, bytes.Repeat([]byte("a"), len(cursors))); err != nil {
+		return nil, err
+	}
+	aa, err := index.Search([]byte("aa"))
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range append(cursors, aa) {
+		if counts = append(counts, c.Count()); c.Count() == 0 {
+			continue
+		}
+		lo, _ := c.Rows()
+		hit, rowErr := index.LocateRow(lo)
+		_, pageErr := c.Locate(nil, 0, 1)
+		if err := errors.Join(rowErr, pageErr); err != nil {
+			return nil, err
+		}
+		counts = append(counts, hit.Offset)
+	}
+	return counts, nil
 }
 
 func TestEveryPrefixIsRefused(t *testing.T) {
@@ -165,6 +199,59 @@ func TestForgedFieldsAreHarmless(t *testing.T) {
 			}
 		}
 		require.Greater(t, refusals, 200)
+	}
+}
+
+func TestSwappedBlocksAreHarmless(t *testing.T) {
+	for _, opts := range variants {
+		chunks := chunksOf(t, stored(t, mustBuild(t, [][]byte{randomText(1, 140_000, "aab")}, &opts)))
+		chunks[3], chunks[4] = chunks[4], chunks[3]
+		require.True(t, requireHarmless(t, chunk.Assemble(chunks).Bytes()))
+	}
+}
+
+func TestAForgedCountReservesNoMemory(t *testing.T) {
+	const length = 1 << 27
+	const blocks, inversePages, newlinePages = length>>16 + 1, length / 64 >> 14, length/2048>>14 + 1
+	var counts [256]uint32
+	counts['a'] = length
+	chunks := make([][]byte, 3+2*blocks+inversePages+newlinePages)
+	chunks[0], chunks[2] = slices.Concat([]byte{0, 1, 1, 0}, u32(32, 1, 0), u32(counts[:]...)), u32(1, length+1)
+	index := mustLoad(t, chunk.Assemble(chunks).Bytes())
+
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	_, err := index.Locate([]byte("a"), -1)
+	runtime.ReadMemStats(&after)
+	require.ErrorIs(t, err, fmindex.ErrDamaged)
+	require.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(4<<20))
+}
+
+// Only a change that no answer shows may pass, as one in padding does.
+func TestVerifyCatchesForgedSamplesBoundariesAndNewlines(t *testing.T) {
+	t.Parallel()
+	docs := [][]byte{randomText(1, 4200, "ab\x00\n"), {}, []byte("\x00\x00a\n")}
+	chunks := chunksOf(t, stored(t, mustBuild(t, docs, nil)))
+	for _, i := range []int{1, 4, 5, 6} {
+		refusals := 0
+		for bit := range 8 * len(bytes.TrimRight(chunks[i], "\x00")) {
+			if i == 4 && bit%5 != 0 {
+				continue
+			}
+			at := len(bytes.Join(chunks[:i], nil)) + bit/8
+			index := mustLoad(t, forge(chunks, at, []byte{chunks[i][bit/8] ^ 1<<(bit%8)}))
+			if index.Verify(t.Context()) != nil {
+				refusals++
+				continue
+			}
+			requireAnswers(t, index, docs, documents("ab", "\x00a", "b\n"))
+			for _, offset := range []int{2049, 4200} {
+				newlines, err := index.Newlines(0, offset)
+				require.NoError(t, err)
+				require.Equal(t, bytes.Count(docs[0][:offset], []byte("\n")), newlines)
+			}
+		}
+		require.True(t, refusals > 0 || len(chunks[i]) == 0, "chunk %d", i)
 	}
 }
 

@@ -1,6 +1,7 @@
 package fmindex
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"runtime/debug"
@@ -37,6 +38,9 @@ type Index struct {
 // rest is read, and checked, as queries need it.
 func Open(path string) (*Index, error) {
 	region, err := mem.Map(path)
+	if errors.Is(err, mem.ErrNotRegular) {
+		return nil, fmt.Errorf("%w, so %w; a directory of shards is for corpus.Open", err, ErrNotIndex)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -32,8 +32,7 @@ func (x *Index) Locate(pattern []byte, limit int) (hits []Hit, err error) {
 	if err != nil || count == 0 {
 		return nil, err
 	}
-	hits = make([]Hit, count)
-	if err := x.locate(hits, trail); err != nil {
+	if hits, err = x.locate(make([]Hit, 0, min(count, trustedHits)), count, trail); err != nil {
 		return nil, err
 	}
 	slices.SortFunc(hits, func(a, b Hit) int { return cmp.Compare(a.Doc<<32|a.Offset, b.Doc<<32|b.Offset) })
@@ -69,8 +68,8 @@ func (c Cursor) Locate(dst []Hit, from, to int) ([]Hit, error) {
 	if from < 0 || from > to || to > c.Count() {
 		panic(fmt.Sprintf("fmindex: occurrences [%d:%d] out of range with count %d", from, to, c.Count()))
 	}
-	all := slices.Grow(dst, to-from)[:len(dst)+to-from]
-	if err := c.index.locateRows(all[len(dst):], c.lo+from); err != nil {
+	all, err := c.index.locateRows(dst, c.lo+from, to-from)
+	if err != nil {
 		return dst, err
 	}
 	return all, nil
@@ -83,29 +82,45 @@ func (x *Index) LocateRow(row int) (Hit, error) {
 		panic(fmt.Sprintf("fmindex: row %d out of range [%d:%d]", row, x.NumDocuments(), x.NumDocuments()+x.Len()))
 	}
 	var hit [1]Hit
-	err := x.locateRows(hit[:], row)
+	_, err := x.locateRows(hit[:0], row, 1)
 	return hit[0], err
 }
 
-// locateRows fills hits from the rows that start at first.
-func (x *Index) locateRows(hits []Hit, first int) (err error) {
+// locateRows appends the hits of count rows, from first on.
+func (x *Index) locateRows(dst []Hit, first, count int) (_ []Hit, err error) {
 	defer x.leave(&err, debug.SetPanicOnFault(true))
 	if err := x.enterSampled(); err != nil {
-		return err
+		return nil, err
 	}
-	return x.locate(hits, trail{uint32(first)})
+	return x.locate(dst, count, trail{uint32(first)})
 }
 
-// locate fills hits from the first rows of a trail, which it overwrites.
-func (x *Index) locate(hits []Hit, t trail) error {
-	for batch := range slices.Chunk(hits, bwt.MaxBatch) {
-		if err := x.walkToSamples(batch, t); err != nil {
-			return err
+// trustedHits is the most that get room before any is found. A forged file can
+// claim any count.
+const trustedHits = 1 << 16
+
+// locate appends the hits of the first count rows of a trail, which it overwrites.
+func (x *Index) locate(dst []Hit, count int, t trail) ([]Hit, error) {
+	start := len(dst)
+	for count > 0 {
+		n := min(count, bwt.MaxBatch)
+		if cap(dst)-len(dst) < n {
+			dst = slices.Grow(dst, min(count, max(3*len(dst), trustedHits)))
+		}
+		dst = dst[:len(dst)+n]
+		if err := x.walkToSamples(dst[len(dst)-n:], t); err != nil {
+			return nil, err
 		}
 		for i := range t {
-			t[i] += bwt.MaxBatch
+			t[i] += uint32(n)
 		}
+		count -= n
 	}
+	return dst, x.findDocuments(dst[start:])
+}
+
+// findDocuments turns positions in the whole text into documents and offsets.
+func (x *Index) findDocuments(hits []Hit) error {
 	if x.summary.Documents <= 1 {
 		return nil
 	}

@@ -1,10 +1,13 @@
 package fmindex_test
 
 import (
+	"encoding/binary"
+	"errors"
 	"io"
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"sync"
 	"testing"
 
@@ -22,7 +25,7 @@ func everyQuery(t testing.TB, index *fmindex.Index, pattern []byte) map[string]e
 	_, errs["Locate"] = index.Locate(pattern, 10)
 	_, errs["Prepend"] = index.Cursor().Prepend(pattern[0])
 	_, errs["Extensions"] = index.Cursor().Extensions(nil)
-	_, errs["Stats"] = index.Stats()
+	_, errs["Stats"] = index.Stats(t.Context())
 	_, errs["WriteTo"] = index.WriteTo(io.Discard)
 	if index.Len() > 0 {
 		_, errs["LocateRow"] = index.LocateRow(index.NumDocuments())
@@ -38,7 +41,8 @@ func TestOpenNamesTheFileAndTheCause(t *testing.T) {
 	_, err := fmindex.Open(filepath.Join(dir, "missing"))
 	require.ErrorIs(t, err, os.ErrNotExist)
 	_, err = fmindex.Open(dir)
-	require.ErrorContains(t, err, "not a regular file")
+	require.ErrorIs(t, err, fmindex.ErrNotIndex)
+	require.ErrorContains(t, err, "corpus.Open")
 	for _, content := range []string{"", "a text file, long enough to hold a header\n"} {
 		path := filepath.Join(dir, "notes")
 		require.NoError(t, os.WriteFile(path, []byte(content), 0o600))
@@ -46,6 +50,31 @@ func TestOpenNamesTheFileAndTheCause(t *testing.T) {
 		require.ErrorIs(t, err, fmindex.ErrNotIndex)
 		require.ErrorContains(t, err, path)
 	}
+}
+
+func TestChunksPastFourGibibytes(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("the file would not be sparse")
+	}
+	t.Parallel()
+	const far = 1<<32 + 1<<20
+	le, docs := binary.LittleEndian, goSource(t, 70_000)
+	file := stored(t, mustBuild(t, docs, nil))
+	header := slices.Clone(file[:32+16*le.Uint32(file[24:])])
+	for at := 16; at < len(header); at += 16 { // the file's size, and each chunk's offset
+		le.PutUint64(header[at:], le.Uint64(header[at:])+far)
+	}
+	le.PutUint32(header[12:], crc(0, header[16:32]))
+	sparse, err := os.Create(filepath.Join(t.TempDir(), "shard"))
+	require.NoError(t, err)
+	_, headerErr := sparse.Write(header)
+	_, chunksErr := sparse.WriteAt(file, far)
+	require.NoError(t, errors.Join(headerErr, chunksErr, sparse.Close()))
+
+	index, err := fmindex.Open(sparse.Name())
+	require.NoError(t, err)
+	requireAnswers(t, index, docs, cutPatterns(docs, 50))
+	require.NoError(t, index.Close())
 }
 
 func TestQueriesAfterCloseFail(t *testing.T) {

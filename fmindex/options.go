@@ -112,9 +112,10 @@ func (o *Options) Validate() error {
 	return nil
 }
 
-// BuildMemory returns a bound on the memory, in bytes, that a Builder of the
-// given Size needs at any moment: a little over 6 × size, unless the sample rate
-// is below 5.
+// BuildMemory returns the most memory, in bytes, that a Builder of the given Size
+// needs at any moment: a little over 6 × size, unless the sample rate is below 6.
+// Only documents that use all 256 bytes, and are also contrived to leave the
+// suffix sort no spare room, can take more: up to a sixth.
 func (o *Options) BuildMemory(size int) int {
 	// The text, at two bytes a symbol if it uses all 257, and its suffix array.
 	sorting := 6*size + size/8

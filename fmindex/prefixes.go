@@ -19,11 +19,11 @@ const maxPrefixBits = 18
 // frequent bytes, its letters. One lookup replaces the first steps of a search,
 // whose wide ranges cost the most.
 type prefixTable struct {
-	bits, length int        // of a letter, and of a string
-	letterOf     [256]uint8 // or noLetter
-	letters      []byte
-	rows         int
-	checked      atomic.Pointer[[]uint32] // lo and hi for each string
+	bits, length   int        // of a letter, and of a string
+	letterOf       [256]uint8 // or noLetter
+	letters        []byte
+	firstRow, rows int                      // no string has a row before firstRow
+	checked        atomic.Pointer[[]uint32] // lo and hi for each string
 }
 
 const noLetter = 0xff
@@ -68,6 +68,9 @@ func (s *summary) prefixBytes() int { return 8 << (s.PrefixBits * s.PrefixLength
 
 func (t *prefixTable) init(s *summary) {
 	t.bits, t.length, t.rows = int(s.PrefixBits), int(s.PrefixLength), s.length()+1
+	if t.length > 0 {
+		t.firstRow = 1 + s.separators()
+	}
 	t.letters = s.byFrequency()[:1<<t.bits]
 	for b := range t.letterOf {
 		t.letterOf[b] = noLetter
@@ -114,12 +117,22 @@ func (t *prefixTable) check(file *chunk.File) error {
 		return err
 	}
 	table, size := mem.As[uint32](data), 2<<(t.bits*t.length)
-	if len(table) < size || int(slices.Max(table)) > t.rows {
+	if len(table) < size || !t.withinRows(table[:size]) {
 		return chunk.Damaged("its prefix table is malformed")
 	}
 	table = table[:size]
 	t.checked.Store(&table)
 	return nil
+}
+
+func (t *prefixTable) withinRows(table []uint32) bool {
+	for ; len(table) > 1; table = table[2:] {
+		lo, hi := int(table[0]), int(table[1])
+		if max(lo, hi) > t.rows || lo < t.firstRow && hi > lo {
+			return false
+		}
+	}
+	return true
 }
 
 // start returns how much of a pattern is left after the table's part, and the

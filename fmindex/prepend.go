@@ -42,7 +42,7 @@ func (x *Index) PrependEach(cursors []Cursor, bytes []byte) (err error) {
 			return err
 		}
 		for i, owner := range owners[:n] {
-			cursors[owner].lo, cursors[owner].hi = int(rows[2*i]), int(rows[2*i+1])
+			cursors[owner].lo, cursors[owner].hi = int(rows[2*i]), int(max(rows[2*i], rows[2*i+1]))
 		}
 	}
 	return nil

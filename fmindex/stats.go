@@ -31,7 +31,7 @@ type Section struct {
 }
 
 // Stats reads every tree of the index and describes it.
-func (x *Index) Stats() (stats Stats, err error) {
+func (x *Index) Stats(ctx context.Context) (stats Stats, err error) {
 	defer x.leave(&err, debug.SetPanicOnFault(true))
 	if err := x.enter(); err != nil {
 		return stats, err
@@ -40,7 +40,7 @@ func (x *Index) Stats() (stats Stats, err error) {
 	if err != nil {
 		return stats, err
 	}
-	trees, err := x.bwt.Survey(context.Background())
+	trees, err := x.bwt.Survey(ctx)
 	if err != nil {
 		return stats, err
 	}

@@ -1,10 +1,12 @@
 package fmindex
 
 import (
+	"cmp"
 	"context"
 	"runtime/debug"
 	"slices"
 
+	"github.com/ossa/ossa/internal/bwt"
 	"github.com/ossa/ossa/internal/chunk"
 )
 
@@ -31,10 +33,12 @@ func (x *Index) Verify(ctx context.Context) (err error) {
 	if err := x.verifyPrefixes(); err != nil || x.summary.SampleRate == 0 {
 		return err
 	}
-	if err := x.verifySamples(); err != nil {
-		return err
+	for _, verify := range []func(context.Context) error{x.verifyPages, x.verifySamples, x.verifyText, x.verifyDocuments} {
+		if err := verify(ctx); err != nil {
+			return err
+		}
 	}
-	return x.verifyText(ctx)
+	return nil
 }
 
 func (x *Index) verifyPrefixes() error {
@@ -48,12 +52,7 @@ func (x *Index) verifyPrefixes() error {
 	return err
 }
 
-func (x *Index) verifySamples() error {
-	for i := range x.samples.checked {
-		if _, err := x.samples.check(i); err != nil {
-			return err
-		}
-	}
+func (x *Index) verifyPages(context.Context) error {
 	for _, array := range []*pagedArray{&x.inverse, &x.newlines} {
 		for page := range array.pages() {
 			if err := array.check(page); err != nil {
@@ -64,10 +63,69 @@ func (x *Index) verifySamples() error {
 	return nil
 }
 
+// verifySamples checks that there are as many as there should be, and each of them.
+func (x *Index) verifySamples(ctx context.Context) error {
+	rate, total := int(x.summary.SampleRate), 0
+	for i := range x.samples.checked {
+		b, err := x.samples.check(i)
+		if err != nil {
+			return err
+		}
+		for rank := 0; rank < b.count; rank += bwt.MaxBatch {
+			var rows []uint32
+			for k := rank; k < min(rank+bwt.MaxBatch, b.count); k++ {
+				rows = append(rows, uint32(i*bwt.BlockRows+b.marks().Select(k)))
+			}
+			if err := x.verifyWalks(ctx, rows); err != nil {
+				return err
+			}
+		}
+		total += b.count
+	}
+	if total != (x.length+rate-1)/rate {
+		return errSamples
+	}
+	if total == 0 {
+		return nil
+	}
+	_, err := x.inverseRow(0) // the only one that decoding does not use
+	return err
+}
+
+var errSamples = chunk.Damaged("its samples disagree with its blocks")
+
+// verifyWalks checks that each sampled row leads back to the sample before it,
+// or else is the start of the text.
+func (x *Index) verifyWalks(ctx context.Context, sampled []uint32) error {
+	rows, firstSymbols, symbols := slices.Clone(sampled), make([]uint16, len(sampled)), make([]uint16, len(sampled))
+	if err := cmp.Or(ctx.Err(), x.bwt.StepAll(rows, firstSymbols)); err != nil {
+		return err
+	}
+	for range min(int(x.summary.SampleRate), x.length) - 1 {
+		if err := x.bwt.StepAll(rows, symbols); err != nil {
+			return err
+		}
+	}
+	for i, row := range rows {
+		from, fromErr := x.samples.place(sampled[i])
+		to, toErr := x.samples.place(row)
+		if err := cmp.Or(fromErr, toErr); err != nil {
+			return err
+		}
+		number := x.samples.number(from)
+		if (number == 0) != (firstSymbols[i] == 0) || number > 0 && (to == 0 || x.samples.number(to) != number-1) {
+			return errSamples
+		}
+	}
+	return nil
+}
+
+// verifyText decodes the text, and checks it and the counts of its newlines.
 func (x *Index) verifyText(ctx context.Context) error {
-	var sum uint32
-	buffer := make([]byte, min(x.length, 1<<20))
-	for start := 0; start < x.length; start += len(buffer) {
+	var sum, newlines uint32
+	const pieceSize = 512 * newlineSpacing
+	buffer := make([]byte, min(x.length, pieceSize))
+	for start := 0; start <= x.length; start += pieceSize {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -76,9 +134,39 @@ func (x *Index) verifyText(ctx context.Context) error {
 			return err
 		}
 		sum = chunk.Checksum(sum, text)
+		counts := countNewlines(text)
+		for i, count := range counts {
+			stored, err := x.newlines.get(start/newlineSpacing + i)
+			if err != nil || stored != int(newlines+count) {
+				return cmp.Or(err, chunk.Damaged("its counts of newlines disagree with its text"))
+			}
+		}
+		newlines += counts[len(counts)-1]
 	}
 	if sum != x.summary.TextChecksum {
 		return chunk.Damaged("it does not decode to the text that it was built from")
+	}
+	return nil
+}
+
+// verifyDocuments checks that a document starts after each separator. The
+// separators' rows follow that of the empty suffix.
+func (x *Index) verifyDocuments(ctx context.Context) error {
+	starts, err := x.documentStarts()
+	if err != nil {
+		return err
+	}
+	var batch [bwt.MaxBatch]Hit
+	for row := 1; row < x.NumDocuments(); row += len(batch) {
+		hits := batch[:min(len(batch), x.NumDocuments()-row)]
+		if err := cmp.Or(ctx.Err(), x.walkToSamples(hits, trail{uint32(row)})); err != nil {
+			return err
+		}
+		for _, separator := range hits {
+			if _, isStart := starts.Rank(separator.Offset + 1); !isStart {
+				return chunk.Damaged("its document boundaries disagree with its text")
+			}
+		}
 	}
 	return nil
 }

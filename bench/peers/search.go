@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"os"
 	"strconv"
@@ -57,7 +58,7 @@ func (m *match) counts() error {
 	size := m.sizeRow("size ÷ text", "sdsl")
 	size.most = want.size
 	size.print()
-	stats, err := m.index.Stats()
+	stats, err := m.index.Stats(context.Background())
 	if err != nil {
 		return err
 	}

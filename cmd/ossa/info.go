@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -32,7 +33,7 @@ func newInfoCommand() *cobra.Command {
 			return err
 		}
 		defer func() { _ = index.Close() }()
-		description, err := describeIndex(index)
+		description, err := describeIndex(cmd.Context(), index)
 		if err != nil {
 			return err
 		}
@@ -69,7 +70,7 @@ type sectionSize struct {
 }
 
 // describeIndex sums the statistics of the shards.
-func describeIndex(index *corpus.Index) (*indexDescription, error) {
+func describeIndex(ctx context.Context, index *corpus.Index) (*indexDescription, error) {
 	info := index.Info()
 	d := &indexDescription{
 		Documents: info.Documents, TextBytes: info.TextBytes, IndexBytes: info.FileBytes, Shards: len(info.Shards),
@@ -77,7 +78,7 @@ func describeIndex(index *corpus.Index) (*indexDescription, error) {
 	}
 	rows := 0
 	for i, shard := range info.Shards {
-		stats, err := index.ShardStats(i)
+		stats, err := index.ShardStats(ctx, i)
 		if err != nil {
 			return nil, err
 		}

@@ -1,6 +1,10 @@
 package corpus
 
-import "github.com/ossa/ossa/fmindex"
+import (
+	"context"
+
+	"github.com/ossa/ossa/fmindex"
+)
 
 // Info describes an index.
 type Info struct {
@@ -42,8 +46,8 @@ func (ix *Index) Info() Info {
 }
 
 // ShardStats measures the sections and trees of one of Info.Shards.
-func (ix *Index) ShardStats(shard int) (fmindex.Stats, error) {
+func (ix *Index) ShardStats(ctx context.Context, shard int) (fmindex.Stats, error) {
 	s := ix.set.Shards[shard]
-	stats, err := s.Index.Stats()
+	stats, err := s.Index.Stats(ctx)
 	return stats, s.Blame(err)
 }

@@ -88,12 +88,18 @@ func (s *Sequence) load(b *block, row int) {
 
 func (s *Sequence) compressedRoot() slot { return newSlot(bitRange, 1, s.kernel.Slots, 0) }
 
+// stepsPerCall keeps the garbage collector from waiting on assembly, which it
+// cannot interrupt.
+const stepsPerCall = 1024
+
 // Search narrows rows lo..hi by the pattern's bytes, last to first. If no row
 // is left, the two rows that it returns are equal.
 func (s *Sequence) Search(pattern []byte, lo, hi int) (newLo, newHi int, err error) {
 	for rest := len(pattern); ; rest-- {
 		if s.useKernels() {
-			rest, lo, hi = s.kernel.Search(pattern[:rest], lo, hi)
+			later := max(rest-stepsPerCall, 0)
+			rest, lo, hi = s.kernel.Search(pattern[later:rest], lo, hi)
+			rest += later
 		}
 		if rest == 0 || lo >= hi {
 			return lo, max(lo, hi), nil

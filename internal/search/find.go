@@ -24,7 +24,7 @@ func (p *Pattern) Find(index *fmindex.Index, work *Work) ([]Match, error) {
 	if len(p.Text) == 0 {
 		return nil, nil
 	}
-	root, err := index.Cursor().PrependAll(p.Then)
+	root, err := index.Cursor().PrependBytes(p.Then)
 	if err != nil || len(p.Then) > 0 && root.Count() == 0 {
 		return nil, err
 	}
@@ -34,7 +34,7 @@ func (p *Pattern) Find(index *fmindex.Index, work *Work) ([]Match, error) {
 
 	var exact []Match
 	if w.known = 0; p.Mismatches > 0 && !p.Fold {
-		cursor, err := root.PrependAll(p.Text)
+		cursor, err := root.PrependBytes(p.Text)
 		if err != nil {
 			return nil, err
 		}
