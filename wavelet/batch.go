@@ -4,9 +4,7 @@ import (
 	"fmt"
 	"iter"
 
-	"github.com/ossa/ossa/internal/cell"
 	"github.com/ossa/ossa/internal/kernel"
-	"github.com/ossa/ossa/internal/mem"
 )
 
 // A batch advances many queries a node at a time. It prefetches for some while it
@@ -14,7 +12,7 @@ import (
 
 const (
 	// lanes is the number of queries under way at once.
-	lanes = 128
+	lanes = 256
 	// burst is how many of them are loading. A processor drops much of a longer burst.
 	burst = 12
 )
@@ -69,7 +67,7 @@ func (t *Tree[S]) RankAll(dst []int, symbols []S, positions []int) {
 			queries[n].set(l.path, offset, pos, j)
 			n++
 		}
-		if g.allSeries() && len(g.cells) <= maxGathered {
+		if g.allSeries() {
 			g.rankAllSeries(queries[:n])
 		} else {
 			g.rankAll(queries[:n])
@@ -162,40 +160,28 @@ func (g *graph) rankAll(queries []query) {
 	}
 }
 
-// maxGathered is the size of the most words that an int32 can index.
-const maxGathered = 8 << 31
-
-// rankAllSeries is rankAll with every address computed once. The queries wait
-// their turn in a ring, and the cells of one burst load while the burst before it counts.
+// rankAllSeries is rankAll with one call to a kernel for each level.
 func (g *graph) rankAllSeries(queries []query) {
-	var visits [lanes]struct {
-		series         *series
-		digit, run, at int
-	}
-	var ring [256]uint8        // its indexes wrap by themselves
-	var words [2 * burst]int32 // the first and last of each cell
-	tail := uint8(len(allLanes((*[lanes]uint8)(ring[:]), len(queries))))
-	for head, ahead := uint8(0), uint8(0); head != tail; {
-		loaded, wanted := ahead, 0
-		for ; ahead != tail && wanted < len(words); ahead, wanted = ahead+1, wanted+2 {
-			q, v := &queries[ring[ahead]], &visits[ring[ahead]%lanes]
-			n, digit := &g.nodes[q.path[0].node], q.path[0].digitOf(q.offset)
-			s := &n.series
-			number := s.cellOf(q.pos)
-			run, first := runOf(number), n.start+number*s.cellBytes
-			v.series, v.digit, v.run, v.at = s, digit, run, q.pos-run*s.runDigits
-			q.pos = n.edges[digit].base
-			words[wanted], words[wanted+1] = int32(first>>3), int32((first+s.cellBytes-1)>>3)
-			kernel.Prefetch(&s.counts[s.countAt(digit, run)>>6])
+	var order [lanes]uint8
+	var visits [lanes]kernel.Visit
+	for active, depth := allLanes(&order, len(queries)), 0; len(active) > 0; depth++ {
+		for i, lane := range active {
+			q := &queries[lane]
+			n, digit := &g.nodes[q.path[depth].node], q.path[depth].digitOf(q.offset)
+			s, v := &n.series, &visits[i]
+			run, at := s.locate(q.pos)
+			v.Run, v.Pos, v.Width, v.Digit = n.start+run*runCells*s.cellBytes, uint32(at), s.width, uint8(digit)
+			q.pos = n.edges[digit].base + s.before(digit, run)
 		}
-		kernel.Gather(mem.Words(g.cells), words[:wanted])
-		for ; head != loaded; head++ {
-			q, v := &queries[ring[head]], &visits[ring[head]%lanes]
-			s := v.series
-			q.pos += s.before(v.digit, v.run) + cell.Rank(s.cells(v.run), s.width, v.digit, v.at)
-			q.path, ring[tail] = q.path[1:], ring[head]
-			tail += uint8(oneIf(len(q.path) > 0))
+		kernel.RankCells(g.cells, visits[:len(active)])
+		waiting := 0
+		for i, lane := range active {
+			q := &queries[lane]
+			q.pos += int(visits[i].Pos)
+			active[waiting] = lane
+			waiting += oneIf(depth+1 < len(q.path))
 		}
+		active = active[:waiting]
 	}
 }
 

@@ -28,6 +28,17 @@ func selectInWord(w uint64, k int) int {
 	return selectPortable(w, k)
 }
 
+func rankCells(data []byte, visits []Visit) {
+	switch level {
+	case AVX512:
+		rankCellsAVX512(data, &visits[0], len(visits))
+	case AVX2:
+		rankCellsAVX2(data, &visits[0], len(visits))
+	default:
+		rankCellsPortable(data, visits)
+	}
+}
+
 func search(b *Blocks, pattern []byte, lo, hi int) (rest, newLo, newHi int) {
 	if level == AVX512 {
 		return searchAVX512(b, pattern, lo, hi)
@@ -58,6 +69,9 @@ func gather(base unsafe.Pointer, size uintptr, indexes []int32, first, last int)
 func selectBMI2(w uint64, k int) int
 
 //go:noescape
+func rankCellsAVX2(data []byte, visits *Visit, n int)
+
+//go:noescape
 func searchAVX2(b *Blocks, pattern []byte, lo, hi int) (rest, newLo, newHi int)
 
 //go:noescape
@@ -65,6 +79,9 @@ func rankAllAVX2(b *Blocks, rows []uint32, symbols []uint16) int
 
 //go:noescape
 func stepAllAVX2(b *Blocks, rows []uint32, symbols []uint16) int
+
+//go:noescape
+func rankCellsAVX512(data []byte, visits *Visit, n int)
 
 //go:noescape
 func searchAVX512(b *Blocks, pattern []byte, lo, hi int) (rest, newLo, newHi int)

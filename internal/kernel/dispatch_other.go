@@ -11,3 +11,5 @@ const noVectors = "kernel: a vector kernel was called below level AVX2"
 func search(*Blocks, []byte, int, int) (rest, lo, hi int) { panic(noVectors) }
 func rankAll(*Blocks, []uint32, []uint16) int             { panic(noVectors) }
 func stepAll(*Blocks, []uint32, []uint16) int             { panic(noVectors) }
+
+func rankCells(data []byte, visits []Visit) { rankCellsPortable(data, visits) }

@@ -1,5 +1,5 @@
 // Package kernel holds the project's assembly: prefetching, select within a
-// word, and whole search steps over the blocked BWT.
+// word, batches of ranks, and whole search steps over the blocked BWT.
 //
 // Every kernel has a twin in Go. The twins run where the processor lacks a
 // feature, and everywhere under the build tag purego. The amd64 code is written

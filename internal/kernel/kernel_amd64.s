@@ -85,6 +85,151 @@ TEXT ·selectBMI2(SB), NOSPLIT, $0-24
 	MOVQ   DX, ret+16(FP)
 	RET
 
+// func rankCellsAVX2(data []byte, visits uintptr, n int)
+// Requires: AVX, AVX2, CMOV, MMX+
+TEXT ·rankCellsAVX2(SB), $0-40
+	VMOVDQU        constants<>+0(SB), Y0
+	VPCMPEQD       Y0, Y0, Y1
+	VPXOR          Y0, Y0, Y2
+	VBROADCASTI128 constants<>+32(SB), Y3
+	VPBROADCASTQ   constants<>+48(SB), Y4
+	MOVQ           data_base+0(FP), AX
+	MOVQ           visits+24(FP), CX
+	MOVQ           n+32(FP), DX
+	IMUL3Q         $0x10, DX, DX
+	ADDQ           CX, DX
+	MOVQ           CX, BX
+	MOVQ           CX, SI
+
+next:
+far:
+	CMPQ       BX, DX
+	JAE        far_done
+	MOVBLZX    12(BX), DI
+	MOVQ       (BX), R8
+	ADDQ       AX, R8
+	MOVL       DI, R9
+	LEAQ       ·recipes+0(SB), DI
+	SHLL       $0x0a, R9
+	ADDQ       R9, DI
+	MOVL       8(BX), R9
+	MOVL       (DI), R10
+	MOVL       R9, R11
+	IMULQ      R9, R10
+	SHRQ       $0x20, R10
+	MOVL       4(DI), R9
+	IMULL      R10, R9
+	SUBL       R9, R11
+	IMULL      8(DI), R10
+	ADDQ       R8, R10
+	PREFETCHT1 (R10)
+	MOVL       12(DI), DI
+	PREFETCHT1 (R10)(DI*1)
+	ADDQ       $0x10, BX
+	LEAQ       512(CX), DI
+	CMPQ       BX, DI
+	JB         far
+
+far_done:
+near:
+	CMPQ       SI, DX
+	JAE        near_done
+	MOVBLZX    12(SI), DI
+	MOVQ       (SI), R8
+	ADDQ       AX, R8
+	MOVL       DI, R9
+	LEAQ       ·recipes+0(SB), DI
+	SHLL       $0x0a, R9
+	ADDQ       R9, DI
+	MOVL       8(SI), R9
+	MOVL       (DI), R10
+	MOVL       R9, R11
+	IMULQ      R9, R10
+	SHRQ       $0x20, R10
+	MOVL       4(DI), R9
+	IMULL      R10, R9
+	SUBL       R9, R11
+	IMULL      8(DI), R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	MOVL       12(DI), DI
+	PREFETCHT0 (R10)(DI*1)
+	ADDQ       $0x10, SI
+	LEAQ       128(CX), DI
+	CMPQ       SI, DI
+	JB         near
+
+near_done:
+	MOVBLZX 12(CX), DI
+	MOVQ    (CX), R8
+	ADDQ    AX, R8
+	MOVL    DI, R9
+	LEAQ    ·recipes+0(SB), DI
+	SHLL    $0x0a, R9
+	ADDQ    R9, DI
+	MOVL    8(CX), R9
+	MOVL    (DI), R10
+	MOVL    R9, R11
+	IMULQ   R9, R10
+	SHRQ    $0x20, R10
+	MOVL    4(DI), R12
+	IMULL   R10, R12
+	SUBL    R12, R11
+	IMULL   8(DI), R10
+	ADDQ    R8, R10
+	MOVBLZX 13(CX), R8
+	SHLL    $0x06, R8
+	ADDQ    R8, DI
+
+	// Keep the bits before the position.
+	VMOVD        R11, X5
+	VPBROADCASTD X5, Y5
+	VPSUBUSW     Y5, Y0, Y5
+	VPSRLVD      Y5, Y1, Y5
+
+	// Keep those whose every plane agrees with the digit.
+	VPBROADCASTD 16(DI), Y6
+	VPXOR        (R10), Y6, Y6
+	VPAND        Y6, Y5, Y5
+	VPBROADCASTD 20(DI), Y6
+	MOVL         32(DI), R8
+	VPXOR        (R10)(R8*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
+	VPBROADCASTD 24(DI), Y6
+	MOVL         36(DI), R8
+	VPXOR        (R10)(R8*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
+	VPBROADCASTD 28(DI), Y6
+	MOVL         40(DI), R8
+	VPXOR        (R10)(R8*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
+	VPSRLW       $0x04, Y5, Y6
+	VPAND        Y4, Y5, Y5
+	VPSHUFB      Y5, Y3, Y5
+	VPAND        Y4, Y6, Y6
+	VPSHUFB      Y6, Y3, Y6
+	VPADDB       Y6, Y5, Y5
+	VPSADBW      Y2, Y5, Y5
+	VEXTRACTI128 $0x01, Y5, X6
+	VPADDD       X6, X5, X5
+	VPSRLDQ      $0x08, X5, X6
+	VPADDD       X6, X5, X5
+	VMOVD        X5, R8
+	MOVL         44(DI), R11
+	MOVWLZX      (R10)(R11*1), R11
+	ADDL         R11, R8
+
+	// A one-bit node counts ones, so its zeros are the rest.
+	SUBL    R8, R9
+	CMPL    48(DI), $0x00
+	CMOVLEQ R8, R9
+	MOVL    R9, 8(CX)
+	ADDQ    $0x10, CX
+	CMPQ    CX, DX
+	JB      next
+	VZEROUPPER
+	RET
+
 // func searchAVX2(b uintptr, pattern []byte, lo int, hi int) (rest int, newLo int, newHi int)
 // Requires: AVX, AVX2, BMI2, CMOV, MMX+
 TEXT ·searchAVX2(SB), $32-72
@@ -1108,6 +1253,137 @@ unchecked:
 finished:
 	MOVL $0x00000001, AX
 	MOVQ AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func rankCellsAVX512(data []byte, visits uintptr, n int)
+// Requires: AVX, AVX2, AVX512F, AVX512VL, AVX512VPOPCNTDQ, CMOV, MMX+
+TEXT ·rankCellsAVX512(SB), $0-40
+	VMOVDQU  constants<>+0(SB), Y0
+	VPCMPEQD Y0, Y0, Y1
+	VPXOR    Y0, Y0, Y2
+	MOVQ     data_base+0(FP), AX
+	MOVQ     visits+24(FP), CX
+	MOVQ     n+32(FP), DX
+	IMUL3Q   $0x10, DX, DX
+	ADDQ     CX, DX
+	MOVQ     CX, BX
+	MOVQ     CX, SI
+
+next:
+far:
+	CMPQ       BX, DX
+	JAE        far_done
+	MOVBLZX    12(BX), DI
+	MOVQ       (BX), R8
+	ADDQ       AX, R8
+	MOVL       DI, R9
+	LEAQ       ·recipes+0(SB), DI
+	SHLL       $0x0a, R9
+	ADDQ       R9, DI
+	MOVL       8(BX), R9
+	MOVL       (DI), R10
+	MOVL       R9, R11
+	IMULQ      R9, R10
+	SHRQ       $0x20, R10
+	MOVL       4(DI), R9
+	IMULL      R10, R9
+	SUBL       R9, R11
+	IMULL      8(DI), R10
+	ADDQ       R8, R10
+	PREFETCHT1 (R10)
+	MOVL       12(DI), DI
+	PREFETCHT1 (R10)(DI*1)
+	ADDQ       $0x10, BX
+	LEAQ       512(CX), DI
+	CMPQ       BX, DI
+	JB         far
+
+far_done:
+near:
+	CMPQ       SI, DX
+	JAE        near_done
+	MOVBLZX    12(SI), DI
+	MOVQ       (SI), R8
+	ADDQ       AX, R8
+	MOVL       DI, R9
+	LEAQ       ·recipes+0(SB), DI
+	SHLL       $0x0a, R9
+	ADDQ       R9, DI
+	MOVL       8(SI), R9
+	MOVL       (DI), R10
+	MOVL       R9, R11
+	IMULQ      R9, R10
+	SHRQ       $0x20, R10
+	MOVL       4(DI), R9
+	IMULL      R10, R9
+	SUBL       R9, R11
+	IMULL      8(DI), R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	MOVL       12(DI), DI
+	PREFETCHT0 (R10)(DI*1)
+	ADDQ       $0x10, SI
+	LEAQ       128(CX), DI
+	CMPQ       SI, DI
+	JB         near
+
+near_done:
+	MOVBLZX 12(CX), DI
+	MOVQ    (CX), R8
+	ADDQ    AX, R8
+	MOVL    DI, R9
+	LEAQ    ·recipes+0(SB), DI
+	SHLL    $0x0a, R9
+	ADDQ    R9, DI
+	MOVL    8(CX), R9
+	MOVL    (DI), R10
+	MOVL    R9, R11
+	IMULQ   R9, R10
+	SHRQ    $0x20, R10
+	MOVL    4(DI), R12
+	IMULL   R10, R12
+	SUBL    R12, R11
+	IMULL   8(DI), R10
+	ADDQ    R8, R10
+	MOVBLZX 13(CX), R8
+	SHLL    $0x06, R8
+	ADDQ    R8, DI
+
+	// Keep the bits before the position.
+	VMOVD        R11, X3
+	VPBROADCASTD X3, Y3
+	VPSUBUSW     Y3, Y0, Y3
+	VPSRLVD      Y3, Y1, Y3
+
+	// Keep those whose every plane agrees with the digit.
+	VPBROADCASTD 16(DI), Y4
+	VPTERNLOGD   $0x60, (R10), Y4, Y3
+	VPBROADCASTD 20(DI), Y4
+	MOVL         32(DI), R8
+	VPTERNLOGD   $0x60, (R10)(R8*1), Y4, Y3
+	VPBROADCASTD 24(DI), Y4
+	MOVL         36(DI), R8
+	VPTERNLOGD   $0x60, (R10)(R8*1), Y4, Y3
+	VPBROADCASTD 28(DI), Y4
+	MOVL         40(DI), R8
+	VPTERNLOGD   $0x60, (R10)(R8*1), Y4, Y3
+	VPOPCNTQ     Y3, Y3
+	VPMOVQB      Y3, X3
+	VPSADBW      X2, X3, X3
+	VMOVD        X3, R8
+	MOVL         44(DI), R11
+	MOVWLZX      (R10)(R11*1), R11
+	ADDL         R11, R8
+
+	// A one-bit node counts ones, so its zeros are the rest.
+	SUBL    R8, R9
+	CMPL    48(DI), $0x00
+	CMOVLEQ R8, R9
+	MOVL    R9, 8(CX)
+	ADDQ    $0x10, CX
+	CMPQ    CX, DX
+	JB      next
 	VZEROUPPER
 	RET
 

@@ -3,9 +3,12 @@ package kernel
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/ossa/ossa/internal/cell"
 )
 
 // The search kernels are tested against their twins in package bwt.
@@ -34,6 +37,34 @@ func TestSelectInWordAtEachLevel(t *testing.T) {
 	})
 	require.Len(t, levels, int(detect())+1)
 	require.Equal(t, Portable, levels[0])
+}
+
+func TestRankCellsAtEachLevel(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	var data []byte
+	var visits, want []Visit
+	for w := cell.Width(1); w <= cell.MaxWidth; w++ {
+		run, digits := len(data), make([]byte, 1000)
+		var seen cell.Counts
+		for pos := range len(digits) + 1 {
+			digit := random.IntN(1 << w)
+			visits = append(visits, Visit{run, uint32(pos), w, uint8(digit)})
+			want = append(want, Visit{run, uint32(seen[digit]), w, uint8(digit)})
+			if pos < len(digits) {
+				digits[pos] = byte(random.IntN(1 << w))
+				seen[digits[pos]]++
+			}
+		}
+		data = append(data, make([]byte, w.Size(len(digits)))...)
+		cell.Encode(data[run:], w, digits)
+	}
+	EachLevel(func(l Level) {
+		got := slices.Clone(visits)
+		for from, n := 0, 0; from < len(got); from, n = from+n, n+1 {
+			RankCells(data, got[from:min(from+n, len(got))])
+		}
+		require.True(t, slices.Equal(want, got), l)
+	})
 }
 
 func TestPrefetchingWildIndexesIsHarmless(t *testing.T) {

@@ -13,6 +13,7 @@ func main() {
 	gather()
 	selectBMI2()
 	for _, set := range []instructionSet{avx2, avx512} {
+		rankCells(set)
 		search(set)
 		batch(set, "rankAll", givenSymbols)
 		batch(set, "stepAll", readSymbols)
