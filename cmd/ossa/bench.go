@@ -6,7 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
@@ -142,7 +146,8 @@ func save(path string, render func(io.Writer) error) error {
 }
 
 // checkOutputs refuses, before any work, paths that cannot be written or that
-// would overwrite the input or each other. It leaves the files as they were.
+// would overwrite the input, each other or a file that is no report. It leaves
+// the files as they were.
 func checkOutputs(paths []string, input string) error {
 	var taken []os.FileInfo
 	if info, err := os.Stat(input); err == nil && input != "-" {
@@ -151,7 +156,9 @@ func checkOutputs(paths []string, input string) error {
 	for _, path := range paths {
 		_, absent := os.Lstat(path)
 		file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
-		if err != nil {
+		if errors.Is(err, fs.ErrNotExist) {
+			return fmt.Errorf("cannot create %s: its directory does not exist; make it first", path)
+		} else if err != nil {
 			return err
 		}
 		if absent != nil {
@@ -166,9 +173,23 @@ func checkOutputs(paths []string, input string) error {
 				return fmt.Errorf("%s is named twice; the input, -o and --chart must be different files", path)
 			}
 		}
+		if holdsData(path) && !hasReportSuffix(path) {
+			return fmt.Errorf("%s exists, and only an .html or .svg file is replaced; choose another path, or remove it", path)
+		}
 		taken = append(taken, info)
 	}
 	return nil
+}
+
+// holdsData is false for a device, and for a link such as /dev/stdout.
+func holdsData(path string) bool {
+	info, err := os.Lstat(path)
+	return err == nil && info.Mode().IsRegular() && info.Size() > 0
+}
+
+// hasReportSuffix tells an old report from a text that was swapped with it on the command line.
+func hasReportSuffix(path string) bool {
+	return slices.Contains([]string{".html", ".htm", ".svg"}, strings.ToLower(filepath.Ext(path)))
 }
 
 // A stepBar draws the benchmark's steps on standard error, if that is a terminal.

@@ -22,6 +22,9 @@ func (in *inputs) readText(ctx context.Context, limit int) (text []byte, truncat
 	if truncated = errors.Is(err, errEnoughText); err != nil && !truncated {
 		return nil, false, err
 	}
+	if len(in.tally.Kinds) == 0 {
+		return nil, false, in.noFilesError()
+	}
 	in.finish()
 	in.printKinds()
 	return sink.text, truncated, nil

@@ -112,6 +112,8 @@ func (j *countJob) checkArguments(cmd *cobra.Command, args []string) ([][]byte, 
 			}
 		}
 		args = args[1:]
+	} else if len(args) == 0 && len(j.files) == 0 {
+		return nil, errors.New("give a pattern, or a file of them with -f\nusage: ossa count --from INPUT PATTERN... [flags]")
 	}
 	if len(args) == 0 && len(j.files) == 0 {
 		return nil, usageError(cmd, "give a pattern after the index, or a file of them with -f")
@@ -121,7 +123,8 @@ func (j *countJob) checkArguments(cmd *cobra.Command, args []string) ([][]byte, 
 	}
 	for _, file := range j.files {
 		if _, err := os.Stat(file); err != nil && file != "-" {
-			return nil, fmt.Errorf("cannot read patterns from %s: %w", file, errors.Unwrap(err))
+			return nil, fmt.Errorf("cannot read patterns from %s: %w\ncheck the path after -f; or if a pattern starts with -f, %s",
+				file, errors.Unwrap(err), dashAdvice(cmd))
 		}
 	}
 	patterns := make([][]byte, len(args))

@@ -32,7 +32,12 @@ func newExtractCommand() *cobra.Command {
 document is named, print them all in order, with nothing between them.`,
 		Example: `  ossa extract src.ossa --doc src/main.go
   ossa extract genome.ossa --doc chr1 --offset 10000 --length 80`,
-		Args: wantArgs(1, 1),
+		Args: func(cmd *cobra.Command, args []string) error {
+			if len(args) > 1 {
+				return usageError(cmd, fmt.Sprintf("unexpected argument %q: give the index alone, and a document's name with --doc", args[1]))
+			}
+			return wantArgs(1, 1)(cmd, args)
+		},
 		RunE: job.run,
 	}
 	flags := cmd.Flags()

@@ -79,9 +79,13 @@ func (in *inputs) write(ctx context.Context, w *corpus.Writer) error {
 		return err
 	})
 	if err == nil && len(in.tally.Kinds) == 0 {
-		return fmt.Errorf("no files to index in %s; check the path, and any --include or --exclude", strings.Join(in.paths, ", "))
+		return in.noFilesError()
 	}
 	return err
+}
+
+func (in *inputs) noFilesError() error {
+	return fmt.Errorf("no files to index in %s; check the path, and any --include or --exclude", strings.Join(in.paths, ", "))
 }
 
 // cancellable returns a reader of r that ctx can end even while r is blocked.

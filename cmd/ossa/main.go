@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"strings"
 	"syscall"
 	"time"
 
@@ -32,7 +33,14 @@ const (
 )
 
 func main() {
-	cmd, err := newRootCommand().ExecuteC()
+	root := newRootCommand()
+	if len(os.Args) == 1 {
+		warnf("name a command\n")
+		root.SetOut(os.Stderr)
+		_ = root.Execute() // prints the help
+		os.Exit(statusError)
+	}
+	cmd, err := root.ExecuteC()
 	switch {
 	case err == nil, isClosedPipe(err):
 	case errors.Is(err, errNoMatch):
@@ -40,7 +48,7 @@ func main() {
 	case errors.Is(err, context.Canceled):
 		exitInterrupted()
 	default:
-		warnf("%v%s", err, remedy(cmd, err))
+		warnf("%s%s", strings.TrimSuffix(err.Error(), "\n"), remedy(cmd, err))
 		os.Exit(statusError)
 	}
 }
@@ -54,6 +62,8 @@ func newRootCommand() *cobra.Command {
 		Version:       currentVersion(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
+
+		PersistentPreRunE: checkHelpTopic,
 	}
 	root.SetFlagErrorFunc(explainFlagError)
 	for _, newCommand := range subcommands {

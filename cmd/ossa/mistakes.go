@@ -6,10 +6,12 @@ import (
 	"io/fs"
 	"path/filepath"
 	"runtime"
+	"strconv"
 	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/ossa/ossa/fmindex"
 	"github.com/ossa/ossa/fmindex/corpus"
@@ -19,11 +21,27 @@ import (
 
 // explainFlagError adds the way out to a flag that could not be parsed.
 func explainFlagError(cmd *cobra.Command, err error) error {
-	isFlagLike := strings.HasPrefix(err.Error(), "unknown ") || strings.HasPrefix(err.Error(), "bad flag syntax")
-	if isFlagLike && strings.Contains(cmd.Use, "PATTERN") {
-		return fmt.Errorf("%w\nif that is a pattern, put -- before it: %s INDEX -- -pattern", err, cmd.CommandPath())
+	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok && invalid.GetFlag().Value.Type() == "int" && errors.Is(err, strconv.ErrSyntax) {
+		err = fmt.Errorf("--%s takes a whole number, not %q", invalid.GetFlag().Name, invalid.GetValue())
 	}
-	return fmt.Errorf("%w\nsee '%s --help'", err, cmd.CommandPath())
+	isFlagLike := strings.HasPrefix(err.Error(), "unknown ") || strings.HasPrefix(err.Error(), "bad flag syntax")
+	err = fmt.Errorf("%w\nsee '%s --help'", err, cmd.CommandPath())
+	if isFlagLike && strings.Contains(cmd.Use, "PATTERN") {
+		return fmt.Errorf("%w; or if that is a pattern, %s", err, dashAdvice(cmd))
+	}
+	return err
+}
+
+func dashAdvice(cmd *cobra.Command) string {
+	return "put -- before it: " + cmd.CommandPath() + " INDEX -- -pattern"
+}
+
+// checkHelpTopic refuses help for an unknown command, which cobra takes for a success.
+func checkHelpTopic(cmd *cobra.Command, args []string) (err error) {
+	if cmd.Name() == "help" {
+		_, _, err = cmd.Root().Find(args)
+	}
+	return err
 }
 
 // wantArgs accepts from least to most arguments; a negative most is no limit.
@@ -45,6 +63,9 @@ func usageError(cmd *cobra.Command, problem string) error {
 
 // remedy returns advice, in the command's terms, for an error of the library.
 func remedy(cmd *cobra.Command, err error) string {
+	if strings.HasPrefix(err.Error(), "unknown command") {
+		return "\n'ossa --help' lists the commands"
+	}
 	if errors.Is(err, input.ErrWindow) && cmd.Flags().Lookup("memory") == nil {
 		return "\ndecompress the file first"
 	}
@@ -68,6 +89,21 @@ func remedy(cmd *cobra.Command, err error) string {
 		if errors.Is(err, known.cause) {
 			return "\n" + known.advice
 		}
+	}
+	return pathRemedy(err)
+}
+
+// pathRemedy returns advice for a bad path, unless a second line of err gives some.
+func pathRemedy(err error) string {
+	switch {
+	case strings.Contains(err.Error(), "\n"):
+		return ""
+	case errors.Is(err, syscall.EISDIR):
+		return "\nname a file, not a directory"
+	case errors.Is(err, syscall.ENOTDIR):
+		return "\ncheck the path: a part of it is a file"
+	case errors.Is(err, fs.ErrNotExist):
+		return "\ncheck the path"
 	}
 	return ""
 }
