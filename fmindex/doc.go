@@ -1,6 +1,7 @@
 // Package fmindex is a compressed full-text index of a set of documents. It
-// counts and locates any byte string, and gives the documents back, from about
-// half their size. The time of a count depends on the pattern, not on the text.
+// counts and locates any byte string, and gives the documents back, from half
+// to two thirds of their size. A count takes one step for each byte of the
+// pattern, however long the text.
 //
 // [Build] makes an [Index] in memory, [Index.WriteTo] stores it and [Open] maps
 // it. A [Cursor] matches a byte at a time, for searches of your own.

@@ -13,7 +13,7 @@ import (
 	"github.com/ossa/ossa/internal/mem"
 )
 
-// An Index takes 0.4 to 0.6 of the space of typical text, and replaces it. It
+// An Index takes 0.3 to 0.7 of the space of a large text, and replaces it. It
 // counts a pattern in one or two cache misses for each of the pattern's bytes.
 //
 // Any number of goroutines may query an Index at once.
