@@ -288,6 +288,7 @@ func FuzzForged(f *testing.F) {
 		originals = append(originals, chunksOf(f, smallFile(f, variant)))
 		f.Add(uint8(variant), uint16(1500), []byte{1}, uint16(8), []byte{2})
 	}
+	f.Add(uint8(1), uint16(1436), []byte("="), uint16(4), []byte{3}) // a path to another symbol's leaf
 	f.Fuzz(func(t *testing.T, variant uint8, at uint16, patch []byte, otherAt uint16, otherPatch []byte) {
 		once := forge(originals[int(variant)%len(originals)], int(at), patch)
 		requireHarmless(t, forge(chunksOf(t, once), int(otherAt), otherPatch))

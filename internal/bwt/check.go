@@ -37,11 +37,6 @@ func (s *Sequence) checkRecord(b *block, rows int, visit visitor) error {
 	if len(b.record) < s.kernel.Slots {
 		return errors.New("it is too short")
 	}
-	for symbol := range s.symbols() {
-		if entry := b.entry(symbol); entry < present && !s.holds(symbol, entry, 0) {
-			return fmt.Errorf("symbol %d has row %d", symbol, entry)
-		}
-	}
 	if s.style == Compressed {
 		at, length := b.uint32(bitsAt), b.uint32(bitLengthAt)
 		if at > len(b.record) || at%8 != 0 {
@@ -55,7 +50,28 @@ func (s *Sequence) checkRecord(b *block, rows int, visit visitor) error {
 	if b.root = b.slot(rootAt); s.style == Compressed && b.root != s.compressedRoot() {
 		return errors.New("its root does not start its bitvector")
 	}
-	return s.checkTree(b, rows, visit)
+	if err := s.checkTree(b, rows, visit); err != nil {
+		return err
+	}
+	for symbol := range s.symbols() {
+		if !s.checkEntry(b, symbol) {
+			return fmt.Errorf("the entry of symbol %d leads outside its rows", symbol)
+		}
+	}
+	return nil
+}
+
+// checkEntry reports whether an entry is a row of its symbol, or the path to its leaf.
+func (s *Sequence) checkEntry(b *block, symbol int) bool {
+	entry := b.entry(symbol)
+	if entry < present {
+		return s.holds(symbol, entry, 0)
+	}
+	node := b.root
+	for !node.isLeaf() {
+		node, entry = b.child(node, entry&(1<<node.width()-1)), entry>>node.width()
+	}
+	return node.link() == symbol
 }
 
 // checkTree walks the nodes breadth first, the order in which their slots lie.
