@@ -71,7 +71,7 @@ func (s *Sequence) checkEntry(b *block, symbol int) bool {
 	for !node.isLeaf() {
 		node, entry = b.child(node, entry&(1<<node.width()-1)), entry>>node.width()
 	}
-	return node.link() == symbol
+	return node.link() == symbol && entry != 0 // or the walk has taken the mark for a digit
 }
 
 // checkTree walks the nodes breadth first, the order in which their slots lie.
