@@ -51,11 +51,17 @@ type sampleBlock struct {
 }
 
 func (s *samples) block(i int) (sampleBlock, error) {
-	known := s.checked[i].Load()
-	if known == 0 {
+	offset, count := s.known(uint32(i))
+	if offset == 0 {
 		return s.check(i)
 	}
-	return sampleBlock{mem.Words(s.file.Bytes())[known>>sampleCountBits:], int(known % (1 << sampleCountBits))}, nil
+	return sampleBlock{mem.Words(s.file.Bytes())[offset:], int(count)}, nil
+}
+
+// known returns a block's offset in words and its count: zeros until it is checked.
+func (s *samples) known(block uint32) (offset, count uint64) {
+	packed := s.checked[block].Load()
+	return packed >> sampleCountBits, packed % (1 << sampleCountBits)
 }
 
 func (s *samples) check(i int) (sampleBlock, error) {
@@ -87,8 +93,7 @@ func (s *samples) prefetch(rows []uint32) {
 	for from := 0; from < len(rows); from += group { // slices.Chunk would move the rows to the heap
 		rows := rows[from:min(from+group, len(rows))]
 		for i, row := range rows {
-			known := s.checked[row/bwt.BlockRows].Load()
-			offset, count := known>>sampleCountBits, known%(1<<sampleCountBits)
+			offset, count := s.known(row / bwt.BlockRows)
 			pos := uint64(row % bwt.BlockRows)
 			directories[i] = int32(offset + directoryWords*pos/bwt.BlockRows)
 			marks[i] = int32(offset + directoryWords + count*bitsPerMark*pos/bwt.BlockRows/64)
@@ -101,20 +106,19 @@ func (s *samples) prefetch(rows []uint32) {
 // place returns where a row's number lies in the file, as a bit offset, and
 // starts to load it. It returns 0 if the row is not sampled.
 func (s *samples) place(row uint32) (int, error) {
-	known := s.checked[row/bwt.BlockRows].Load()
-	if known == 0 {
+	offset, count := s.known(row / bwt.BlockRows)
+	if offset == 0 {
 		if _, err := s.check(int(row / bwt.BlockRows)); err != nil {
 			return 0, err
 		}
 		return s.place(row)
 	}
 	words := mem.Words(s.file.Bytes())
-	offset, count := int(known>>sampleCountBits), int(known%(1<<sampleCountBits))
-	rank, marked := eliasfano.View(words[offset:], bwt.BlockRows, count).Rank(int(row % bwt.BlockRows))
+	rank, marked := eliasfano.View(words[offset:], bwt.BlockRows, int(count)).Rank(int(row % bwt.BlockRows))
 	if !marked {
 		return 0, nil
 	}
-	place := 64*(offset+eliasfano.Words(bwt.BlockRows, count)) + rank*s.width
+	place := 64*(int(offset)+eliasfano.Words(bwt.BlockRows, int(count))) + rank*s.width
 	kernel.Prefetch(&words[min(place/64, len(words)-1)])
 	return place, nil
 }

@@ -59,11 +59,12 @@ func (l *level[T]) gatherLMS() {
 }
 
 // storeLengths puts the length of each LMS substring in its cell. The last one
-// gets length 1, like no other, since it alone holds the end of the text.
+// gets length 1, like no other, since it alone holds the end of the text. It also
+// counts each part's substrings.
 func (l *level[T]) storeLengths(cells []int32) {
 	l.inParallel(len(cells), func(from, to int) { clear(cells[from:to]) })
 	l.eachPart(len(l.text), func(part, from, to int) {
-		end := firstLMS(l.text, to) % int32(len(l.text))
+		end := firstLMS(l.text, to) % int32(len(l.text)) // 0 if no LMS suffix follows
 		l.eachLMS(from, to, func(batch []int32) {
 			next := end
 			for _, p := range batch {
