@@ -13,8 +13,8 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/ossa/ossa/bench/internal/machine"
 	"github.com/ossa/ossa/fmindex"
-	"github.com/ossa/ossa/internal/machine"
 	"github.com/ossa/ossa/internal/words"
 )
 

@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/ossa/ossa/bench/internal/machine"
 	"github.com/ossa/ossa/fmindex"
-	"github.com/ossa/ossa/internal/machine"
 	"github.com/ossa/ossa/wavelet"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/ossa/ossa/internal/hybrid"
+	"github.com/ossa/ossa/internal/succinct/hybrid"
 )
 
 // Compressed takes from 0.04 to 1.04 bits a bit: little more than the entropy, whether

@@ -8,8 +8,8 @@ import (
 	"hash/crc32"
 	"io"
 
-	"github.com/ossa/ossa/internal/eliasfano"
 	"github.com/ossa/ossa/internal/mem"
+	"github.com/ossa/ossa/internal/succinct/eliasfano"
 )
 
 // The errors of [Read] wrap one of these, or else the reader's own.

@@ -5,8 +5,8 @@ import (
 	"io"
 	"math/bits"
 
-	"github.com/ossa/ossa/internal/bitpack"
 	"github.com/ossa/ossa/internal/kernel"
+	"github.com/ossa/ossa/internal/succinct/bitpack"
 )
 
 // Plain takes at most 1.065 bits a bit, plus about 200 bytes. Access and rank

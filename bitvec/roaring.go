@@ -6,8 +6,8 @@ import (
 
 	"github.com/RoaringBitmap/roaring/v2"
 
-	"github.com/ossa/ossa/internal/bitpack"
 	"github.com/ossa/ossa/internal/mem"
+	"github.com/ossa/ossa/internal/succinct/bitpack"
 )
 
 // Roaring takes, for each chunk of 65,536 bits, the least of 16 bits a one,

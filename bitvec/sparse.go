@@ -4,7 +4,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/ossa/ossa/internal/eliasfano"
+	"github.com/ossa/ossa/internal/succinct/eliasfano"
 )
 
 // Sparse takes about log2(length/ones) + 3 bits for each one, and nothing for a

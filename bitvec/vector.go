@@ -5,8 +5,8 @@ import (
 	"math/bits"
 	"reflect"
 
-	"github.com/ossa/ossa/internal/bitpack"
 	"github.com/ossa/ossa/internal/mem"
+	"github.com/ossa/ossa/internal/succinct/bitpack"
 )
 
 // Vector is an immutable sequence of bits, safe for concurrent readers.

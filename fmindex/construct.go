@@ -6,10 +6,10 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/ossa/ossa/fmindex/internal/sais"
 	"github.com/ossa/ossa/internal/chunk"
-	"github.com/ossa/ossa/internal/eliasfano"
 	"github.com/ossa/ossa/internal/mem"
-	"github.com/ossa/ossa/internal/sais"
+	"github.com/ossa/ossa/internal/succinct/eliasfano"
 )
 
 // sortingShare is about how much of a build's time the suffix sort takes.

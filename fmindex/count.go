@@ -3,7 +3,7 @@ package fmindex
 import (
 	"runtime/debug"
 
-	"github.com/ossa/ossa/internal/bwt"
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // Count returns how often pattern occurs. Occurrences may overlap, but none
@@ -33,7 +33,7 @@ func (x *Index) enterSearch() error {
 }
 
 // searchesInFlight is how many patterns CountAll advances together.
-const searchesInFlight = bwt.MaxBatch / 4
+const searchesInFlight = blocked.MaxBatch / 4
 
 // CountAll returns the count of each pattern. It runs on the calling goroutine,
 // and is several times as fast as Count in a loop because the patterns' cache

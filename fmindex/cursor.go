@@ -4,7 +4,7 @@ import (
 	"runtime/debug"
 	"slices"
 
-	"github.com/ossa/ossa/internal/bwt"
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // A Cursor is a string and all its occurrences. The string grows at its front,
@@ -115,8 +115,8 @@ func (c Cursor) extendRows(dst []Extension) ([]Extension, error) {
 // extendSymbols ranks every symbol at both ends.
 func (c Cursor) extendSymbols(dst []Extension) ([]Extension, error) {
 	var (
-		rows    [bwt.MaxBatch]uint32
-		symbols [bwt.MaxBatch]uint16
+		rows    [blocked.MaxBatch]uint32
+		symbols [blocked.MaxBatch]uint16
 	)
 	for symbol, size := firstByteSymbol, c.index.alphabet.size(); symbol < size; {
 		n := 0

@@ -6,8 +6,8 @@ import (
 	"runtime/debug"
 
 	"github.com/ossa/ossa/internal/chunk"
-	"github.com/ossa/ossa/internal/eliasfano"
 	"github.com/ossa/ossa/internal/mem"
+	"github.com/ossa/ossa/internal/succinct/eliasfano"
 )
 
 // Document returns a reader of document i, which decodes it from the index.

@@ -3,7 +3,7 @@ package fmindex
 import (
 	"runtime/debug"
 
-	"github.com/ossa/ossa/internal/bwt"
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // A textReader reads the whole text, with separators as zero bytes. Its
@@ -30,7 +30,7 @@ func (x textReader) read(p []byte, start int) (err error) {
 func (x *Index) extract(p []byte, start int) error {
 	spacing := 2 * int(x.summary.SampleRate)
 	for len(p) > 0 {
-		n := min(len(p), bwt.MaxBatch*spacing-start%spacing)
+		n := min(len(p), blocked.MaxBatch*spacing-start%spacing)
 		if err := x.extractBatch(p[:n], start, spacing); err != nil {
 			return err
 		}
@@ -41,8 +41,8 @@ func (x *Index) extract(p []byte, start int) error {
 
 func (x *Index) extractBatch(p []byte, start, spacing int) error {
 	var (
-		rows    [bwt.MaxBatch]uint32
-		symbols [bwt.MaxBatch]uint16
+		rows    [blocked.MaxBatch]uint32
+		symbols [blocked.MaxBatch]uint16
 	)
 	first := start / spacing
 	walks := (start+len(p)-1)/spacing - first + 1

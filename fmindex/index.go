@@ -7,10 +7,10 @@ import (
 	"runtime/debug"
 	"sync/atomic"
 
-	"github.com/ossa/ossa/internal/bwt"
 	"github.com/ossa/ossa/internal/chunk"
-	"github.com/ossa/ossa/internal/eliasfano"
 	"github.com/ossa/ossa/internal/mem"
+	"github.com/ossa/ossa/internal/succinct/eliasfano"
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // An Index takes 0.3 to 0.7 of the space of a large text, and replaces it. It
@@ -26,7 +26,7 @@ type Index struct {
 	path     string
 	closed   atomic.Bool
 
-	bwt       *bwt.Sequence
+	bwt       *blocked.Sequence
 	prefixes  prefixTable
 	documents atomic.Pointer[eliasfano.Set] // where each starts; nil until checked
 	samples   samples
@@ -76,7 +76,7 @@ func Load(data []byte) (*Index, error) {
 
 func newIndex(file *chunk.File, s *summary) *Index {
 	x := &Index{summary: *s, length: s.length(), alphabet: s.alphabet(), file: file}
-	x.bwt = bwt.Open(file, firstBlockChunk, s.Style, x.alphabet.first, &x.alphabet.symbolOf)
+	x.bwt = blocked.Open(file, firstBlockChunk, s.Style, x.alphabet.first, &x.alphabet.symbolOf)
 	x.prefixes.init(s)
 	if at := s.sections(); s.SampleRate > 0 {
 		x.samples = newSamples(file, at.samples, s)

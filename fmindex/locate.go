@@ -6,8 +6,8 @@ import (
 	"runtime/debug"
 	"slices"
 
-	"github.com/ossa/ossa/internal/bwt"
 	"github.com/ossa/ossa/internal/chunk"
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // A Hit is where a pattern occurs: a document's number and a byte offset in it.
@@ -103,7 +103,7 @@ const trustedHits = 1 << 16
 func (x *Index) locate(dst []Hit, count int, t trail) ([]Hit, error) {
 	start := len(dst)
 	for count > 0 {
-		n := min(count, bwt.MaxBatch)
+		n := min(count, blocked.MaxBatch)
 		if cap(dst)-len(dst) < n {
 			dst = slices.Grow(dst, min(count, max(3*len(dst), trustedHits)))
 		}
@@ -144,9 +144,9 @@ const fewWalks = 16
 // step's cache misses are under way, and the samples' numbers only at the end.
 func (x *Index) walkToSamples(hits []Hit, t trail) error {
 	var (
-		rows, stepped   [bwt.MaxBatch]uint32
-		owners, symbols [bwt.MaxBatch]uint16
-		places          [bwt.MaxBatch]int
+		rows, stepped   [blocked.MaxBatch]uint32
+		owners, symbols [blocked.MaxBatch]uint16
+		places          [blocked.MaxBatch]int
 	)
 	for i := range hits {
 		rows[i], owners[i] = t[0]+uint32(i), uint16(i)

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ossa/ossa/internal/bwt"
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // A Preset chooses between speed and size.
@@ -145,11 +145,11 @@ func (o *Options) threads() int {
 var styles = []struct {
 	Preset
 	Layout
-}{bwt.Fused: {Fast, Fused}, bwt.Binary: {Fast, Binary}, bwt.Pruned: {Fast, Pruned}, bwt.Compressed: {Small, Binary}}
+}{blocked.Fused: {Fast, Fused}, blocked.Binary: {Fast, Binary}, blocked.Pruned: {Fast, Pruned}, blocked.Compressed: {Small, Binary}}
 
-func (o *Options) style() bwt.Style {
+func (o *Options) style() blocked.Style {
 	if o.Preset == Small {
-		return bwt.Compressed
+		return blocked.Compressed
 	}
-	return [...]bwt.Style{Fused: bwt.Fused, Binary: bwt.Binary, Pruned: bwt.Pruned}[o.Layout]
+	return [...]blocked.Style{Fused: blocked.Fused, Binary: blocked.Binary, Pruned: blocked.Pruned}[o.Layout]
 }

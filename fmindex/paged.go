@@ -4,9 +4,9 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/ossa/ossa/internal/bitpack"
 	"github.com/ossa/ossa/internal/chunk"
 	"github.com/ossa/ossa/internal/mem"
+	"github.com/ossa/ossa/internal/succinct/bitpack"
 )
 
 const pageLength = 1 << 14

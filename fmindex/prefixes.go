@@ -6,10 +6,10 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/ossa/ossa/internal/bwt"
 	"github.com/ossa/ossa/internal/chunk"
 	"github.com/ossa/ossa/internal/kernel"
 	"github.com/ossa/ossa/internal/mem"
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // maxPrefixBits keeps the table, which the first search checks whole, to 2 MiB.
@@ -32,7 +32,7 @@ const noLetter = 0xff
 // pattern drawn from the text.
 func (s *summary) choosePrefixes() {
 	textPerString := 256
-	if s.Style == bwt.Compressed {
+	if s.Style == blocked.Compressed {
 		textPerString = 1024
 	}
 	budget := min(bits.Len(uint(s.textBytes()/textPerString))-1, maxPrefixBits)
@@ -82,16 +82,16 @@ func (t *prefixTable) init(s *summary) {
 
 // compute searches for every string, the shorter ones first. A string's number
 // spells its letters, the first one highest.
-func (t *prefixTable) compute(sequence *bwt.Sequence, a *alphabet) ([]uint32, error) {
+func (t *prefixTable) compute(sequence *blocked.Sequence, a *alphabet) ([]uint32, error) {
 	table := []uint32{0, uint32(t.rows)}
 	for range t.length {
 		shorter := table
 		table = slices.Repeat(shorter, len(t.letters))
 		for letter, b := range t.letters {
 			// A byte that the text lacks gets the separator's steps, and then no rows.
-			symbols := slices.Repeat([]uint16{max(a.symbolOf[b], separatorSymbol)}, bwt.MaxBatch)
+			symbols := slices.Repeat([]uint16{max(a.symbolOf[b], separatorSymbol)}, blocked.MaxBatch)
 			part := table[letter*len(shorter):][:len(shorter)]
-			for rows := range slices.Chunk(part, bwt.MaxBatch) {
+			for rows := range slices.Chunk(part, blocked.MaxBatch) {
 				if err := sequence.RankAll(rows, symbols); err != nil {
 					return nil, err
 				}

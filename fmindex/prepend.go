@@ -3,7 +3,7 @@ package fmindex
 import (
 	"runtime/debug"
 
-	"github.com/ossa/ossa/internal/bwt"
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // PrependEach replaces each cursor by its [Cursor.Prepend] of the byte at the
@@ -19,9 +19,9 @@ func (x *Index) PrependEach(cursors []Cursor, bytes []byte) (err error) {
 		return err
 	}
 	var (
-		rows    [bwt.MaxBatch]uint32 // lo and hi of each cursor
-		symbols [bwt.MaxBatch]uint16
-		owners  [bwt.MaxBatch / 2]int
+		rows    [blocked.MaxBatch]uint32 // lo and hi of each cursor
+		symbols [blocked.MaxBatch]uint16
+		owners  [blocked.MaxBatch / 2]int
 	)
 	for next := 0; next < len(cursors); {
 		n := 0

@@ -6,10 +6,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/ossa/ossa/internal/bwt"
+	"github.com/ossa/ossa/fmindex/internal/sais"
 	"github.com/ossa/ossa/internal/kernel"
 	"github.com/ossa/ossa/internal/mem"
-	"github.com/ossa/ossa/internal/sais"
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // blocksPerTask blocks of rows fill one huge page, which is given back as soon
@@ -19,17 +19,17 @@ const blocksPerTask = 8
 // encodeRows turns the sorted rows into the chunks of blocks and samples.
 func encodeRows[T uint8 | uint16](ctx context.Context, c *construction, text []T, region *mem.Region) error {
 	rows := mem.As[sais.Row](region.Bytes())
-	blocks := bwt.Blocks(len(rows))
+	blocks := blocked.Blocks(len(rows))
 	c.blocks = make([][]byte, blocks)
 	if c.summary.SampleRate > 0 {
 		c.samples, c.inverse = make([][]byte, blocks), make([]uint32, c.summary.inverseShape().length)
 	}
-	bound := func(block int) int { return min(block*bwt.BlockRows, len(rows)) }
+	bound := func(block int) int { return min(block*blocked.BlockRows, len(rows)) }
 	var claimed atomic.Int64
 	group, ctx := errgroup.WithContext(ctx)
 	for range min(c.opts.threads(), blocks/blocksPerTask+1) {
 		group.Go(func() error {
-			e := rowEncoder[T]{construction: c, text: text, trees: bwt.NewEncoder(c.summary.Style, c.alphabet.size())}
+			e := rowEncoder[T]{construction: c, text: text, trees: blocked.NewEncoder(c.summary.Style, c.alphabet.size())}
 			for ctx.Err() == nil {
 				first := int(claimed.Add(blocksPerTask)) - blocksPerTask
 				if first >= blocks {
@@ -50,7 +50,7 @@ func encodeRows[T uint8 | uint16](ctx context.Context, c *construction, text []T
 	if err := group.Wait(); err != nil {
 		return err
 	}
-	bwt.Link(c.blocks, c.alphabet.first)
+	blocked.Link(c.blocks, c.alphabet.first)
 	return nil
 }
 
@@ -67,7 +67,7 @@ func (c *construction) reportEncoded(blocks int) {
 type rowEncoder[T uint8 | uint16] struct {
 	*construction
 	text            []T
-	trees           *bwt.Encoder
+	trees           *blocked.Encoder
 	symbols         []uint16
 	positions       []int32
 	marked, numbers []int
@@ -94,7 +94,7 @@ func (e *rowEncoder[T]) encode(block int, rows []sais.Row) (err error) {
 		position, _ := rows[row].Position()
 		positions[i] = int32(position)
 	}
-	kernel.GatherAround(e.text, positions[:min(count, bwt.BlockRows/16)], -1, -1)
+	kernel.GatherAround(e.text, positions[:min(count, blocked.BlockRows/16)], -1, -1)
 	for i, row := range marked {
 		symbols[row] = e.before(int(positions[i]))
 	}
@@ -120,7 +120,7 @@ func (e *rowEncoder[T]) sample(block int, marked []int, positions []int32) {
 		number := uint32(position) / e.summary.SampleRate
 		e.numbers = append(e.numbers, int(number))
 		if number%2 == 0 {
-			e.inverse[number/2] = uint32((block*bwt.BlockRows + marked[i]) >> shift)
+			e.inverse[number/2] = uint32((block*blocked.BlockRows + marked[i]) >> shift)
 		}
 	}
 	e.samples[block] = encodeSamples(marked, e.numbers, e.summary.sampleWidth())

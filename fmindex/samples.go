@@ -4,12 +4,12 @@ import (
 	"math/bits"
 	"sync/atomic"
 
-	"github.com/ossa/ossa/internal/bitpack"
-	"github.com/ossa/ossa/internal/bwt"
 	"github.com/ossa/ossa/internal/chunk"
-	"github.com/ossa/ossa/internal/eliasfano"
 	"github.com/ossa/ossa/internal/kernel"
 	"github.com/ossa/ossa/internal/mem"
+	"github.com/ossa/ossa/internal/succinct/bitpack"
+	"github.com/ossa/ossa/internal/succinct/eliasfano"
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // samples knows the rows of the suffixes that start at multiples of the sample
@@ -29,15 +29,15 @@ func (s *summary) sampleWidth() int { return bits.Len(uint(s.length() / int(s.Sa
 
 func newSamples(file *chunk.File, firstChunk int, s *summary) samples {
 	rows := s.length() + 1
-	return samples{file, firstChunk, rows, s.sampleWidth(), make([]atomic.Uint64, bwt.Blocks(rows))}
+	return samples{file, firstChunk, rows, s.sampleWidth(), make([]atomic.Uint64, blocked.Blocks(rows))}
 }
 
 // encodeSamples returns the chunk of a block that has numbers at the marked rows.
 func encodeSamples(marked, numbers []int, width int) []byte {
-	markWords := eliasfano.Words(bwt.BlockRows, len(marked))
+	markWords := eliasfano.Words(blocked.BlockRows, len(marked))
 	words := make([]uint64, 1+markWords+bitpack.Words(len(marked), width))
 	words[0] = uint64(len(marked))
-	eliasfano.Encode(words[1:], bwt.BlockRows, marked)
+	eliasfano.Encode(words[1:], blocked.BlockRows, marked)
 	for i, number := range numbers {
 		bitpack.Set(words[1+markWords:], i, width, uint64(number))
 	}
@@ -70,10 +70,10 @@ func (s *samples) check(i int) (sampleBlock, error) {
 		return sampleBlock{}, err
 	}
 	words := mem.Words(data)
-	if len(words) > 0 && words[0] <= bwt.BlockRows {
+	if len(words) > 0 && words[0] <= blocked.BlockRows {
 		b := sampleBlock{words[1:], int(words[0])}
 		if len(b.words) >= b.markWords()+bitpack.Words(b.count, s.width) && b.marks().Validate() == nil &&
-			(b.count == 0 || i*bwt.BlockRows+b.marks().Select(b.count-1) < s.rows) {
+			(b.count == 0 || i*blocked.BlockRows+b.marks().Select(b.count-1) < s.rows) {
 			s.checked[i].Store(uint64(offset/8+1)<<sampleCountBits | uint64(b.count))
 			return b, nil
 		}
@@ -81,8 +81,10 @@ func (s *samples) check(i int) (sampleBlock, error) {
 	return sampleBlock{}, chunk.Damaged("the samples of block %d are malformed", i)
 }
 
-func (b sampleBlock) marks() eliasfano.Set { return eliasfano.View(b.words, bwt.BlockRows, b.count) }
-func (b sampleBlock) markWords() int       { return eliasfano.Words(bwt.BlockRows, b.count) }
+func (b sampleBlock) marks() eliasfano.Set {
+	return eliasfano.View(b.words, blocked.BlockRows, b.count)
+}
+func (b sampleBlock) markWords() int { return eliasfano.Words(blocked.BlockRows, b.count) }
 
 // prefetch starts to load what place reads for these rows. Marks are spread
 // about evenly, which at the default rate tells where a row's lie.
@@ -93,10 +95,10 @@ func (s *samples) prefetch(rows []uint32) {
 	for from := 0; from < len(rows); from += group { // slices.Chunk would move the rows to the heap
 		rows := rows[from:min(from+group, len(rows))]
 		for i, row := range rows {
-			offset, count := s.known(row / bwt.BlockRows)
-			pos := uint64(row % bwt.BlockRows)
-			directories[i] = int32(offset + directoryWords*pos/bwt.BlockRows)
-			marks[i] = int32(offset + directoryWords + count*bitsPerMark*pos/bwt.BlockRows/64)
+			offset, count := s.known(row / blocked.BlockRows)
+			pos := uint64(row % blocked.BlockRows)
+			directories[i] = int32(offset + directoryWords*pos/blocked.BlockRows)
+			marks[i] = int32(offset + directoryWords + count*bitsPerMark*pos/blocked.BlockRows/64)
 		}
 		kernel.GatherAround(words, directories[:len(rows)], 0, 1)
 		kernel.GatherAround(words, marks[:len(rows)], -5, 3) // a group starts before its marks
@@ -106,19 +108,19 @@ func (s *samples) prefetch(rows []uint32) {
 // place returns where a row's number lies in the file, as a bit offset, and
 // starts to load it. It returns 0 if the row is not sampled.
 func (s *samples) place(row uint32) (int, error) {
-	offset, count := s.known(row / bwt.BlockRows)
+	offset, count := s.known(row / blocked.BlockRows)
 	if offset == 0 {
-		if _, err := s.check(int(row / bwt.BlockRows)); err != nil {
+		if _, err := s.check(int(row / blocked.BlockRows)); err != nil {
 			return 0, err
 		}
 		return s.place(row)
 	}
 	words := mem.Words(s.file.Bytes())
-	rank, marked := eliasfano.View(words[offset:], bwt.BlockRows, int(count)).Rank(int(row % bwt.BlockRows))
+	rank, marked := eliasfano.View(words[offset:], blocked.BlockRows, int(count)).Rank(int(row % blocked.BlockRows))
 	if !marked {
 		return 0, nil
 	}
-	place := 64*(int(offset)+eliasfano.Words(bwt.BlockRows, int(count))) + rank*s.width
+	place := 64*(int(offset)+eliasfano.Words(blocked.BlockRows, int(count))) + rank*s.width
 	kernel.Prefetch(&words[min(place/64, len(words)-1)])
 	return place, nil
 }
@@ -132,14 +134,14 @@ func (s *samples) number(place int) int {
 // given row's block, from that row on.
 func (s *samples) find(number, from int) (int, error) {
 	if from < s.rows {
-		b, err := s.block(from / bwt.BlockRows)
+		b, err := s.block(from / blocked.BlockRows)
 		if err != nil {
 			return 0, err
 		}
 		numbers := b.words[b.markWords():]
-		for rank, _ := b.marks().Rank(from % bwt.BlockRows); rank < b.count; rank++ {
+		for rank, _ := b.marks().Rank(from % blocked.BlockRows); rank < b.count; rank++ {
 			if bitpack.Get(numbers, rank, s.width) == uint64(number) {
-				return from - from%bwt.BlockRows + b.marks().Select(rank), nil
+				return from - from%blocked.BlockRows + b.marks().Select(rank), nil
 			}
 		}
 	}

@@ -3,8 +3,8 @@ package fmindex
 import (
 	"encoding/binary"
 
-	"github.com/ossa/ossa/internal/bwt"
 	"github.com/ossa/ossa/internal/chunk"
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // The text of an index is its documents with a separator between each two. Its
@@ -25,7 +25,7 @@ const (
 
 // A summary is the first chunk, field for field. It fixes the size of all else.
 type summary struct {
-	Style        bwt.Style
+	Style        blocked.Style
 	PrefixBits   uint8
 	PrefixLength uint8
 	_            uint8
@@ -73,7 +73,7 @@ func (s *summary) length() int { return s.textBytes() + s.separators() }
 type sections struct{ samples, inverse, newlines, end int }
 
 func (s *summary) sections() sections {
-	blocks := bwt.Blocks(s.length() + 1)
+	blocks := blocked.Blocks(s.length() + 1)
 	next := firstBlockChunk + blocks
 	if s.SampleRate == 0 {
 		return sections{next, next, next, next}

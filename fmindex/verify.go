@@ -6,8 +6,8 @@ import (
 	"runtime/debug"
 	"slices"
 
-	"github.com/ossa/ossa/internal/bwt"
 	"github.com/ossa/ossa/internal/chunk"
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // Verify reads the whole index. It checks every checksum, that the parts agree
@@ -71,10 +71,10 @@ func (x *Index) verifySamples(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		for rank := 0; rank < b.count; rank += bwt.MaxBatch {
+		for rank := 0; rank < b.count; rank += blocked.MaxBatch {
 			var rows []uint32
-			for k := rank; k < min(rank+bwt.MaxBatch, b.count); k++ {
-				rows = append(rows, uint32(i*bwt.BlockRows+b.marks().Select(k)))
+			for k := rank; k < min(rank+blocked.MaxBatch, b.count); k++ {
+				rows = append(rows, uint32(i*blocked.BlockRows+b.marks().Select(k)))
 			}
 			if err := x.verifyWalks(ctx, rows); err != nil {
 				return err
@@ -156,7 +156,7 @@ func (x *Index) verifyDocuments(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	var batch [bwt.MaxBatch]Hit
+	var batch [blocked.MaxBatch]Hit
 	for row := 1; row < x.NumDocuments(); row += len(batch) {
 		hits := batch[:min(len(batch), x.NumDocuments()-row)]
 		if err := cmp.Or(ctx.Err(), x.walkToSamples(hits, trail{uint32(row)})); err != nil {

@@ -4,8 +4,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/ossa/ossa/internal/bitpack"
-	"github.com/ossa/ossa/internal/eliasfano"
+	"github.com/ossa/ossa/internal/succinct/bitpack"
+	"github.com/ossa/ossa/internal/succinct/eliasfano"
 )
 
 // An alphabet translates between symbols and the IDs that the nodes know them by.

@@ -3,7 +3,7 @@ package wavelet
 import (
 	"slices"
 
-	"github.com/ossa/ossa/internal/cell"
+	"github.com/ossa/ossa/internal/succinct/cell"
 )
 
 // A branch is the part of a range that reaches a node, or the end of a path.

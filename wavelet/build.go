@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/ossa/ossa/internal/bitpack"
-	"github.com/ossa/ossa/internal/cell"
-	"github.com/ossa/ossa/internal/cut"
 	"github.com/ossa/ossa/internal/mem"
-	"github.com/ossa/ossa/internal/packed"
+	"github.com/ossa/ossa/internal/succinct/bitpack"
+	"github.com/ossa/ossa/internal/succinct/cell"
+	"github.com/ossa/ossa/internal/succinct/cut"
+	"github.com/ossa/ossa/internal/succinct/packed"
 	"github.com/ossa/ossa/skeleton"
 )
 

@@ -4,7 +4,7 @@ import (
 	"iter"
 	"sync"
 
-	"github.com/ossa/ossa/internal/cell"
+	"github.com/ossa/ossa/internal/succinct/cell"
 )
 
 // Decode fills dst with the symbols from position from on, which must all exist.

@@ -3,7 +3,7 @@ package wavelet
 import (
 	"slices"
 
-	"github.com/ossa/ossa/internal/cell"
+	"github.com/ossa/ossa/internal/succinct/cell"
 )
 
 // A lone query spends its time waiting for memory. These

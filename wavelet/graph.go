@@ -1,7 +1,7 @@
 package wavelet
 
 import (
-	"github.com/ossa/ossa/internal/eliasfano"
+	"github.com/ossa/ossa/internal/succinct/eliasfano"
 )
 
 // A graph is the nodes of a tree. It answers queries about IDs.

@@ -1,10 +1,10 @@
 package wavelet
 
 import (
-	"github.com/ossa/ossa/internal/bitpack"
-	"github.com/ossa/ossa/internal/cell"
 	"github.com/ossa/ossa/internal/kernel"
 	"github.com/ossa/ossa/internal/mem"
+	"github.com/ossa/ossa/internal/succinct/bitpack"
+	"github.com/ossa/ossa/internal/succinct/cell"
 )
 
 // A guide lets an access through one-bit series look ahead. Such a path has many

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ossa/ossa/internal/cell"
 	"github.com/ossa/ossa/internal/mem"
-	"github.com/ossa/ossa/internal/packed"
+	"github.com/ossa/ossa/internal/succinct/cell"
+	"github.com/ossa/ossa/internal/succinct/packed"
 )
 
 // A linker joins nodes into a graph, in preorder. New and Read both end here, so

@@ -4,9 +4,9 @@ import (
 	"io"
 
 	"github.com/ossa/ossa/bitvec"
-	"github.com/ossa/ossa/internal/bitpack"
-	"github.com/ossa/ossa/internal/cell"
-	"github.com/ossa/ossa/internal/packed"
+	"github.com/ossa/ossa/internal/succinct/bitpack"
+	"github.com/ossa/ossa/internal/succinct/cell"
+	"github.com/ossa/ossa/internal/succinct/packed"
 )
 
 // A node holds one digit of every symbol that passes through it, in one of three

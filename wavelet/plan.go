@@ -3,9 +3,9 @@ package wavelet
 import (
 	"slices"
 
-	"github.com/ossa/ossa/internal/cell"
-	"github.com/ossa/ossa/internal/cut"
-	"github.com/ossa/ossa/internal/packed"
+	"github.com/ossa/ossa/internal/succinct/cell"
+	"github.com/ossa/ossa/internal/succinct/cut"
+	"github.com/ossa/ossa/internal/succinct/packed"
 	"github.com/ossa/ossa/skeleton"
 )
 

@@ -9,9 +9,9 @@ import (
 	"math/bits"
 
 	"github.com/ossa/ossa/bitvec"
-	"github.com/ossa/ossa/internal/cell"
 	"github.com/ossa/ossa/internal/mem"
-	"github.com/ossa/ossa/internal/packed"
+	"github.com/ossa/ossa/internal/succinct/cell"
+	"github.com/ossa/ossa/internal/succinct/packed"
 	"github.com/ossa/ossa/skeleton"
 )
 

@@ -4,10 +4,10 @@ import (
 	"math/bits"
 	"sort"
 
-	"github.com/ossa/ossa/internal/bitpack"
-	"github.com/ossa/ossa/internal/cell"
 	"github.com/ossa/ossa/internal/kernel"
 	"github.com/ossa/ossa/internal/mem"
+	"github.com/ossa/ossa/internal/succinct/bitpack"
+	"github.com/ossa/ossa/internal/succinct/cell"
 )
 
 // Select in a series reads two samples, and then makes an interpolation search

@@ -3,10 +3,10 @@ package wavelet
 import (
 	"math/bits"
 
-	"github.com/ossa/ossa/internal/bitpack"
-	"github.com/ossa/ossa/internal/cell"
 	"github.com/ossa/ossa/internal/kernel"
 	"github.com/ossa/ossa/internal/mem"
+	"github.com/ossa/ossa/internal/succinct/bitpack"
+	"github.com/ossa/ossa/internal/succinct/cell"
 )
 
 // A series holds the digits of a fused node or of a built-in bitvector, as runs of

@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/ossa/ossa/bitvec"
-	"github.com/ossa/ossa/internal/cell"
 	"github.com/ossa/ossa/internal/kernel"
+	"github.com/ossa/ossa/internal/succinct/cell"
 )
 
 func bitsOf[V bitvec.Vector](build func([]uint64, int) V) func([]uint64, int) bitvec.Vector {

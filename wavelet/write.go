@@ -8,8 +8,8 @@ import (
 	"io"
 
 	"github.com/ossa/ossa/bitvec"
-	"github.com/ossa/ossa/internal/bitpack"
 	"github.com/ossa/ossa/internal/mem"
+	"github.com/ossa/ossa/internal/succinct/bitpack"
 )
 
 // A saved tree holds the alphabet and the nodes' digits, and none of the tables

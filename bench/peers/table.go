@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/ossa/ossa/internal/machine"
+	"github.com/ossa/ossa/bench/internal/machine"
 )
 
 // memoryProbe is far larger than any cache.

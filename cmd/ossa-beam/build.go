@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ossa/ossa/internal/cli"
+	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/internal/ingest"
 	"github.com/ossa/ossa/internal/input"
 	"github.com/ossa/ossa/internal/shards"

@@ -16,8 +16,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex"
-	"github.com/ossa/ossa/internal/cli"
 	"github.com/ossa/ossa/internal/input"
 	"github.com/ossa/ossa/internal/shards"
 )

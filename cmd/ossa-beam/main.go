@@ -19,8 +19,8 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/spf13/cobra"
 
+	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex"
-	"github.com/ossa/ossa/internal/cli"
 	"github.com/ossa/ossa/internal/input"
 	"github.com/ossa/ossa/internal/shards"
 )

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/pflag"
 	"github.com/stretchr/testify/assert"
 
-	"github.com/ossa/ossa/internal/promises"
+	"github.com/ossa/ossa/cmd/internal/promises"
 )
 
 func TestFlagListing(t *testing.T) {

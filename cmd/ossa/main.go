@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ossa/ossa/internal/cli"
+	"github.com/ossa/ossa/cmd/internal/cli"
 )
 
 // subcommands holds one constructor from each subcommand's file.

@@ -13,9 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ossa/ossa/internal/cli"
+	"github.com/ossa/ossa/cmd/internal/cli"
+	"github.com/ossa/ossa/cmd/ossa/internal/server"
 	"github.com/ossa/ossa/internal/input"
-	"github.com/ossa/ossa/internal/server"
 )
 
 func init() { subcommands = append(subcommands, newServeCommand) }

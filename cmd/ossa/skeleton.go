@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ossa/ossa/internal/cli"
-	"github.com/ossa/ossa/internal/treedraw"
+	"github.com/ossa/ossa/cmd/internal/cli"
+	"github.com/ossa/ossa/cmd/ossa/internal/treedraw"
 	"github.com/ossa/ossa/skeleton"
 )
 

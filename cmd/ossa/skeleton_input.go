@@ -14,8 +14,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/ossa/ossa/cmd/ossa/internal/treedraw"
 	"github.com/ossa/ossa/internal/input"
-	"github.com/ossa/ossa/internal/treedraw"
 	"github.com/ossa/ossa/internal/words"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ossa/ossa/internal/cli"
+	"github.com/ossa/ossa/cmd/internal/cli"
 )
 
 func init() { subcommands = append(subcommands, newVerifyCommand) }

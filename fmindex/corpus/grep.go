@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/ossa/ossa/internal/lines"
+	"github.com/ossa/ossa/fmindex/corpus/internal/lines"
 )
 
 // GrepOptions say what Grep shows. Nil means the matching lines alone, whole.

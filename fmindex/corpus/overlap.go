@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/ossa/ossa/internal/search"
+	"github.com/ossa/ossa/fmindex/corpus/internal/search"
 )
 
 // Span is a part of a text, and how often it occurs in an index.

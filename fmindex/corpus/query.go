@@ -7,7 +7,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/ossa/ossa/internal/search"
+	"github.com/ossa/ossa/fmindex/corpus/internal/search"
 	"github.com/ossa/ossa/internal/shards"
 )
 

@@ -10,7 +10,7 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/ossa/ossa/internal/search"
+	"github.com/ossa/ossa/fmindex/corpus/internal/search"
 	"github.com/ossa/ossa/internal/shards"
 )
 

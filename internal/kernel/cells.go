@@ -1,6 +1,6 @@
 package kernel
 
-import "github.com/ossa/ossa/internal/cell"
+import "github.com/ossa/ossa/internal/succinct/cell"
 
 // A Visit asks for the rank of a digit in a run of cells.
 type Visit struct {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/ossa/ossa/internal/cell"
+	"github.com/ossa/ossa/internal/succinct/cell"
 )
 
 // The search kernels are tested against their twins in package bwt.

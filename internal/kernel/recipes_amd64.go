@@ -2,7 +2,7 @@
 
 package kernel
 
-import "github.com/ossa/ossa/internal/cell"
+import "github.com/ossa/ossa/internal/succinct/cell"
 
 // A recipe tells the kernels how to rank one digit in a cell of one width, so
 // that they need not branch on either. The generator repeats the field offsets.
