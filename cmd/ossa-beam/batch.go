@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/ossa/ossa/internal/input"
+	input "github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 const (

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/cmd/internal/cli"
-	"github.com/ossa/ossa/internal/ingest"
-	"github.com/ossa/ossa/internal/input"
+	"github.com/ossa/ossa/cmd/internal/ingest"
+	input "github.com/ossa/ossa/fmindex/corpus/files"
 	"github.com/ossa/ossa/internal/shards"
 )
 

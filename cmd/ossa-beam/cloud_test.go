@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/ossa/ossa/internal/input"
+	input "github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 // Beam's own clients meet mocks on loopback. They are given every setting, so

@@ -6,8 +6,8 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/ossa/ossa/internal/ingest"
-	"github.com/ossa/ossa/internal/input"
+	"github.com/ossa/ossa/cmd/internal/ingest"
+	input "github.com/ossa/ossa/fmindex/corpus/files"
 	"github.com/ossa/ossa/internal/shards"
 )
 

@@ -6,7 +6,7 @@ import (
 	"runtime"
 
 	"github.com/ossa/ossa/fmindex/corpus"
-	"github.com/ossa/ossa/internal/input"
+	input "github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/ossa/ossa/internal/input"
+	input "github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 // readText returns at most limit bytes of the inputs' documents, joined by

@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/cmd/internal/cli"
+	"github.com/ossa/ossa/cmd/internal/ingest"
 	"github.com/ossa/ossa/fmindex/corpus"
-	"github.com/ossa/ossa/internal/ingest"
 	"github.com/ossa/ossa/internal/shards"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex/corpus"
-	"github.com/ossa/ossa/internal/input"
+	input "github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 func init() { subcommands = append(subcommands, newOverlapCommand) }

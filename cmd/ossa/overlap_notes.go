@@ -11,7 +11,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/ossa/ossa/fmindex/corpus"
-	"github.com/ossa/ossa/internal/input"
+	input "github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 // A formProbe looks for a character that the index spells only in another

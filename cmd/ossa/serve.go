@@ -15,7 +15,7 @@ import (
 
 	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/cmd/ossa/internal/server"
-	"github.com/ossa/ossa/internal/input"
+	input "github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 func init() { subcommands = append(subcommands, newServeCommand) }

@@ -15,7 +15,7 @@ import (
 	"strings"
 
 	"github.com/ossa/ossa/cmd/ossa/internal/treedraw"
-	"github.com/ossa/ossa/internal/input"
+	input "github.com/ossa/ossa/fmindex/corpus/files"
 	"github.com/ossa/ossa/internal/words"
 )
 

@@ -15,7 +15,7 @@ import (
 	"sync"
 	"unicode/utf8"
 
-	"github.com/ossa/ossa/internal/input"
+	input "github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 // readBody reads to the end, without which net/http would not notice that the

@@ -1,4 +1,4 @@
-// Package input turns the files people have into documents and patterns.
+// Package files turns the files people have into documents and patterns.
 //
 // A [Walker] finds the files. Each then passes through three streaming stages,
 // none of which holds a whole file or record:
@@ -9,4 +9,4 @@
 //
 // [Read] runs all three into a [Sink], a [PatternReader] runs them for pattern
 // files, and [Decode] stops after the second. docs/inputs.md gives the rules.
-package input
+package files

@@ -1,6 +1,6 @@
 package ingest
 
-import "github.com/ossa/ossa/internal/input"
+import input "github.com/ossa/ossa/fmindex/corpus/files"
 
 // Tally sums up the files that a build has read.
 type Tally struct {
