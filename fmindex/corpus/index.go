@@ -1,10 +1,12 @@
 package corpus
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 
 	"github.com/ossa/ossa/fmindex"
 	"github.com/ossa/ossa/internal/shards"
@@ -33,6 +35,7 @@ type Index struct {
 	set      *shards.Set
 	manifest *shards.Manifest
 	dir      string // empty for an index in memory
+	limit    int    // on the threads of a query; 0 is none
 }
 
 // Open maps the index in dir. It reads the manifest and each shard's header,
@@ -47,6 +50,17 @@ func Open(dir string) (*Index, error) {
 
 // Close unmaps the index. No query may be running; later ones fail.
 func (ix *Index) Close() error { return ix.set.Close() }
+
+// WithThreads returns a view of the index whose queries each use at most n
+// processors, or all of them if n is 0. Closing either closes both.
+func (ix *Index) WithThreads(n int) *Index {
+	view := *ix
+	view.limit = max(n, 0)
+	return &view
+}
+
+// threads returns how many goroutines a query may keep busy.
+func (ix *Index) threads() int { return cmp.Or(ix.limit, runtime.GOMAXPROCS(0)) }
 
 // Stale reports whether the directory now holds a different index, which Open
 // would return. It reads only the manifest.
@@ -157,4 +171,4 @@ func (ix *Index) Extract(ctx context.Context, w io.Writer, doc, offset, length i
 }
 
 // Verify checks every byte of the index.
-func (ix *Index) Verify(ctx context.Context) error { return ix.set.Verify(ctx) }
+func (ix *Index) Verify(ctx context.Context) error { return ix.set.Verify(ctx, ix.threads()) }

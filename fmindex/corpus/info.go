@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/internal/shards"
 )
 
 // Info describes an index.
@@ -28,18 +29,29 @@ type ShardInfo struct {
 	Cut        bool // its last document goes on in the next shard
 }
 
-// Info describes the index from its manifest alone.
-func (ix *Index) Info() Info {
-	s := ix.set
-	info := Info{
-		Documents: s.Documents, TextBytes: s.TextBytes, FileBytes: s.FileBytes,
-		Preset: s.Preset, Layout: s.Layout, SampleRate: s.SampleRate,
+// Stat describes the index in dir from its manifest alone, without opening it.
+func Stat(dir string) (Info, error) {
+	m, err := shards.ReadManifest(dir)
+	if err != nil {
+		return Info{}, err
 	}
-	for _, shard := range s.Shards {
+	return describe(m), nil
+}
+
+// Info describes the index from its manifest alone.
+func (ix *Index) Info() Info { return describe(ix.manifest) }
+
+func describe(m *shards.Manifest) Info {
+	sum := shards.Sum(m.Entries)
+	info := Info{
+		Documents: sum.Documents, TextBytes: sum.TextBytes, FileBytes: sum.FileBytes,
+		Preset: m.Preset, Layout: m.Layout, SampleRate: m.SampleRate,
+	}
+	for _, e := range m.Entries {
 		info.Shards = append(info.Shards, ShardInfo{
-			File: shard.ShardFile(), Documents: shard.Documents(), TextBytes: shard.TextBytes,
-			FileBytes: shard.ShardSize + shard.NamesSize, NamesBytes: shard.NamesSize,
-			Sequences: shard.Sequences, Cut: shard.Tail > 0,
+			File: e.ShardFile(), Documents: e.Documents(), TextBytes: e.TextBytes,
+			FileBytes: e.ShardSize + e.NamesSize, NamesBytes: e.NamesSize,
+			Sequences: e.Sequences, Cut: e.Tail > 0,
 		})
 	}
 	return info

@@ -58,6 +58,16 @@ func (o *Options) config(settings shards.Settings) shards.Config {
 	return shards.Config{Settings: settings, Memory: o.Memory, ShardSize: o.ShardSize, Threads: o.Threads, Progress: o.Progress}
 }
 
+// DefaultMemory returns what Options.Memory is when it is zero.
+func DefaultMemory() int { return shards.DefaultMemory() }
+
+// MinMemory returns the least Memory with which these options can write.
+func (o *Options) MinMemory() int {
+	o = o.orDefaults()
+	config := o.config(o.settings())
+	return config.MinMemory()
+}
+
 // Summary says what Create or Append added.
 type Summary struct {
 	Documents int
@@ -90,6 +100,9 @@ func (w *Writer) Begin(name string) error { return w.begin(name, false) }
 // BeginSequence starts a document whose ASCII letters are upper-cased. Sequences
 // and other documents never share a shard, so keep each kind together.
 func (w *Writer) BeginSequence(name string) error { return w.begin(name, true) }
+
+// BeginDocument starts a document that has more than a name.
+func (w *Writer) BeginDocument(d Document) error { return w.begin(d.Name, d.Sequence) }
 
 func (w *Writer) begin(name string, sequence bool) error {
 	w.name = append(w.name[:0], name...)

@@ -189,3 +189,12 @@ func (s *Set) ScanNames(ctx context.Context, visit func(name []byte) error) erro
 	}
 	return nil
 }
+
+// Source returns the name of the file that a document came from, if that was stored.
+func (s *Set) Source(int) (string, error) { return "", nil }
+
+// Fields returns the JSON object that was stored with a document, or nil.
+func (s *Set) Fields(int) ([]byte, error) { return nil, nil }
+
+// Removed reports whether a document was removed.
+func (s *Set) Removed(int) bool { return false }

@@ -3,15 +3,14 @@ package shards
 import (
 	"bytes"
 	"context"
-	"runtime"
 
 	"golang.org/x/sync/errgroup"
 )
 
 // Verify checks every byte of every file, and that the files agree.
-func (s *Set) Verify(ctx context.Context) error {
+func (s *Set) Verify(ctx context.Context, threads int) error {
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
+	group.SetLimit(threads)
 	for _, shard := range s.Shards {
 		group.Go(func() error {
 			if err := shard.Index.Verify(ctx); err != nil {
