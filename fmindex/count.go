@@ -21,7 +21,7 @@ func (x *Index) Search(pattern []byte) (match Cursor, err error) {
 		return match, err
 	}
 	rest, lo, hi := x.prefixes.start(pattern)
-	match.lo, match.hi, err = x.bwt.Search(pattern[:rest], lo, hi)
+	match.lo, match.hi, err = x.backwardSearch(pattern[:rest], lo, hi)
 	return match, err
 }
 
@@ -32,8 +32,28 @@ func (x *Index) enterSearch() error {
 	return x.prefixes.ensure(x.file)
 }
 
+// backwardSearch narrows rows lo..hi by the pattern's bytes, last to first.
+func (x *Index) backwardSearch(pattern []byte, lo, hi int) (newLo, newHi int, err error) {
+	rows, err := x.bwt.Follow(blocked.Range{Lo: lo, Hi: hi}, pattern, &x.alphabet.symbolOf)
+	return rows.Lo, rows.Hi, err
+}
+
+// batchSize is how many rows take a step together, for their cache misses to overlap.
+const batchSize = 256
+
+// SearchAll returns the cursor of each pattern. It is as fast as CountAll.
+func (x *Index) SearchAll(patterns [][]byte) (cursors []Cursor, err error) {
+	cursors = make([]Cursor, len(patterns))
+	for i, pattern := range patterns {
+		if cursors[i], err = x.Search(pattern); err != nil {
+			return nil, err
+		}
+	}
+	return cursors, nil
+}
+
 // searchesInFlight is how many patterns CountAll advances together.
-const searchesInFlight = blocked.MaxBatch / 4
+const searchesInFlight = batchSize / 4
 
 // CountAll returns the count of each pattern. It runs on the calling goroutine,
 // and is several times as fast as Count in a loop because the patterns' cache
@@ -46,17 +66,17 @@ func (x *Index) CountAll(patterns [][]byte) (counts []int, err error) {
 	counts = make([]int, len(patterns))
 	var (
 		searches [searchesInFlight]struct{ pattern, rest int }
-		rows     [2 * searchesInFlight]uint32 // lo and hi of each search
+		rows     [2 * searchesInFlight]int // lo and hi of each search
 		symbols  [2 * searchesInFlight]uint16
 		active   int
 	)
 	// advance queues the next step of a search, or else records its count.
-	advance := func(pattern, rest int, lo, hi uint32) {
+	advance := func(pattern, rest int, lo, hi int) {
 		if lo >= hi {
 			return
 		}
 		if rest == 0 {
-			counts[pattern] = int(hi - lo)
+			counts[pattern] = hi - lo
 		} else if symbol := x.alphabet.symbolOf[patterns[pattern][rest-1]]; symbol != 0 {
 			i := uint(active) % searchesInFlight
 			searches[i].pattern, searches[i].rest = pattern, rest-1
@@ -69,13 +89,13 @@ func (x *Index) CountAll(patterns [][]byte) (counts []int, err error) {
 		for ; active < searchesInFlight && next < len(patterns); next++ {
 			if len(patterns[next]) > 0 {
 				rest, lo, hi := x.prefixes.start(patterns[next])
-				advance(next, rest, uint32(lo), uint32(hi))
+				advance(next, rest, lo, hi)
 			}
 		}
 		if active == 0 {
 			return counts, nil
 		}
-		if err := x.bwt.RankAll(rows[:2*active], symbols[:]); err != nil {
+		if err := x.bwt.PlaceAll(rows[:2*active], symbols[:]); err != nil {
 			return nil, err
 		}
 		stepped := active

@@ -3,8 +3,6 @@ package fmindex
 import (
 	"runtime/debug"
 	"slices"
-
-	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // A Cursor is a string and all its occurrences. The string grows at its front,
@@ -51,7 +49,7 @@ func (c Cursor) PrependBytes(prefix []byte) (longer Cursor, err error) {
 	if err := x.enter(); err != nil {
 		return longer, err
 	}
-	longer.lo, longer.hi, err = x.bwt.Search(prefix, c.lo, c.hi)
+	longer.lo, longer.hi, err = x.backwardSearch(prefix, c.lo, c.hi)
 	return longer, err
 }
 
@@ -78,33 +76,33 @@ func (c Cursor) Extensions(dst []Extension) (extensions []Extension, err error) 
 
 const fewRows = 32
 
-func (c Cursor) extension(symbol uint16, lo, hi uint32) Extension {
-	return Extension{c.index.alphabet.byteOf[symbol], Cursor{c.index, int(lo), int(hi), c.length + 1}}
+func (c Cursor) extension(symbol uint16, lo, hi int) Extension {
+	return Extension{c.index.alphabet.byteOf[symbol], Cursor{c.index, lo, hi, c.length + 1}}
 }
 
 // extendRows steps from each row. Rows with one symbol lead to adjacent rows.
 func (c Cursor) extendRows(dst []Extension) ([]Extension, error) {
 	var (
-		rows    [fewRows]uint32
+		rows    [fewRows]int
 		symbols [fewRows]uint16
 		steps   [fewRows]uint64
 	)
 	n := c.hi - c.lo
 	for i := range n {
-		rows[i] = uint32(c.lo + i)
+		rows[i] = c.lo + i
 	}
-	if err := c.index.bwt.StepAll(rows[:n], symbols[:]); err != nil {
+	if err := c.index.bwt.AccessAll(rows[:n], symbols[:]); err != nil {
 		return dst, err
 	}
 	for i := range n {
-		steps[i] = uint64(symbols[i])<<32 | uint64(rows[i])
+		steps[i] = uint64(symbols[i])<<48 | uint64(rows[i])
 	}
 	slices.Sort(steps[:n])
 	for i, step := range steps[:n] {
-		switch symbol, row := uint16(step>>32), uint32(step); {
+		switch symbol, row := uint16(step>>48), int(step%(1<<48)); {
 		case symbol < firstByteSymbol:
-		case i > 0 && uint16(steps[i-1]>>32) == symbol:
-			dst[len(dst)-1].Cursor.hi = int(row) + 1
+		case i > 0 && uint16(steps[i-1]>>48) == symbol:
+			dst[len(dst)-1].Cursor.hi = row + 1
 		default:
 			dst = append(dst, c.extension(symbol, row, row+1))
 		}
@@ -115,16 +113,16 @@ func (c Cursor) extendRows(dst []Extension) ([]Extension, error) {
 // extendSymbols ranks every symbol at both ends.
 func (c Cursor) extendSymbols(dst []Extension) ([]Extension, error) {
 	var (
-		rows    [blocked.MaxBatch]uint32
-		symbols [blocked.MaxBatch]uint16
+		rows    [batchSize]int
+		symbols [batchSize]uint16
 	)
 	for symbol, size := firstByteSymbol, c.index.alphabet.size(); symbol < size; {
 		n := 0
 		for ; symbol < size && n < len(rows); symbol, n = symbol+1, n+2 {
-			rows[n], rows[n+1] = uint32(c.lo), uint32(c.hi)
+			rows[n], rows[n+1] = c.lo, c.hi
 			symbols[n], symbols[n+1] = uint16(symbol), uint16(symbol)
 		}
-		if err := c.index.bwt.RankAll(rows[:n], symbols[:]); err != nil {
+		if err := c.index.bwt.PlaceAll(rows[:n], symbols[:]); err != nil {
 			return dst, err
 		}
 		for i := 0; i < n; i += 2 {

@@ -2,9 +2,33 @@ package fmindex
 
 import (
 	"runtime/debug"
-
-	"github.com/ossa/ossa/wavelet/blocked"
 )
+
+// An Excerpt is a part of a document: len(Text) bytes from Offset on.
+type Excerpt struct {
+	Doc, Offset int
+	Text        []byte
+}
+
+// ExtractAll fills the Text of each excerpt. One that runs past the end of its
+// document is shortened. It panics if a Doc is out of range or an Offset negative.
+func (x *Index) ExtractAll(excerpts []Excerpt) error {
+	for i := range excerpts {
+		e := &excerpts[i]
+		start, end, err := x.documentBounds(e.Doc)
+		if err != nil {
+			return err
+		}
+		if e.Offset < 0 {
+			panic("fmindex: ExtractAll was given a negative offset")
+		}
+		e.Text = e.Text[:max(min(len(e.Text), end-start-e.Offset), 0)]
+		if err := (textReader{x}).read(e.Text, start+e.Offset); err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 // A textReader reads the whole text, with separators as zero bytes. Its
 // SectionReader keeps reads in range.
@@ -30,7 +54,7 @@ func (x textReader) read(p []byte, start int) (err error) {
 func (x *Index) extract(p []byte, start int) error {
 	spacing := 2 * int(x.summary.SampleRate)
 	for len(p) > 0 {
-		n := min(len(p), blocked.MaxBatch*spacing-start%spacing)
+		n := min(len(p), batchSize*spacing-start%spacing)
 		if err := x.extractBatch(p[:n], start, spacing); err != nil {
 			return err
 		}
@@ -41,8 +65,8 @@ func (x *Index) extract(p []byte, start int) error {
 
 func (x *Index) extractBatch(p []byte, start, spacing int) error {
 	var (
-		rows    [blocked.MaxBatch]uint32
-		symbols [blocked.MaxBatch]uint16
+		rows    [batchSize]int
+		symbols [batchSize]uint16
 	)
 	first := start / spacing
 	walks := (start+len(p)-1)/spacing - first + 1
@@ -51,7 +75,7 @@ func (x *Index) extractBatch(p []byte, start, spacing int) error {
 		if err != nil {
 			return err
 		}
-		rows[i] = uint32(row)
+		rows[i] = row
 	}
 	// Walk i decodes the byte at (first+i)*spacing + place, as place falls. The
 	// first walk may stop early. The last starts late if the text ends in it.
@@ -67,7 +91,7 @@ func (x *Index) extractBatch(p []byte, start, spacing int) error {
 		if from >= to {
 			continue
 		}
-		if err := x.bwt.StepAll(rows[from:to], symbols[from:]); err != nil {
+		if err := x.bwt.AccessAll(rows[from:to], symbols[from:]); err != nil {
 			return err
 		}
 		at, byteOf := (first+from)*spacing+place-start, &x.alphabet.byteOf

@@ -26,7 +26,7 @@ type Index struct {
 	path     string
 	closed   atomic.Bool
 
-	bwt       *blocked.Sequence
+	bwt       *blocked.Tree
 	prefixes  prefixTable
 	documents atomic.Pointer[eliasfano.Set] // where each starts; nil until checked
 	samples   samples
@@ -76,7 +76,7 @@ func Load(data []byte) (*Index, error) {
 
 func newIndex(file *chunk.File, s *summary) *Index {
 	x := &Index{summary: *s, length: s.length(), alphabet: s.alphabet(), file: file}
-	x.bwt = blocked.Open(file, firstBlockChunk, s.Style, x.alphabet.first, &x.alphabet.symbolOf)
+	x.bwt = blocked.Open(file.Run(firstBlockChunk), s.Style, x.alphabet.counts())
 	x.prefixes.init(s)
 	if at := s.sections(); s.SampleRate > 0 {
 		x.samples = newSamples(file, at.samples, s)

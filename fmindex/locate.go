@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/ossa/ossa/internal/chunk"
-	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // A Hit is where a pattern occurs: a document's number and a byte offset in it.
@@ -24,7 +23,7 @@ func (x *Index) Locate(pattern []byte, limit int) (hits []Hit, err error) {
 	if err := x.prefixes.ensure(x.file); err != nil {
 		return nil, err
 	}
-	var buffer [maxTrail]uint32
+	var buffer [maxTrail]int
 	trail, count, err := x.searchWithTrail(pattern, buffer[:0])
 	if limit >= 0 {
 		count = min(count, limit)
@@ -42,7 +41,7 @@ func (x *Index) Locate(pattern []byte, limit int) (hits []Hit, err error) {
 // A trail holds the first row of each of a search's last steps, as long as they
 // lost no occurrence. Those steps walked over the same stretch of text as locating
 // does, so a sample among their rows places an occurrence with no further step.
-type trail []uint32
+type trail []int
 
 const maxTrail = 32
 
@@ -50,13 +49,13 @@ const maxTrail = 32
 func (x *Index) searchWithTrail(pattern []byte, t trail) (_ trail, count int, err error) {
 	rest, lo, hi := x.prefixes.start(pattern)
 	for at := min(rest, maxTrail-1, int(x.summary.SampleRate)-1); at >= 0; rest, at = at, at-1 {
-		if lo, hi, err = x.bwt.Search(pattern[at:rest], lo, hi); err != nil || lo == hi {
+		if lo, hi, err = x.backwardSearch(pattern[at:rest], lo, hi); err != nil || lo == hi {
 			return nil, 0, err
 		}
 		if hi-lo != count {
 			t, count = t[:0], hi-lo
 		}
-		t = append(t, uint32(lo))
+		t = append(t, lo)
 	}
 	return t, count, nil
 }
@@ -73,6 +72,21 @@ func (c Cursor) Locate(dst []Hit, from, to int) ([]Hit, error) {
 		return dst, err
 	}
 	return all, nil
+}
+
+// LocateAll appends to dst all the occurrences of each cursor in turn, as
+// [Cursor.Locate] orders them. It panics if a cursor is of another index.
+func (x *Index) LocateAll(dst []Hit, cursors []Cursor) (hits []Hit, err error) {
+	hits = dst
+	for _, c := range cursors {
+		if c.index != x {
+			panic("fmindex: LocateAll was given a cursor of another index")
+		}
+		if hits, err = c.Locate(hits, 0, c.Count()); err != nil {
+			return dst, err
+		}
+	}
+	return hits, nil
 }
 
 // LocateRow returns the occurrence that a row of [Cursor.Rows] stands for. The
@@ -92,7 +106,7 @@ func (x *Index) locateRows(dst []Hit, first, count int) (_ []Hit, err error) {
 	if err := x.enterSampled(); err != nil {
 		return nil, err
 	}
-	return x.locate(dst, count, trail{uint32(first)})
+	return x.locate(dst, count, trail{first})
 }
 
 // trustedHits is the most that get room before any is found. A forged file can
@@ -103,7 +117,7 @@ const trustedHits = 1 << 16
 func (x *Index) locate(dst []Hit, count int, t trail) ([]Hit, error) {
 	start := len(dst)
 	for count > 0 {
-		n := min(count, blocked.MaxBatch)
+		n := min(count, batchSize)
 		if cap(dst)-len(dst) < n {
 			dst = slices.Grow(dst, min(count, max(3*len(dst), trustedHits)))
 		}
@@ -112,7 +126,7 @@ func (x *Index) locate(dst []Hit, count int, t trail) ([]Hit, error) {
 			return nil, err
 		}
 		for i := range t {
-			t[i] += uint32(n)
+			t[i] += n
 		}
 		count -= n
 	}
@@ -144,12 +158,12 @@ const fewWalks = 16
 // step's cache misses are under way, and the samples' numbers only at the end.
 func (x *Index) walkToSamples(hits []Hit, t trail) error {
 	var (
-		rows, stepped   [blocked.MaxBatch]uint32
-		owners, symbols [blocked.MaxBatch]uint16
-		places          [blocked.MaxBatch]int
+		rows, stepped   [batchSize]int
+		owners, symbols [batchSize]uint16
+		places          [batchSize]int
 	)
 	for i := range hits {
-		rows[i], owners[i] = t[0]+uint32(i), uint16(i)
+		rows[i], owners[i] = t[0]+i, uint16(i)
 	}
 	x.samples.prefetch(t)
 	x.bwt.Prefetch(t[len(t)-1:])
@@ -161,9 +175,9 @@ func (x *Index) walkToSamples(hits []Hit, t trail) error {
 		next := stepped[:active]
 		if step < len(t) {
 			for i := range next {
-				next[i] = t[step] + uint32(owners[i])
+				next[i] = t[step] + int(owners[i])
 			}
-		} else if err := x.bwt.StepAll(next[:copy(next, rows[:])], symbols[:]); err != nil {
+		} else if err := x.bwt.AccessAll(next[:copy(next, rows[:])], symbols[:]); err != nil {
 			return err
 		}
 		if step >= len(t) && active <= fewWalks {

@@ -18,6 +18,9 @@ const (
 	// Small stores compressed bits: 0.3 to 0.4 of the text, and a few times slower.
 	// It always has the Binary layout.
 	Small
+	// Search is Fast with the text beside it, in small compressed frames: for grep,
+	// regular expressions, reads and slow disks.
+	Search
 )
 
 // A Layout is a way to cut each block's code tree into wavelet nodes.
@@ -34,11 +37,11 @@ const (
 )
 
 var (
-	presetNames = []string{Fast: "fast", Small: "small"}
+	presetNames = []string{Fast: "fast", Small: "small", Search: "search"}
 	layoutNames = []string{Fused: "fused", Binary: "binary", Pruned: "pruned"}
 )
 
-// String returns "fast" or "small".
+// String returns "fast", "small" or "search".
 func (p Preset) String() string { return nameOf(p, presetNames) }
 
 // MarshalText returns the preset's String.
@@ -72,10 +75,10 @@ func parseName[T ~uint8](value *T, what string, text []byte, names []string) err
 	return nil
 }
 
-const (
-	defaultSampleRate = 32
-	maxSampleRate     = 1 << 16
-)
+// DefaultSampleRate is the sample rate of Options that set none.
+const DefaultSampleRate = 32
+
+const maxSampleRate = 1 << 16
 
 // Options configure a build. Nil and the zero value both mean the defaults.
 type Options struct {
@@ -129,7 +132,7 @@ func (o *Options) BuildMemory(size int) int {
 
 func (o *Options) sampleRate() int {
 	if o == nil || o.SampleRate == nil {
-		return defaultSampleRate
+		return DefaultSampleRate
 	}
 	return *o.SampleRate
 }
@@ -147,9 +150,9 @@ var styles = []struct {
 	Layout
 }{blocked.Fused: {Fast, Fused}, blocked.Binary: {Fast, Binary}, blocked.Pruned: {Fast, Pruned}, blocked.Compressed: {Small, Binary}}
 
-func (o *Options) style() blocked.Style {
+func (o *Options) style() blocked.Layout {
 	if o.Preset == Small {
 		return blocked.Compressed
 	}
-	return [...]blocked.Style{Fused: blocked.Fused, Binary: blocked.Binary, Pruned: blocked.Pruned}[o.Layout]
+	return [...]blocked.Layout{Fused: blocked.Fused, Binary: blocked.Binary, Pruned: blocked.Pruned}[o.Layout]
 }

@@ -82,17 +82,17 @@ func (t *prefixTable) init(s *summary) {
 
 // compute searches for every string, the shorter ones first. A string's number
 // spells its letters, the first one highest.
-func (t *prefixTable) compute(sequence *blocked.Sequence, a *alphabet) ([]uint32, error) {
-	table := []uint32{0, uint32(t.rows)}
+func (t *prefixTable) compute(sequence *blocked.Tree, a *alphabet) ([]uint32, error) {
+	table := []int{0, t.rows}
 	for range t.length {
 		shorter := table
 		table = slices.Repeat(shorter, len(t.letters))
 		for letter, b := range t.letters {
 			// A byte that the text lacks gets the separator's steps, and then no rows.
-			symbols := slices.Repeat([]uint16{max(a.symbolOf[b], separatorSymbol)}, blocked.MaxBatch)
+			symbols := slices.Repeat([]uint16{max(a.symbolOf[b], separatorSymbol)}, batchSize)
 			part := table[letter*len(shorter):][:len(shorter)]
-			for rows := range slices.Chunk(part, blocked.MaxBatch) {
-				if err := sequence.RankAll(rows, symbols); err != nil {
+			for rows := range slices.Chunk(part, batchSize) {
+				if err := sequence.PlaceAll(rows, symbols); err != nil {
 					return nil, err
 				}
 			}
@@ -101,7 +101,11 @@ func (t *prefixTable) compute(sequence *blocked.Sequence, a *alphabet) ([]uint32
 			}
 		}
 	}
-	return table, nil
+	rows := make([]uint32, len(table))
+	for i, row := range table {
+		rows[i] = uint32(row)
+	}
+	return rows, nil
 }
 
 func (t *prefixTable) ensure(file *chunk.File) error {

@@ -2,8 +2,6 @@ package fmindex
 
 import (
 	"runtime/debug"
-
-	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // PrependEach replaces each cursor by its [Cursor.Prepend] of the byte at the
@@ -19,9 +17,9 @@ func (x *Index) PrependEach(cursors []Cursor, bytes []byte) (err error) {
 		return err
 	}
 	var (
-		rows    [blocked.MaxBatch]uint32 // lo and hi of each cursor
-		symbols [blocked.MaxBatch]uint16
-		owners  [blocked.MaxBatch / 2]int
+		rows    [batchSize]int // lo and hi of each cursor
+		symbols [batchSize]uint16
+		owners  [batchSize / 2]int
 	)
 	for next := 0; next < len(cursors); {
 		n := 0
@@ -34,15 +32,15 @@ func (x *Index) PrependEach(cursors []Cursor, bytes []byte) (err error) {
 				c.hi = c.lo
 				continue
 			}
-			rows[2*n], rows[2*n+1], symbols[2*n], symbols[2*n+1] = uint32(c.lo), uint32(c.hi), symbol, symbol
+			rows[2*n], rows[2*n+1], symbols[2*n], symbols[2*n+1] = c.lo, c.hi, symbol, symbol
 			owners[n] = next
 			n++
 		}
-		if err := x.bwt.RankAll(rows[:2*n], symbols[:]); err != nil {
+		if err := x.bwt.PlaceAll(rows[:2*n], symbols[:]); err != nil {
 			return err
 		}
 		for i, owner := range owners[:n] {
-			cursors[owner].lo, cursors[owner].hi = int(rows[2*i]), int(max(rows[2*i], rows[2*i+1]))
+			cursors[owner].lo, cursors[owner].hi = rows[2*i], max(rows[2*i], rows[2*i+1])
 		}
 	}
 	return nil

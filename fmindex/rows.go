@@ -24,7 +24,7 @@ func encodeRows[T uint8 | uint16](ctx context.Context, c *construction, text []T
 	if c.summary.SampleRate > 0 {
 		c.samples, c.inverse = make([][]byte, blocks), make([]uint32, c.summary.inverseShape().length)
 	}
-	bound := func(block int) int { return min(block*blocked.BlockRows, len(rows)) }
+	bound := func(block int) int { return min(block*blocked.BlockLen, len(rows)) }
 	var claimed atomic.Int64
 	group, ctx := errgroup.WithContext(ctx)
 	for range min(c.opts.threads(), blocks/blocksPerTask+1) {
@@ -50,7 +50,10 @@ func encodeRows[T uint8 | uint16](ctx context.Context, c *construction, text []T
 	if err := group.Wait(); err != nil {
 		return err
 	}
-	blocked.Link(c.blocks, c.alphabet.first)
+	linker := blocked.NewLinker(c.alphabet.counts())
+	for _, record := range c.blocks {
+		linker.Link(record)
+	}
 	return nil
 }
 
@@ -94,7 +97,7 @@ func (e *rowEncoder[T]) encode(block int, rows []sais.Row) (err error) {
 		position, _ := rows[row].Position()
 		positions[i] = int32(position)
 	}
-	kernel.GatherAround(e.text, positions[:min(count, blocked.BlockRows/16)], -1, -1)
+	kernel.GatherAround(e.text, positions[:min(count, blocked.BlockLen/16)], -1, -1)
 	for i, row := range marked {
 		symbols[row] = e.before(int(positions[i]))
 	}
@@ -120,7 +123,7 @@ func (e *rowEncoder[T]) sample(block int, marked []int, positions []int32) {
 		number := uint32(position) / e.summary.SampleRate
 		e.numbers = append(e.numbers, int(number))
 		if number%2 == 0 {
-			e.inverse[number/2] = uint32((block*blocked.BlockRows + marked[i]) >> shift)
+			e.inverse[number/2] = uint32((block*blocked.BlockLen + marked[i]) >> shift)
 		}
 	}
 	e.samples[block] = encodeSamples(marked, e.numbers, e.summary.sampleWidth())

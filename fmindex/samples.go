@@ -34,10 +34,10 @@ func newSamples(file *chunk.File, firstChunk int, s *summary) samples {
 
 // encodeSamples returns the chunk of a block that has numbers at the marked rows.
 func encodeSamples(marked, numbers []int, width int) []byte {
-	markWords := eliasfano.Words(blocked.BlockRows, len(marked))
+	markWords := eliasfano.Words(blocked.BlockLen, len(marked))
 	words := make([]uint64, 1+markWords+bitpack.Words(len(marked), width))
 	words[0] = uint64(len(marked))
-	eliasfano.Encode(words[1:], blocked.BlockRows, marked)
+	eliasfano.Encode(words[1:], blocked.BlockLen, marked)
 	for i, number := range numbers {
 		bitpack.Set(words[1+markWords:], i, width, uint64(number))
 	}
@@ -51,7 +51,7 @@ type sampleBlock struct {
 }
 
 func (s *samples) block(i int) (sampleBlock, error) {
-	offset, count := s.known(uint32(i))
+	offset, count := s.known(i)
 	if offset == 0 {
 		return s.check(i)
 	}
@@ -59,7 +59,7 @@ func (s *samples) block(i int) (sampleBlock, error) {
 }
 
 // known returns a block's offset in words and its count: zeros until it is checked.
-func (s *samples) known(block uint32) (offset, count uint64) {
+func (s *samples) known(block int) (offset, count uint64) {
 	packed := s.checked[block].Load()
 	return packed >> sampleCountBits, packed % (1 << sampleCountBits)
 }
@@ -70,10 +70,10 @@ func (s *samples) check(i int) (sampleBlock, error) {
 		return sampleBlock{}, err
 	}
 	words := mem.Words(data)
-	if len(words) > 0 && words[0] <= blocked.BlockRows {
+	if len(words) > 0 && words[0] <= blocked.BlockLen {
 		b := sampleBlock{words[1:], int(words[0])}
 		if len(b.words) >= b.markWords()+bitpack.Words(b.count, s.width) && b.marks().Validate() == nil &&
-			(b.count == 0 || i*blocked.BlockRows+b.marks().Select(b.count-1) < s.rows) {
+			(b.count == 0 || i*blocked.BlockLen+b.marks().Select(b.count-1) < s.rows) {
 			s.checked[i].Store(uint64(offset/8+1)<<sampleCountBits | uint64(b.count))
 			return b, nil
 		}
@@ -82,23 +82,23 @@ func (s *samples) check(i int) (sampleBlock, error) {
 }
 
 func (b sampleBlock) marks() eliasfano.Set {
-	return eliasfano.View(b.words, blocked.BlockRows, b.count)
+	return eliasfano.View(b.words, blocked.BlockLen, b.count)
 }
-func (b sampleBlock) markWords() int { return eliasfano.Words(blocked.BlockRows, b.count) }
+func (b sampleBlock) markWords() int { return eliasfano.Words(blocked.BlockLen, b.count) }
 
 // prefetch starts to load what place reads for these rows. Marks are spread
 // about evenly, which at the default rate tells where a row's lie.
-func (s *samples) prefetch(rows []uint32) {
+func (s *samples) prefetch(rows []int) {
 	const group, directoryWords, bitsPerMark = 32, 12, 7
 	var directories, marks [group]int32
 	words := mem.Words(s.file.Bytes())
 	for from := 0; from < len(rows); from += group { // slices.Chunk would move the rows to the heap
 		rows := rows[from:min(from+group, len(rows))]
 		for i, row := range rows {
-			offset, count := s.known(row / blocked.BlockRows)
-			pos := uint64(row % blocked.BlockRows)
-			directories[i] = int32(offset + directoryWords*pos/blocked.BlockRows)
-			marks[i] = int32(offset + directoryWords + count*bitsPerMark*pos/blocked.BlockRows/64)
+			offset, count := s.known(row / blocked.BlockLen)
+			pos := uint64(row % blocked.BlockLen)
+			directories[i] = int32(offset + directoryWords*pos/blocked.BlockLen)
+			marks[i] = int32(offset + directoryWords + count*bitsPerMark*pos/blocked.BlockLen/64)
 		}
 		kernel.GatherAround(words, directories[:len(rows)], 0, 1)
 		kernel.GatherAround(words, marks[:len(rows)], -5, 3) // a group starts before its marks
@@ -107,20 +107,20 @@ func (s *samples) prefetch(rows []uint32) {
 
 // place returns where a row's number lies in the file, as a bit offset, and
 // starts to load it. It returns 0 if the row is not sampled.
-func (s *samples) place(row uint32) (int, error) {
-	offset, count := s.known(row / blocked.BlockRows)
+func (s *samples) place(row int) (int, error) {
+	offset, count := s.known(row / blocked.BlockLen)
 	if offset == 0 {
-		if _, err := s.check(int(row / blocked.BlockRows)); err != nil {
+		if _, err := s.check(row / blocked.BlockLen); err != nil {
 			return 0, err
 		}
 		return s.place(row)
 	}
 	words := mem.Words(s.file.Bytes())
-	rank, marked := eliasfano.View(words[offset:], blocked.BlockRows, int(count)).Rank(int(row % blocked.BlockRows))
+	rank, marked := eliasfano.View(words[offset:], blocked.BlockLen, int(count)).Rank(row % blocked.BlockLen)
 	if !marked {
 		return 0, nil
 	}
-	place := 64*(int(offset)+eliasfano.Words(blocked.BlockRows, int(count))) + rank*s.width
+	place := 64*(int(offset)+eliasfano.Words(blocked.BlockLen, int(count))) + rank*s.width
 	kernel.Prefetch(&words[min(place/64, len(words)-1)])
 	return place, nil
 }
@@ -134,14 +134,14 @@ func (s *samples) number(place int) int {
 // given row's block, from that row on.
 func (s *samples) find(number, from int) (int, error) {
 	if from < s.rows {
-		b, err := s.block(from / blocked.BlockRows)
+		b, err := s.block(from / blocked.BlockLen)
 		if err != nil {
 			return 0, err
 		}
 		numbers := b.words[b.markWords():]
-		for rank, _ := b.marks().Rank(from % blocked.BlockRows); rank < b.count; rank++ {
+		for rank, _ := b.marks().Rank(from % blocked.BlockLen); rank < b.count; rank++ {
 			if bitpack.Get(numbers, rank, s.width) == uint64(number) {
-				return from - from%blocked.BlockRows + b.marks().Select(rank), nil
+				return from - from%blocked.BlockLen + b.marks().Select(rank), nil
 			}
 		}
 	}

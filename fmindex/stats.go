@@ -40,7 +40,7 @@ func (x *Index) Stats(ctx context.Context) (stats Stats, err error) {
 	if err != nil {
 		return stats, err
 	}
-	trees, err := x.bwt.Survey(ctx)
+	trees, err := x.bwt.Verify(ctx)
 	if err != nil {
 		return stats, err
 	}
@@ -50,7 +50,7 @@ func (x *Index) Stats(ctx context.Context) (stats Stats, err error) {
 		}
 		return total
 	}
-	at, style, rows := x.summary.sections(), styles[x.summary.Style], x.bwt.Rows()
+	at, style, rows := x.summary.sections(), styles[x.summary.Style], x.bwt.Len()
 	return Stats{
 		Preset: style.Preset, Layout: style.Layout, SampleRate: int(x.summary.SampleRate),
 		Sections: []Section{

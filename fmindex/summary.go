@@ -25,7 +25,7 @@ const (
 
 // A summary is the first chunk, field for field. It fixes the size of all else.
 type summary struct {
-	Style        blocked.Style
+	Style        blocked.Layout
 	PrefixBits   uint8
 	PrefixLength uint8
 	_            uint8
@@ -46,7 +46,7 @@ func readSummary(file *chunk.File) (s summary, err error) {
 	if _, err := binary.Decode(data, binary.LittleEndian, &s); err != nil {
 		return s, chunk.Damaged("its summary is too short")
 	}
-	if !s.Style.Valid() || s.SampleRate > maxSampleRate || s.textBytes()+int(s.Documents) > MaxSize ||
+	if s.Style > blocked.Compressed || s.SampleRate > maxSampleRate || s.textBytes()+int(s.Documents) > MaxSize ||
 		s.Documents == 0 && s.textBytes() > 0 || s.PrefixBits > maxLetterBits || int(s.PrefixBits)*int(s.PrefixLength) > maxPrefixBits {
 		return s, chunk.Damaged("its summary holds an impossible value")
 	}
@@ -101,6 +101,15 @@ func (s *summary) alphabet() *alphabet {
 		}
 	}
 	return a
+}
+
+// counts returns how often each symbol occurs.
+func (a *alphabet) counts() []int {
+	counts := make([]int, a.size())
+	for symbol := range counts {
+		counts[symbol] = a.first[symbol+1] - a.first[symbol]
+	}
+	return counts
 }
 
 func (a *alphabet) size() int { return len(a.first) - 1 }

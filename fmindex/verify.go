@@ -27,7 +27,7 @@ func (x *Index) Verify(ctx context.Context) (err error) {
 	if _, err := x.checkDocuments(); err != nil {
 		return err
 	}
-	if _, err := x.bwt.Survey(ctx); err != nil {
+	if _, err := x.bwt.Verify(ctx); err != nil {
 		return err
 	}
 	if err := x.verifyPrefixes(); err != nil || x.summary.SampleRate == 0 {
@@ -71,10 +71,10 @@ func (x *Index) verifySamples(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		for rank := 0; rank < b.count; rank += blocked.MaxBatch {
-			var rows []uint32
-			for k := rank; k < min(rank+blocked.MaxBatch, b.count); k++ {
-				rows = append(rows, uint32(i*blocked.BlockRows+b.marks().Select(k)))
+		for rank := 0; rank < b.count; rank += batchSize {
+			var rows []int
+			for k := rank; k < min(rank+batchSize, b.count); k++ {
+				rows = append(rows, i*blocked.BlockLen+b.marks().Select(k))
 			}
 			if err := x.verifyWalks(ctx, rows); err != nil {
 				return err
@@ -96,13 +96,13 @@ var errSamples = chunk.Damaged("its samples disagree with its blocks")
 
 // verifyWalks checks that each sampled row leads back to the sample before it,
 // or else is the start of the text.
-func (x *Index) verifyWalks(ctx context.Context, sampled []uint32) error {
+func (x *Index) verifyWalks(ctx context.Context, sampled []int) error {
 	rows, firstSymbols, symbols := slices.Clone(sampled), make([]uint16, len(sampled)), make([]uint16, len(sampled))
-	if err := cmp.Or(ctx.Err(), x.bwt.StepAll(rows, firstSymbols)); err != nil {
+	if err := cmp.Or(ctx.Err(), x.bwt.AccessAll(rows, firstSymbols)); err != nil {
 		return err
 	}
 	for range min(int(x.summary.SampleRate), x.length) - 1 {
-		if err := x.bwt.StepAll(rows, symbols); err != nil {
+		if err := x.bwt.AccessAll(rows, symbols); err != nil {
 			return err
 		}
 	}
@@ -156,10 +156,10 @@ func (x *Index) verifyDocuments(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	var batch [blocked.MaxBatch]Hit
+	var batch [batchSize]Hit
 	for row := 1; row < x.NumDocuments(); row += len(batch) {
 		hits := batch[:min(len(batch), x.NumDocuments()-row)]
-		if err := cmp.Or(ctx.Err(), x.walkToSamples(hits, trail{uint32(row)})); err != nil {
+		if err := cmp.Or(ctx.Err(), x.walkToSamples(hits, trail{row})); err != nil {
 			return err
 		}
 		for _, separator := range hits {

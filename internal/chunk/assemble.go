@@ -8,7 +8,7 @@ func Assemble(chunks [][]byte) *File {
 	for _, chunk := range chunks {
 		size += Padded(len(chunk))
 	}
-	f := &File{data: mem.Aligned(size), count: len(chunks)}
+	f := &File{data: mem.Aligned(size), version: Version, count: len(chunks)}
 	copy(f.data, magic)
 	le.PutUint32(f.data[versionAt:], Version)
 	le.PutUint64(f.data[sizeAt:], uint64(size))

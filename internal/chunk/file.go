@@ -5,10 +5,12 @@ package chunk
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"slices"
 
 	"github.com/ossa/ossa/internal/mem"
 )
@@ -48,8 +50,10 @@ var (
 // A File reads chunks in place.
 type File struct {
 	data     []byte
+	version  int
 	count    int
 	checksum uint32
+	pager    mem.Pager
 }
 
 // Open checks the header of data, which must be mem.Aligned, and reads no more.
@@ -70,7 +74,7 @@ func Open(data []byte) (*File, error) {
 	if version == 0 || le.Uint32(data[headerSumAt:]) != Checksum(0, data[sizeAt:headerSize]) {
 		return nil, Damaged("its header fails its checksum")
 	}
-	f := &File{data: data, count: int(le.Uint32(data[countAt:])), checksum: le.Uint32(data[contentAt:])}
+	f := &File{data: data, version: int(version), count: int(le.Uint32(data[countAt:])), checksum: le.Uint32(data[contentAt:])}
 	switch size := le.Uint64(data[sizeAt:]); {
 	case size > uint64(len(data)):
 		return nil, fmt.Errorf("%w: it has %d of its %d bytes", ErrTruncated, len(data), size)
@@ -95,6 +99,9 @@ func Checksum(sum uint32, data []byte) uint32 { return crc32.Update(sum, castagn
 // Bytes returns the whole file.
 func (f *File) Bytes() []byte { return f.data }
 
+// Version returns the file's format version.
+func (f *File) Version() int { return f.version }
+
 // Count returns the number of chunks.
 func (f *File) Count() int { return f.count }
 
@@ -110,17 +117,44 @@ func (f *File) Intact() bool {
 // Chunk tests the checksum of chunk i, each time it is called, and returns the
 // chunk and its offset. Both its offset and its size are multiples of mem.Alignment.
 func (f *File) Chunk(i int) (data []byte, offset int, err error) {
+	data, offset, err = f.Unchecked(i)
+	if err != nil {
+		return nil, 0, err
+	}
+	f.Fetch(data)
+	if Checksum(uint32(i)+1, data) != le.Uint32(f.data[headerSize+i*entrySize+12:]) {
+		return nil, 0, Damaged("chunk %d, at byte %d, fails its checksum", i, offset)
+	}
+	return data, offset, nil
+}
+
+// Fetch asks the system for the pages of some of the file's bytes, if the file
+// seems not to be in memory. A batch calls it for all that it will read, so that
+// the disk's reads overlap.
+func (f *File) Fetch(data []byte) { f.pager.Fetch(data) }
+
+// Unchecked is Chunk without the test, for a chunk that holds finer checksums of
+// its own. It reads only the directory.
+func (f *File) Unchecked(i int) (data []byte, offset int, err error) {
 	entry := f.data[headerSize+i*entrySize:][:entrySize]
 	start, size := le.Uint64(entry), uint64(le.Uint32(entry[8:]))
 	if start > uint64(len(f.data)) || size > uint64(len(f.data))-start || (start|size)%mem.Alignment != 0 {
 		return nil, 0, Damaged("chunk %d lies outside the file", i)
 	}
-	data = f.data[start:][:size:size]
-	if Checksum(uint32(i)+1, data) != le.Uint32(entry[12:]) {
-		return nil, 0, Damaged("chunk %d, at byte %d, fails its checksum", i, start)
-	}
-	return data, int(start), nil
+	return f.data[start:][:size:size], int(start), nil
 }
+
+// A Run is a file's chunks from some number on, as the records of a blocked tree.
+type Run struct {
+	*File
+	first int
+}
+
+// Run returns the chunks from first on.
+func (f *File) Run(first int) Run { return Run{f, first} }
+
+// Record returns a chunk of the run.
+func (r Run) Record(i int) (data []byte, offset int, err error) { return r.Chunk(r.first + i) }
 
 // Sizes checks the directory and returns the size of each chunk. The header,
 // the directory, the chunks and the trailer then account for every byte.
@@ -130,13 +164,19 @@ func (f *File) Sizes() ([]int, error) {
 		return nil, Damaged("its directory fails its checksum")
 	}
 	sizes := make([]int, f.count)
+	type extent struct{ offset, size uint64 }
+	extents := make([]extent, f.count)
 	for i := range sizes {
 		entry := f.data[headerSize+i*entrySize:]
-		if le.Uint64(entry) != uint64(next) {
-			return nil, Damaged("chunk %d does not follow the one before", i)
-		}
 		sizes[i] = int(le.Uint32(entry[8:]))
-		next += sizes[i]
+		extents[i] = extent{le.Uint64(entry), uint64(sizes[i])}
+	}
+	slices.SortFunc(extents, func(a, b extent) int { return cmp.Or(cmp.Compare(a.offset, b.offset), cmp.Compare(a.size, b.size)) })
+	for _, e := range extents {
+		if e.offset != uint64(next) {
+			return nil, Damaged("its chunk at byte %d does not follow the one before", e.offset)
+		}
+		next += int(e.size)
 	}
 	if next+trailerSize != len(f.data) {
 		return nil, Damaged("its chunks do not fill it")

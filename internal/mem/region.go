@@ -12,6 +12,7 @@ import (
 type Region struct {
 	data    []byte
 	release func([]byte) error // nil for heap memory
+	mapped  bool               // from a file
 }
 
 // Map maps a whole file for reading. It keeps no file descriptor.
@@ -39,7 +40,7 @@ func Map(path string) (*Region, error) {
 	if err != nil {
 		return nil, &os.PathError{Op: "mmap", Path: path, Err: err}
 	}
-	return &Region{data, unmapFile}, nil
+	return &Region{data: data, release: unmapFile, mapped: true}, nil
 }
 
 // hugePage is the size of a huge page, and the least that is worth a system call.
@@ -55,7 +56,7 @@ func Allocate(n int) (*Region, error) {
 		return nil, fmt.Errorf("allocating %d bytes: %w", n, err)
 	}
 	adviseHugePages(data)
-	return &Region{data, free}, nil
+	return &Region{data: data, release: free}, nil
 }
 
 // Bytes returns the region's memory, which is valid until Close.

@@ -22,18 +22,18 @@ type visitor func(s slot, rows int)
 
 // inspect checks block i. If it passes, every descent ends, stays within the
 // record, and yields a row of its symbol.
-func (s *Sequence) inspect(i int, visit visitor) (b block, offset int, err error) {
-	b.record, offset, err = s.file.Chunk(s.firstChunk + i)
+func (s *Tree) inspect(i int, visit visitor) (b block, offset int, err error) {
+	b.record, offset, err = s.storage.Record(i)
 	if err != nil {
 		return b, 0, err
 	}
-	if err := s.checkRecord(&b, min(s.Rows()-i*BlockRows, BlockRows), visit); err != nil {
+	if err := s.checkRecord(&b, min(s.Len()-i*BlockLen, BlockLen), visit); err != nil {
 		return b, 0, chunk.Damaged("block %d: %v", i, err)
 	}
 	return b, offset, nil
 }
 
-func (s *Sequence) checkRecord(b *block, rows int, visit visitor) error {
+func (s *Tree) checkRecord(b *block, rows int, visit visitor) error {
 	if len(b.record) < s.kernel.Slots {
 		return errors.New("it is too short")
 	}
@@ -62,7 +62,7 @@ func (s *Sequence) checkRecord(b *block, rows int, visit visitor) error {
 }
 
 // checkEntry reports whether an entry is a row of its symbol, or the path to its leaf.
-func (s *Sequence) checkEntry(b *block, symbol int) bool {
+func (s *Tree) checkEntry(b *block, symbol int) bool {
 	entry := b.entry(symbol)
 	if entry < present {
 		return s.holds(symbol, entry, 0)
@@ -75,7 +75,7 @@ func (s *Sequence) checkEntry(b *block, symbol int) bool {
 }
 
 // checkTree walks the nodes breadth first, the order in which their slots lie.
-func (s *Sequence) checkTree(b *block, rows int, visit visitor) error {
+func (s *Tree) checkTree(b *block, rows int, visit visitor) error {
 	type pending struct {
 		node slot
 		rows int
@@ -105,7 +105,7 @@ func (s *Sequence) checkTree(b *block, rows int, visit visitor) error {
 }
 
 // checkNode checks a node of the given length, and counts its digits.
-func (s *Sequence) checkNode(b *block, node slot, rows int, counts *[256]int) bool {
+func (s *Tree) checkNode(b *block, node slot, rows int, counts *[256]int) bool {
 	switch {
 	case node.kind() == cells && s.style != Compressed:
 		if node.value() > len(b.record) || node.value()%32 != 0 {
@@ -130,7 +130,7 @@ func (s *Sequence) checkNode(b *block, node slot, rows int, counts *[256]int) bo
 }
 
 // holds reports whether the count rows from row on belong to symbol.
-func (s *Sequence) holds(symbol, row, count int) bool {
+func (s *Tree) holds(symbol, row, count int) bool {
 	return symbol < s.symbols() && s.first[symbol] <= row && row+count <= s.first[symbol+1]
 }
 
@@ -141,9 +141,9 @@ type Stats struct {
 	Bits   int // of digits, without counters or compression
 }
 
-// Survey checks every block, and that each symbol's rows run on from one block
+// Verify checks every block, and that each symbol's rows run on from one block
 // to the next without a gap.
-func (s *Sequence) Survey(ctx context.Context) (Stats, error) {
+func (s *Tree) Verify(ctx context.Context) (Stats, error) {
 	var stats Stats
 	next := slices.Clone(s.first[:s.symbols()])
 	for i := range s.kernel.Roots {

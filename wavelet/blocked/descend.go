@@ -3,7 +3,7 @@ package blocked
 // This file holds the Go twins of the vector kernels, which serve every style.
 
 // narrow is one step of Search.
-func (s *Sequence) narrow(symbol, lo, hi int) (int, int) {
+func (s *Tree) narrow(symbol, lo, hi int) (int, int) {
 	var b block
 	s.load(&b, lo)
 	loPos, hiPos := int(uint16(lo)), int(uint16(hi))
@@ -56,7 +56,7 @@ type walk struct {
 const walksInFlight = 32
 
 // walkAll is RankAll, or StepAll if it is to read the symbols.
-func (s *Sequence) walkAll(rows []uint32, symbols []uint16, read bool) error {
+func (s *Tree) walkAll(rows []uint32, symbols []uint16, read bool) error {
 	for _, row := range rows {
 		if err := s.ensure(int(row)); err != nil {
 			return err
@@ -72,7 +72,7 @@ func (s *Sequence) walkAll(rows []uint32, symbols []uint16, read bool) error {
 
 // walk goes level by level: each pass visits a node for every row that has not
 // reached its leaf, and prefetches the next.
-func (s *Sequence) walk(walks *[walksInFlight]walk, rows []uint32, symbols []uint16, read bool) {
+func (s *Tree) walk(walks *[walksInFlight]walk, rows []uint32, symbols []uint16, read bool) {
 	active := make([]uint8, 0, walksInFlight)
 	for i := 0; i < len(rows); i++ {
 		w, row := &walks[i], rows[i]
@@ -81,7 +81,7 @@ func (s *Sequence) walk(walks *[walksInFlight]walk, rows []uint32, symbols []uin
 		w.prefetch(w.node, w.pos)
 		active = append(active, uint8(i))
 		// The two ends of a search are neighbours, and soon lie in one block.
-		if !read && i+1 < len(rows) && symbols[i+1] == symbols[i] && row <= rows[i+1] && rows[i+1] <= row|(BlockRows-1) {
+		if !read && i+1 < len(rows) && symbols[i+1] == symbols[i] && row <= rows[i+1] && rows[i+1] <= row|(BlockLen-1) {
 			i++
 			w.twin = int(uint16(rows[i]))
 		}

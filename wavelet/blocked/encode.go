@@ -17,7 +17,7 @@ var costs = cut.Costs{Visit: 1.1, Child: 8 * slotSize}
 
 // An Encoder turns blocks into records, reusing its buffers.
 type Encoder struct {
-	style   Style
+	style   Layout
 	symbols int
 
 	counts  [MaxSymbols]uint64
@@ -31,7 +31,7 @@ type Encoder struct {
 }
 
 // NewEncoder returns an encoder for blocks of symbols below the given bound.
-func NewEncoder(style Style, symbols int) *Encoder {
+func NewEncoder(style Layout, symbols int) *Encoder {
 	return &Encoder{style: style, symbols: symbols}
 }
 
@@ -205,26 +205,27 @@ func (e *Encoder) storeBits(size int, links []int) (record, []slot) {
 	return r, slots
 }
 
-// Link completes the records of all blocks, in order. Encode left a count in
-// each leaf; Link replaces it by a row, and gives absent symbols theirs. first
-// holds each symbol's first row, and then the number of rows.
-func Link(records [][]byte, first []int) {
-	next := slices.Clone(first[:len(first)-1])
-	for _, data := range records {
-		r := record(data)
-		for symbol, row := range next {
-			if r.entry(symbol) == 0 {
-				r.setUint32(entriesAt+4*symbol, row)
-			}
+// A Linker completes the records of a sequence's blocks, in order.
+type Linker struct{ next []int }
+
+// NewLinker returns the linker of a sequence that has each symbol so many times.
+func NewLinker(counts []int) *Linker { return &Linker{next: runningSums(counts)[:len(counts)]} }
+
+// Link completes the record of the next block, in place.
+func (l *Linker) Link(data []byte) {
+	r, next := record(data), l.next
+	for symbol, row := range next {
+		if r.entry(symbol) == 0 {
+			r.setUint32(entriesAt+4*symbol, row)
 		}
-		at := slotsAt(len(next))
-		for end := at + slotSize<<r.slot(rootAt).width(); at < end; at += slotSize {
-			if s := r.slot(at); !s.isLeaf() {
-				end += slotSize << s.width()
-			} else if count := s.value(); count > 0 {
-				r.setSlot(at, newSlot(cells, 0, s.link(), next[s.link()]|hintOf(count)<<32))
-				next[s.link()] += count
-			}
+	}
+	at := slotsAt(len(next))
+	for end := at + slotSize<<r.slot(rootAt).width(); at < end; at += slotSize {
+		if s := r.slot(at); !s.isLeaf() {
+			end += slotSize << s.width()
+		} else if count := s.value(); count > 0 {
+			r.setSlot(at, newSlot(cells, 0, s.link(), next[s.link()]|hintOf(count)<<32))
+			next[s.link()] += count
 		}
 	}
 }

@@ -1,5 +1,7 @@
 package blocked
 
+import "github.com/ossa/ossa/internal/succinct/cell"
+
 const (
 	lookAheadSteps = 4   // more, and estimates drift and early lines are evicted
 	narrowRange    = 256 // rows whose codes mostly share cache lines
@@ -8,9 +10,9 @@ const (
 // lookAhead takes the next steps of a search over compressed blocks roughly, from
 // their directories alone, and prefetches the codes on the way. The exact steps then
 // find their data in the cache, so that their misses overlap instead of adding up.
-func (s *Sequence) lookAhead(pattern []byte, lo, hi int) {
+func (s *Tree) lookAhead(pattern []byte, symbolOf *[256]uint16, lo, hi int) {
 	for i := len(pattern) - 1; i >= max(len(pattern)-lookAheadSteps, 0); i-- {
-		symbol := int(s.kernel.Symbols[pattern[i]])
+		symbol := int(symbolOf[pattern[i]])
 		if hi-lo > narrowRange {
 			lo, hi = s.estimate(symbol, lo), s.estimate(symbol, hi)
 		} else {
@@ -22,8 +24,8 @@ func (s *Sequence) lookAhead(pattern []byte, lo, hi int) {
 
 // estimate returns roughly where a search step leads from a row, or -1 if the
 // row is not in a checked block.
-func (s *Sequence) estimate(symbol, row int) int {
-	if uint(row) > uint(s.Rows()) || s.kernel.Roots[uint(row)/BlockRows].Load() == 0 {
+func (s *Tree) estimate(symbol, row int) int {
+	if uint(row) > uint(s.Len()) || s.kernel.Roots[uint(row)/BlockLen].Load() == 0 {
 		return -1
 	}
 	var b block
@@ -36,7 +38,7 @@ func (s *Sequence) estimate(symbol, row int) int {
 	}
 	for ; !node.isLeaf(); path >>= 1 {
 		start, before := node.bitRange()
-		pos, node = rankOfBit(path&1, pos, b.bits.Estimate(start+pos)-before), b.child(node, path&1)
+		pos, node = cell.RankOfBit(path&1, pos, b.bits.Estimate(start+pos)-before), b.child(node, path&1)
 	}
 	return node.value() + pos
 }

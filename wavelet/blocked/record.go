@@ -22,29 +22,26 @@ import (
 )
 
 const (
-	// BlockRows is the length of every block but the last, which is shorter.
-	BlockRows = cell.MaxRun
+	// BlockLen is the length of every block but the last, which is shorter.
+	BlockLen = cell.MaxRun
 	// MaxSymbols is the size of the largest alphabet.
 	MaxSymbols = 258
 )
 
 // Blocks returns the number of blocks. The row past the end has one too.
-func Blocks(rows int) int { return rows/BlockRows + 1 }
+func Blocks(rows int) int { return rows/BlockLen + 1 }
 
-// Style is how a block's tree is cut and stored.
-type Style uint8
+// Layout is how a block's tree is cut and stored.
+type Layout uint8
 
 // The styles.
 const (
-	Fused      Style = iota // cells of 1 to 4 bits
-	Binary                  // cells of 1 bit
-	Pruned                  // cells of 1 bit, and a packed array for each skeleton leaf
-	Compressed              // 1-bit nodes, end to end in one compressed bitvector
+	Fused      Layout = iota // cells of 1 to 4 bits
+	Binary                   // cells of 1 bit
+	Pruned                   // cells of 1 bit, and a packed array for each skeleton leaf
+	Compressed               // 1-bit nodes, end to end in one compressed bitvector
 	styles
 )
-
-// Valid reports whether s is one of the styles.
-func (s Style) Valid() bool { return s < styles }
 
 // Offsets in a record.
 const (
@@ -140,7 +137,7 @@ func (b *block) rank(node slot, digit, pos int) int {
 		return array.Rank(digit, pos)
 	default:
 		start, before := node.bitRange()
-		return rankOfBit(digit, pos, b.bits.Rank(start+pos)-before)
+		return cell.RankOfBit(digit, pos, b.bits.Rank(start+pos)-before)
 	}
 }
 
@@ -151,7 +148,7 @@ func (b *block) rankPair(node slot, digit, lo, hi int) (int, int) {
 	}
 	start, before := node.bitRange()
 	loOnes, hiOnes := b.bits.RankPair(start+lo, start+hi)
-	return rankOfBit(digit, lo, loOnes-before), rankOfBit(digit, hi, hiOnes-before)
+	return cell.RankOfBit(digit, lo, loOnes-before), cell.RankOfBit(digit, hi, hiOnes-before)
 }
 
 // accessRank returns a node's digit at pos, and its rank there.
@@ -165,7 +162,7 @@ func (b *block) accessRank(node slot, pos int) (digit, rank int) {
 	default:
 		start, before := node.bitRange()
 		bit, ones := b.bits.AccessRank(start + pos)
-		return bit, rankOfBit(bit, pos, ones-before)
+		return bit, cell.RankOfBit(bit, pos, ones-before)
 	}
 }
 
@@ -189,5 +186,3 @@ func (b *block) prefetch(node slot, pos int) {
 		b.bits.PrefetchAnchor(start + pos)
 	}
 }
-
-func rankOfBit(bit, pos, ones int) int { return ones + (pos-2*ones)&(bit-1) }

@@ -1,6 +1,7 @@
 package blocked
 
 import (
+	"cmp"
 	"sync/atomic"
 
 	"github.com/ossa/ossa/internal/chunk"
@@ -9,52 +10,62 @@ import (
 	"github.com/ossa/ossa/internal/succinct/hybrid"
 )
 
-// MaxBatch is the most rows that RankAll and StepAll take.
-const MaxBatch = kernel.MaxBatch
+// A Storage holds the records of a tree's blocks.
+type Storage interface {
+	// Bytes returns the memory in which all the records lie.
+	Bytes() []byte
+	// Record returns a block's record, and its offset in Bytes: a multiple of 128.
+	Record(block int) (record []byte, offset int, err error)
+}
 
-// A Sequence queries the records of a file in place, and checks each the first
-// time that it is needed. It is safe for concurrent use.
-type Sequence struct {
-	kernel     kernel.Blocks
-	file       *chunk.File
-	firstChunk int
-	style      Style
-	first      []int
+// A Tree queries records in place, and checks each the first time that it is
+// needed. It is safe for concurrent use.
+type Tree struct {
+	kernel  kernel.Blocks
+	storage Storage
+	style   Layout
+	first   []int
 	// heads spares the Go twins a cache miss: it holds each checked block's root
 	// slot or, for Compressed, the offset and length of its bitvector.
 	heads []atomic.Uint64
 }
 
-// Open returns the sequence whose blocks are the chunks from firstChunk on.
-// first holds each symbol's first row, and then the number of rows. symbols
-// maps bytes to symbols, with 0 for a byte that no search can match.
-func Open(file *chunk.File, firstChunk int, style Style, first []int, symbols *[256]uint16) *Sequence {
-	s := &Sequence{file: file, firstChunk: firstChunk, style: style, first: first}
-	blocks := Blocks(s.Rows())
+// Open returns the tree of a sequence that has each symbol so many times.
+func Open(storage Storage, layout Layout, counts []int) *Tree {
+	s := &Tree{storage: storage, style: layout, first: runningSums(counts)}
+	blocks := Blocks(s.Len())
 	s.heads = make([]atomic.Uint64, blocks)
 	s.kernel = kernel.Blocks{
-		Data: file.Bytes(), Roots: make([]atomic.Uint64, blocks),
-		Entries: entriesAt, Slots: slotsAt(s.symbols()), Symbols: symbols,
+		Data: storage.Bytes(), Roots: make([]atomic.Uint64, blocks),
+		Entries: entriesAt, Slots: slotsAt(s.symbols()),
 	}
 	return s
 }
 
-// Rows returns the length of the sequence.
-func (s *Sequence) Rows() int { return s.first[len(s.first)-1] }
-
-func (s *Sequence) symbols() int { return len(s.first) - 1 }
-
-func (s *Sequence) useKernels() bool { return s.style <= Binary && kernel.Current() >= kernel.AVX2 }
-
-// ensure checks the block of a row, unless that has been done.
-func (s *Sequence) ensure(row int) error {
-	if s.kernel.Roots[uint(row)/BlockRows].Load() != 0 {
-		return nil
+func runningSums(counts []int) []int {
+	sums := make([]int, len(counts)+1)
+	for symbol, count := range counts {
+		sums[symbol+1] = sums[symbol] + count
 	}
-	return s.admit(row / BlockRows)
+	return sums
 }
 
-func (s *Sequence) admit(i int) error {
+// Len returns the length of the sequence.
+func (s *Tree) Len() int { return s.first[len(s.first)-1] }
+
+func (s *Tree) symbols() int { return len(s.first) - 1 }
+
+func (s *Tree) useKernels() bool { return s.style <= Binary && kernel.Current() >= kernel.AVX2 }
+
+// ensure checks the block of a row, unless that has been done.
+func (s *Tree) ensure(row int) error {
+	if s.kernel.Roots[uint(row)/BlockLen].Load() != 0 {
+		return nil
+	}
+	return s.admit(row / BlockLen)
+}
+
+func (s *Tree) admit(i int) error {
 	b, offset, err := s.inspect(i, func(slot, int) {})
 	if err != nil {
 		return err
@@ -75,8 +86,8 @@ func (s *Sequence) admit(i int) error {
 }
 
 // load sets b to the block of a row, which ensure has passed.
-func (s *Sequence) load(b *block, row int) {
-	i := uint(row) / BlockRows
+func (s *Tree) load(b *block, row int) {
+	i := uint(row) / BlockLen
 	b.record = s.kernel.Data[kernel.Root(s.kernel.Roots[i].Load()).Record():]
 	head := s.heads[i].Load()
 	b.root = slot(head)
@@ -86,67 +97,110 @@ func (s *Sequence) load(b *block, row int) {
 	}
 }
 
-func (s *Sequence) compressedRoot() slot { return newSlot(bitRange, 1, s.kernel.Slots, 0) }
+func (s *Tree) compressedRoot() slot { return newSlot(bitRange, 1, s.kernel.Slots, 0) }
 
 // stepsPerCall keeps the garbage collector from waiting on assembly, which it
 // cannot interrupt.
 const stepsPerCall = 1024
 
-// Search narrows rows lo..hi by the pattern's bytes, last to first. If no row
-// is left, the two rows that it returns are equal.
-func (s *Sequence) Search(pattern []byte, lo, hi int) (newLo, newHi int, err error) {
-	for rest := len(pattern); ; rest-- {
+// A Range is the positions from Lo up to, but not including, Hi.
+type Range struct{ Lo, Hi int }
+
+// Follow is PlaceRanges for one range and each byte of a path in turn, last to
+// first. symbolOf gives each byte's symbol, or 0 for one that empties the range.
+func (s *Tree) Follow(r Range, path []byte, symbolOf *[256]uint16) (Range, error) {
+	lo, hi := r.Lo, r.Hi
+	blocks := s.kernel
+	blocks.Symbols = symbolOf
+	for rest := len(path); ; rest-- {
 		if s.useKernels() {
 			later := max(rest-stepsPerCall, 0)
-			rest, lo, hi = s.kernel.Search(pattern[later:rest], lo, hi)
+			rest, lo, hi = blocks.Search(path[later:rest], lo, hi)
 			rest += later
 		}
 		if rest == 0 || lo >= hi {
-			return lo, max(lo, hi), nil
+			return Range{lo, max(lo, hi)}, nil
 		}
 		// The kernel stops at an unchecked block, and this step checks it.
-		symbol := int(s.kernel.Symbols[pattern[rest-1]])
+		symbol := int(symbolOf[path[rest-1]])
 		if symbol == 0 {
-			return lo, lo, nil
+			return Range{lo, lo}, nil
 		}
-		if err := s.ensure(lo); err != nil {
-			return 0, 0, err
+		if err := cmp.Or(s.ensure(lo), s.ensure(hi)); err != nil {
+			return Range{}, err
 		}
-		if err := s.ensure(hi); err != nil {
-			return 0, 0, err
-		}
-		if s.style == Compressed && (len(pattern)-rest)%lookAheadSteps == 0 {
-			s.lookAhead(pattern[:rest], lo, hi)
+		if s.style == Compressed && (len(path)-rest)%lookAheadSteps == 0 {
+			s.lookAhead(path[:rest], symbolOf, lo, hi)
 		}
 		lo, hi = s.narrow(symbol, lo, hi)
 	}
 }
 
-// RankAll replaces each row by the first row of its symbol plus the symbol's
-// rank there. The rows' cache misses overlap.
-func (s *Sequence) RankAll(rows []uint32, symbols []uint16) error {
-	if s.useKernels() && s.kernel.RankAll(rows, symbols) {
-		return nil
-	}
-	return s.walkAll(rows, symbols, false)
+// PlaceAll replaces each position by its place for the symbol beside it: the
+// number of smaller symbols in the sequence, plus the symbol's rank there.
+func (s *Tree) PlaceAll(positions []int, symbols []uint16) error {
+	return s.batches(positions, symbols, false)
 }
 
-// Prefetch starts to load what a step from each row reads first.
-func (s *Sequence) Prefetch(rows []uint32) {
+// AccessAll stores the symbol at each position, and replaces the position by its
+// place for that symbol: where a stable sort of the sequence would put it.
+func (s *Tree) AccessAll(positions []int, symbols []uint16) error {
+	return s.batches(positions, symbols, true)
+}
+
+// PlaceRanges is PlaceAll for both ends of each range. A range that lacks its
+// symbol becomes some empty range.
+func (s *Tree) PlaceRanges(ranges []Range, symbols []uint16) error {
+	var ends []int
+	var twice []uint16
+	for i, r := range ranges {
+		ends, twice = append(ends, r.Lo, r.Hi), append(twice, symbols[i], symbols[i])
+	}
+	err := s.PlaceAll(ends, twice)
+	for i := range ranges {
+		ranges[i] = Range{ends[2*i], max(ends[2*i], ends[2*i+1])}
+	}
+	return err
+}
+
+// Decode appends the symbols of a block to dst.
+func (s *Tree) Decode(dst []uint16, block int) ([]uint16, error) {
+	var positions []int
+	for i := block * BlockLen; i < min((block+1)*BlockLen, s.Len()); i++ {
+		positions = append(positions, i)
+	}
+	all := append(dst, make([]uint16, len(positions))...)
+	return all, s.AccessAll(positions, all[len(dst):])
+}
+
+func (s *Tree) batches(positions []int, symbols []uint16, read bool) error {
+	var buffer [kernel.MaxBatch]uint32
+	for len(positions) > 0 {
+		rows := buffer[:min(len(positions), len(buffer))]
+		for i := range rows {
+			rows[i] = uint32(positions[i])
+		}
+		done := s.useKernels() && (read && s.kernel.StepAll(rows, symbols) || !read && s.kernel.RankAll(rows, symbols))
+		if !done {
+			if err := s.walkAll(rows, symbols, read); err != nil {
+				return err
+			}
+		}
+		for i, row := range rows {
+			positions[i] = int(row)
+		}
+		positions, symbols = positions[len(rows):], symbols[len(rows):]
+	}
+	return nil
+}
+
+// Prefetch starts to load what a query at each position reads first.
+func (s *Tree) Prefetch(positions []int) {
 	var b block
-	for _, row := range rows {
-		if s.kernel.Roots[row/BlockRows].Load() != 0 {
-			s.load(&b, int(row))
+	for _, row := range positions {
+		if s.kernel.Roots[row/BlockLen].Load() != 0 {
+			s.load(&b, row)
 			b.prefetch(b.root, int(uint16(row)))
 		}
 	}
-}
-
-// StepAll is RankAll for each row's own symbol, which it stores in symbols: it
-// steps from each suffix to the one that is a symbol longer.
-func (s *Sequence) StepAll(rows []uint32, symbols []uint16) error {
-	if s.useKernels() && s.kernel.StepAll(rows, symbols) {
-		return nil
-	}
-	return s.walkAll(rows, symbols, true)
 }

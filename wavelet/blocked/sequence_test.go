@@ -12,7 +12,7 @@ import (
 	"github.com/ossa/ossa/internal/kernel"
 )
 
-// A model answers by table what a Sequence must.
+// A model answers by table what a Tree must.
 type model struct {
 	first []int
 	rows  [MaxSymbols][]int // of each symbol
@@ -43,7 +43,7 @@ func variedBlocks(random *rand.Rand) (symbols []uint16) {
 		func() int { return random.IntN(MaxSymbols) },
 		func() int { return 2 + int(1.5*random.ExpFloat64()) },
 	} {
-		for range BlockRows {
+		for range BlockLen {
 			symbols = append(symbols, uint16(draw()))
 		}
 	}
@@ -61,7 +61,7 @@ func TestEachKernelAndItsTwinMatchATable(t *testing.T) {
 	// Half the rows lie at or beside the end of a block.
 	drawRow := func() int {
 		if random.IntN(2) == 0 {
-			return min(max(random.IntN(6)*BlockRows+random.IntN(7)-3, 0), len(symbols))
+			return min(max(random.IntN(6)*BlockLen+random.IntN(7)-3, 0), len(symbols))
 		}
 		return random.IntN(len(symbols))
 	}
@@ -70,35 +70,43 @@ func TestEachKernelAndItsTwinMatchATable(t *testing.T) {
 	for style := range styles {
 		var records [][]byte
 		encoder := NewEncoder(style, MaxSymbols)
-		for block := range slices.Chunk(symbols, BlockRows) {
+		for block := range slices.Chunk(symbols, BlockLen) {
 			record, err := encoder.Encode(block)
 			require.NoError(t, err)
 			records = append(records, record)
 		}
-		Link(records, m.first)
+		var counts []int
+		for _, rows := range &m.rows {
+			counts = append(counts, len(rows))
+		}
+		linker := NewLinker(counts)
+		for _, record := range records {
+			linker.Link(record)
+		}
 		file := chunk.Assemble(records)
 		kernel.EachLevel(func(level kernel.Level) {
 			t.Run(fmt.Sprint("style ", style, " ", level), func(t *testing.T) {
-				s := Open(file, 0, style, m.first, &symbolOf)
-				for n := 0; n <= MaxBatch; n += 1 + n/8 {
-					var rows, ranks, steps []uint32
+				s := Open(file.Run(0), style, counts)
+				for n := 0; n <= 300; n += 1 + n/8 {
+					var rows, ranks, steps []int
 					var given, own []uint16
 					for range n {
 						row, symbol := drawRow()%len(symbols), drawSymbol()
-						rows, given, own = append(rows, uint32(row)), append(given, symbol), append(own, symbols[row])
-						ranks, steps = append(ranks, uint32(m.step(symbol, row))), append(steps, uint32(m.step(symbols[row], row)))
+						rows, given, own = append(rows, row), append(given, symbol), append(own, symbols[row])
+						ranks, steps = append(ranks, m.step(symbol, row)), append(steps, m.step(symbols[row], row))
 					}
 					got, read := slices.Clone(rows), slices.Clone(given)
-					require.NoError(t, s.RankAll(got, given))
+					require.NoError(t, s.PlaceAll(got, given))
 					require.Equal(t, ranks, got)
-					require.NoError(t, s.StepAll(rows, read))
+					require.NoError(t, s.AccessAll(rows, read))
 					require.Equal(t, steps, rows)
 					require.Equal(t, own, read)
 				}
 				for range 2000 {
 					lo, pattern := drawRow(), []byte{byte(drawSymbol() - 2), byte(drawSymbol() - 2)}
 					hi := min(lo+random.IntN(1<<random.IntN(20)), len(symbols))
-					gotLo, gotHi, err := s.Search(pattern, lo, hi)
+					got, err := s.Follow(Range{lo, hi}, pattern, &symbolOf)
+					gotLo, gotHi := got.Lo, got.Hi
 					require.NoError(t, err)
 					for _, b := range slices.Backward(pattern) {
 						lo, hi = m.step(symbolOf[b], lo), m.step(symbolOf[b], hi)

@@ -11,7 +11,7 @@ func Rank(run []byte, w Width, digit, pos int) int {
 	switch w {
 	case 1:
 		ones := rank1((*[32]byte)(run[uint(pos)/240*32:]), uint(pos)%240)
-		return ones + (pos-2*ones)&(digit-1)
+		return RankOfBit(digit, pos, ones)
 	case 2:
 		return rank2((*[64]byte)(run[uint(pos)/224*64:]), digit, uint(pos)%224)
 	case 3:
@@ -21,6 +21,10 @@ func Rank(run []byte, w Width, digit, pos int) int {
 	}
 }
 
+// RankOfBit returns the rank of a bit at pos, given the ones before pos. It does
+// not branch: bit-1 is all ones for a zero, which turns ones into pos-ones.
+func RankOfBit(bit, pos, ones int) int { return ones + (pos-2*ones)&(bit-1) }
+
 // AccessRank returns the digit at pos and how often it occurs before pos.
 func AccessRank(run []byte, w Width, pos int) (digit, rank int) {
 	switch w {
@@ -28,7 +32,7 @@ func AccessRank(run []byte, w Width, pos int) (digit, rank int) {
 		c, at := (*[32]byte)(run[uint(pos)/240*32:]), uint(pos)%240
 		digit = bit(c[:], at)
 		ones := rank1(c, at)
-		return digit, ones + (pos-2*ones)&(digit-1)
+		return digit, RankOfBit(digit, pos, ones)
 	case 2:
 		c, at := (*[64]byte)(run[uint(pos)/224*64:]), uint(pos)%224
 		digit = bit(c[:], at) | bit(c[28:], at)<<1

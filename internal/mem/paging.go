@@ -1,0 +1,55 @@
+package mem
+
+import (
+	"sync/atomic"
+)
+
+// Advice tells the system how a mapped file will be read. It changes no result.
+type Advice uint8
+
+// The kinds of Advice.
+const (
+	Random     Advice = iota // read no more than the page that is touched
+	Sequential               // read ahead
+	willNeed                 // start to read these pages now
+	dontNeed                 // take these pages out of the process, but keep them cached
+)
+
+// Advise says how the region's file will be read from now on.
+func (r *Region) Advise(advice Advice) {
+	if r.mapped {
+		advise(r.data, advice)
+	}
+}
+
+// Release takes the pages of a mapped file's bytes from..to out of the process's
+// resident memory. Reading them again is safe, and maps them again.
+func (r *Region) Release(from, to int) {
+	if r.mapped {
+		advise(r.data[from:to], dontNeed)
+	}
+}
+
+// A Pager asks for the pages of a mapped file ahead of their use. Asking costs a
+// system call, which is wasted on a file that is in memory; so it looks at one
+// request in a few, and passes requests on only while some are found on disk.
+// The zero value is ready, and it is safe for concurrent use.
+type Pager struct {
+	requests  atomic.Int64
+	coldUntil atomic.Int64 // the last request to pass on
+}
+
+// Fetch starts to read the pages of b, unless they seem to be in memory.
+func (p *Pager) Fetch(b []byte) {
+	const firstLooks, lookEvery, passOn = 16, 32, 1024
+	if len(b) == 0 {
+		return
+	}
+	request := p.requests.Add(1)
+	if (request <= firstLooks || request%lookEvery == 0) && !isResident(b[len(b)-1:]) {
+		p.coldUntil.Store(request + passOn)
+	}
+	if request <= p.coldUntil.Load() {
+		advise(b, willNeed)
+	}
+}
