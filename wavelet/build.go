@@ -7,7 +7,7 @@ import (
 	"github.com/ossa/ossa/internal/mem"
 	"github.com/ossa/ossa/internal/succinct/bitpack"
 	"github.com/ossa/ossa/internal/succinct/cell"
-	"github.com/ossa/ossa/internal/succinct/cut"
+	"github.com/ossa/ossa/internal/succinct/fuse"
 	"github.com/ossa/ossa/internal/succinct/packed"
 	"github.com/ossa/ossa/skeleton"
 )
@@ -72,8 +72,8 @@ func fill[K key, S Symbol](k *linker, p *plan, seq []S, values *valueSet[S], cod
 }
 
 // subtree builds what a child leads to. Its keys are below stop.
-func (b builder[K]) subtree(c cut.Child, stop int, keys, spare []K) (edge, error) {
-	if c.Kind == cut.ToLeaf {
+func (b builder[K]) subtree(c fuse.Child, stop int, keys, spare []K) (edge, error) {
+	if c.Kind == fuse.ToLeaf {
 		return b.leaf(c.Index, keys, spare)
 	}
 	planned, first := b.plan.nodes[c.Index], b.plan.firstKey(c)

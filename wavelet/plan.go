@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/ossa/ossa/internal/succinct/cell"
-	"github.com/ossa/ossa/internal/succinct/cut"
+	"github.com/ossa/ossa/internal/succinct/fuse"
 	"github.com/ossa/ossa/internal/succinct/packed"
 	"github.com/ossa/ossa/skeleton"
 )
@@ -15,8 +15,8 @@ import (
 // So every subtree is a range of keys.
 type plan struct {
 	*Options
-	nodes      []cut.Node // none if the whole tree is one leaf
-	leaves     []cut.Leaf
+	nodes      []fuse.Node // none if the whole tree is one leaf
+	leaves     []fuse.Leaf
 	heights    []int // of each leaf
 	leafKeys   []int // the first key of each leaf
 	nodeKeys   []int // and of each node
@@ -44,7 +44,7 @@ func newPlan(code *skeleton.Tree, weights []uint64, opts *Options) *plan {
 		height := p.leafHeight(subtree.Height)
 		for range 1 << (subtree.Height - height) {
 			weight := sum(p.weights[k:][:1<<height])
-			p.leaves = append(p.leaves, cut.Leaf{Depth: subtree.Depth + subtree.Height - height, Weight: uint64(weight)})
+			p.leaves = append(p.leaves, fuse.Leaf{Depth: subtree.Depth + subtree.Height - height, Weight: uint64(weight)})
 			p.heights, p.leafKeys = append(p.heights, height), append(p.leafKeys, k)
 			k += 1 << height
 		}
@@ -52,9 +52,9 @@ func newPlan(code *skeleton.Tree, weights []uint64, opts *Options) *plan {
 	switch {
 	case len(p.leaves) < 2:
 	case opts.Layout == Fused:
-		p.nodes = cut.Fused(p.leaves, cut.Costs{Visit: opts.lambda(), Child: childBits})
+		p.nodes = fuse.Fused(p.leaves, fuse.Costs{Visit: opts.lambda(), Child: childBits})
 	default:
-		p.nodes = cut.Binary(p.leaves)
+		p.nodes = fuse.Binary(p.leaves)
 	}
 	p.nodeKeys = make([]int, len(p.nodes))
 	for i, n := range slices.Backward(p.nodes) {
@@ -87,25 +87,25 @@ func (p *plan) leafHeight(height int) int {
 	return height - height%p.levelWidth
 }
 
-func (p *plan) root() cut.Child {
+func (p *plan) root() fuse.Child {
 	if len(p.nodes) == 0 {
-		return cut.Child{Kind: cut.ToLeaf}
+		return fuse.Child{Kind: fuse.ToLeaf}
 	}
-	return cut.Child{Kind: cut.ToNode}
+	return fuse.Child{Kind: fuse.ToNode}
 }
 
-func (p *plan) firstKey(c cut.Child) int {
-	if c.Kind == cut.ToLeaf {
+func (p *plan) firstKey(c fuse.Child) int {
+	if c.Kind == fuse.ToLeaf {
 		return p.leafKeys[c.Index]
 	}
 	return p.nodeKeys[c.Index]
 }
 
 // digits returns the digit that a node holds for each of its keys, first..stop.
-func (p *plan) digits(n cut.Node, first, stop int) []uint8 {
+func (p *plan) digits(n fuse.Node, first, stop int) []uint8 {
 	digits := make([]uint8, stop-first)
 	for digit, c := range slices.Backward(n.Children) {
-		if c.Kind == cut.Unused {
+		if c.Kind == fuse.Unused {
 			continue
 		}
 		for ; stop > p.firstKey(c); stop-- {

@@ -6,7 +6,7 @@ import (
 	"github.com/ossa/ossa/internal/mem"
 	"github.com/ossa/ossa/internal/succinct/bitpack"
 	"github.com/ossa/ossa/internal/succinct/cell"
-	"github.com/ossa/ossa/internal/succinct/cut"
+	cut "github.com/ossa/ossa/internal/succinct/fuse"
 	"github.com/ossa/ossa/internal/succinct/hybrid"
 	"github.com/ossa/ossa/internal/succinct/packed"
 	"github.com/ossa/ossa/skeleton"

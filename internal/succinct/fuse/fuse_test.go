@@ -1,4 +1,4 @@
-package cut
+package fuse
 
 import (
 	"math"
@@ -43,7 +43,7 @@ func leastCost(code []string, leaves []Leaf, prefix string, costs Costs) float64
 	return best
 }
 
-func TestCutsSpellTheCodeAndFusedIsCheapest(t *testing.T) {
+func TestGroupingsSpellTheCodeAndFusedIsCheapest(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 300 {
 		code := randomCode(random, "", 2+random.IntN(14))
@@ -66,11 +66,7 @@ func TestCutsSpellTheCodeAndFusedIsCheapest(t *testing.T) {
 				require.Equal(t, Child{ToLeaf, i}, child)
 			}
 		}
-		total := 0.0
-		for _, node := range fused {
-			total += costs.node(cell.Width(node.Width), node.Weight)
-		}
-		require.InEpsilon(t, leastCost(code, leaves, "", costs), total, 1e-9)
+		require.InEpsilon(t, leastCost(code, leaves, "", costs), costs.Of(fused), 1e-9)
 		require.Len(t, Binary(leaves), len(code)-1)
 	}
 }

@@ -1,11 +1,14 @@
-// Package cut divides a binary code tree into the nodes of a wavelet tree. A
-// node of width w stands for w levels of the code tree and stores w-bit digits.
-package cut
+// Package fuse groups the levels of a binary code tree into the nodes of a wavelet
+// tree. A node of width w stands for w levels of the code tree and stores w-bit digits.
+//
+// [Binary], [Pruned] and [Fused] group a given code tree. [Fit] chooses the code
+// tree for the sake of its grouping.
+package fuse
 
 import "github.com/ossa/ossa/internal/succinct/cell"
 
 // A Leaf ends a path of the code tree. A full tree is given by its leaves from
-// left to right. One leaf alone is cut as a one-bit node whose digits are all zero.
+// left to right. One leaf alone becomes a one-bit node whose digits are all zero.
 type Leaf struct {
 	Depth  int
 	Weight uint64
@@ -36,15 +39,15 @@ const (
 	ToNode
 )
 
-// Binary cuts one node for each inner node of the code tree.
+// Binary makes one node for each inner node of the code tree.
 func Binary(leaves []Leaf) []Node {
-	return cutWith(leaves, func(codeTree, *vertex) int { return 1 })
+	return group(leaves, func(codeTree, *vertex) int { return 1 })
 }
 
-// Pruned cuts each maximal perfect subtree as one node, however tall, and the
-// skeleton above them as one-bit nodes.
+// Pruned makes one node of each maximal perfect subtree, however tall, and
+// one-bit nodes of the skeleton above them.
 func Pruned(leaves []Leaf) []Node {
-	return cutWith(leaves, func(_ codeTree, v *vertex) int {
+	return group(leaves, func(_ codeTree, v *vertex) int {
 		if v.perfect {
 			return v.height
 		}
@@ -58,16 +61,16 @@ type Costs struct {
 	Child float64 // the table entry of one digit
 }
 
-// Fused cuts nodes of 1 to cell.MaxWidth bits so that their cells, their table
+// Fused makes nodes of 1 to cell.MaxWidth bits so that their cells, their table
 // entries and their visits cost the least in all.
 func Fused(leaves []Leaf, costs Costs) []Node {
-	return cutWith(leaves, func(tree codeTree, v *vertex) int {
-		// below[w] is the least cost of everything w levels under v.
+	return group(leaves, func(tree codeTree, v *vertex) int {
 		left, right := &tree[v.left], &tree[v.right]
 		best := 0
 		for w := 1; w <= min(int(cell.MaxWidth), v.height); w++ {
 			v.below[w] = left.below[w-1] + right.below[w-1]
-			if cost := costs.node(cell.Width(w), v.weight) + v.below[w]; best == 0 || cost < v.below[0] {
+			cost := costs.node(cell.Width(w), v.weight) + v.below[w]
+			if best == 0 || cost < v.below[0] {
 				best, v.below[0] = w, cost
 			}
 		}
@@ -75,13 +78,36 @@ func Fused(leaves []Leaf, costs Costs) []Node {
 	})
 }
 
-// node prices one node, with half a cell of padding. The conversions forbid
-// fused multiply-adds, which would round differently on some processors and so
-// change the stored bytes.
-func (c Costs) node(w cell.Width, weight uint64) float64 {
-	cellBits := float64(8 * w.Bytes())
-	perSymbol := cellBits/float64(w.Digits()) + c.Visit
-	return float64(float64(weight)*perSymbol) + float64(c.Child*float64(int(1)<<w)) + float64(4*w.Bytes())
+// Of returns the cost of the nodes.
+func (c Costs) Of(nodes []Node) (total float64) {
+	for _, n := range nodes {
+		total += c.node(cell.Width(n.Width), n.Weight)
+	}
+	return total
+}
+
+func (c Costs) node(w cell.Width, weight uint64) float64 { return c.price(w).of(weight) }
+
+// A price is the cost of a node of one width.
+type price struct {
+	perSymbol float64 // its share of a cell, and its visit
+	table     float64
+	padding   float64 // half a cell, on average
+}
+
+// The conversions of products here and in of forbid fused multiply-adds, which
+// would round differently on some processors and so change the stored bytes.
+func (c Costs) price(w cell.Width) price {
+	cellBits := 8 * w.Bytes()
+	return price{
+		perSymbol: float64(cellBits)/float64(w.Digits()) + c.Visit,
+		table:     float64(c.Child * float64(int(1)<<w)),
+		padding:   float64(cellBits / 2),
+	}
+}
+
+func (p price) of(weight uint64) float64 {
+	return float64(float64(weight)*p.perSymbol) + p.table + p.padding
 }
 
 // A codeTree lists vertices with children before their parent.
@@ -95,12 +121,17 @@ type vertex struct {
 	perfect     bool
 	weight      uint64
 	width       int // of the node that would start here
-	below       [cell.MaxWidth + 1]float64
+	below       subtreeCosts
 }
 
-// cutWith builds the code tree bottom up, asking for the width of a node at
+// subtreeCosts holds at w the least cost of all the nodes that start w levels
+// under a vertex or deeper, if some start exactly there. So element 0 is the cost
+// of the vertex's whole subtree, and a leaf's elements are all zero.
+type subtreeCosts [cell.MaxWidth + 1]float64
+
+// group builds the code tree bottom up, asking for the width of a node at
 // each inner vertex, and then emits the nodes that the root's choice leads to.
-func cutWith(leaves []Leaf, width func(codeTree, *vertex) int) []Node {
+func group(leaves []Leaf, width func(codeTree, *vertex) int) []Node {
 	switch len(leaves) {
 	case 0:
 		return nil
