@@ -25,6 +25,21 @@ type Query struct {
 	// length, as the Kelvin sign is of k, must match exactly.
 	Mismatches int
 
+	// Edits is how many bytes may be substituted, inserted or deleted. It cannot
+	// go with Mismatches.
+	Edits int
+
+	// IUPAC makes each nucleotide code in Pattern stand for its bases, with U and
+	// T alike.
+	IUPAC bool
+
+	// Word keeps the matches that have no letter, digit or underscore on either
+	// side, as grep -w does in a UTF-8 locale.
+	Word bool
+
+	// Regex makes Pattern a regular expression in the syntax of package regexp.
+	Regex bool
+
 	// BothStrands also matches the reverse complement of Pattern, which must be
 	// DNA in IUPAC codes. A palindrome matches at each site twice.
 	BothStrands bool
@@ -117,7 +132,7 @@ func (q *Query) plan(patterns ...[]byte) (plan, error) {
 		if len(text) == 0 {
 			continue
 		}
-		pattern := search.Pattern{Text: text, Fold: q.IgnoreCase, Mismatches: q.Mismatches}
+		pattern := search.Pattern{Text: text, Fold: q.IgnoreCase, Mismatches: q.Mismatches, Edits: q.Edits, IUPAC: q.IUPAC}
 		p.targets = append(p.targets, target{pattern, false})
 		if q.BothStrands {
 			var err error
@@ -193,7 +208,7 @@ func (s *shardMatches) findInexact(t *target, w *shards.Window, work *search.Wor
 	places, err := t.Scan(nil, w.Text, w.From, w.Cut, work)
 	for _, place := range places {
 		if w.Owns(place.Start, place.Start+place.Length) {
-			s.addCrossing(kind{place.Length, place.Mismatches, t.reverse}, s.shard.WindowHit(w, place.Start))
+			s.addCrossing(kind{place.Length, place.Distance, t.reverse}, s.shard.WindowHit(w, place.Start))
 		}
 	}
 	return err

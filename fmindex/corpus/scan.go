@@ -91,7 +91,7 @@ func (sc *scanner) scanText(ctx context.Context, from Hit, n int) (err error) {
 			return err
 		}
 		for _, place := range sc.places {
-			sc.found = append(sc.found, Occurrence{Hit{Doc: from.Doc, Offset: from.Offset + place.Start}, place.Length, place.Mismatches, t.reverse})
+			sc.found = append(sc.found, Occurrence{Hit{Doc: from.Doc, Offset: from.Offset + place.Start}, place.Length, place.Distance, t.reverse})
 		}
 	}
 	if len(sc.targets) > 1 {

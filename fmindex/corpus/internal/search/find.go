@@ -8,10 +8,20 @@ import (
 	"github.com/ossa/ossa/fmindex"
 )
 
-// A Match is one of a pattern's strings, found in an index.
-type Match struct {
+// A found is one of a pattern's strings, found in an index.
+type found struct {
 	Cursor     fmindex.Cursor
 	Mismatches int
+}
+
+// Walk implements Matcher.
+func (p *Pattern) Walk(w *Walker) ([]Match, error) {
+	strings, err := p.Find(w.Index, w.Work)
+	matches := make([]Match, len(strings))
+	for i, s := range strings {
+		matches[i] = Match{Cursor: s.Cursor, Length: int32(s.Cursor.Len()), Distance: int32(s.Mismatches)}
+	}
+	return matches, err
 }
 
 // Find returns the pattern's strings that occur in index. No two share a row.
@@ -20,7 +30,7 @@ type Match struct {
 // Durbin, "Fast and accurate short read alignment with Burrows-Wheeler
 // transform", 2009), but many branches consume a letter together, so that their
 // cache misses overlap. A step of work is one branch growing by one byte.
-func (p *Pattern) Find(index *fmindex.Index, work *Work) ([]Match, error) {
+func (p *Pattern) Find(index *fmindex.Index, work *Work) ([]found, error) {
 	if len(p.Text) == 0 {
 		return nil, nil
 	}
@@ -32,14 +42,14 @@ func (p *Pattern) Find(index *fmindex.Index, work *Work) ([]Match, error) {
 	defer w.release()
 	w.Pattern, w.index, w.work = *p, index, work
 
-	var exact []Match
+	var exact []found
 	if w.known = 0; p.Mismatches > 0 && !p.Fold {
 		cursor, err := root.PrependBytes(p.Text)
 		if err != nil {
 			return nil, err
 		}
 		if w.known = cursor.Count(); w.known > 0 {
-			exact = []Match{{Cursor: cursor}}
+			exact = []found{{Cursor: cursor}}
 		}
 	}
 	pieceEnds, err := w.spoiledPieces()
@@ -54,13 +64,9 @@ func (p *Pattern) Find(index *fmindex.Index, work *Work) ([]Match, error) {
 	return outermost(matches), err
 }
 
-// widest is how many branches advance together. The rest wait their turn, so
-// that a wide search takes little memory.
-const widest = 1024
-
-func (w *walker) walk(root fmindex.Cursor, pieceEnds []int) (matches []Match, err error) {
+func (w *walker) walk(root fmindex.Cursor, pieceEnds []int) (matches []found, err error) {
 	type level struct{ end, first int } // waiting[first:] have yet to match Text[:end]
-	w.waiting = append(w.waiting[:0], Match{Cursor: root})
+	w.waiting = append(w.waiting[:0], found{Cursor: root})
 	for levels := []level{{end: len(w.Text)}}; len(levels) > 0; {
 		top := levels[len(levels)-1]
 		from := max(top.first, len(w.waiting)-widest)
@@ -94,9 +100,9 @@ type walker struct {
 	known int // exact occurrences, if they were counted
 
 	letter          letter
-	branches, grown []Match
-	waiting         []Match
-	partial         [2][]Match // within a spelling of several bytes
+	branches, grown []found
+	waiting         []found
+	partial         [2][]found // within a spelling of several bytes
 	extensions      []fmindex.Extension
 
 	// The exact steps that wait to be taken together.
@@ -158,7 +164,7 @@ func (w *walker) letterEnd(at int) int {
 // shortestSpoiled returns the last start for which Text[start:end] is such a
 // piece, if there is one at or after from.
 func (w *walker) shortestSpoiled(from, end int) (start int, spoiled bool, err error) {
-	w.branches = append(w.branches[:0], Match{Cursor: w.index.Cursor()})
+	w.branches = append(w.branches[:0], found{Cursor: w.index.Cursor()})
 	for start = end; start > from && !spoiled && err == nil; start -= w.letter.size {
 		w.letter.readLast(w.Text[:start], w.Fold)
 		err = w.consume(0)
@@ -191,7 +197,7 @@ func (w *walker) consume(allowed int) (err error) {
 }
 
 // prepend appends to dst what one byte of a spelling makes of the branches.
-func (w *walker) prepend(dst, branches []Match, s *spelling, at, allowed int) (_ []Match, err error) {
+func (w *walker) prepend(dst, branches []found, s *spelling, at, allowed int) (_ []found, err error) {
 	const batch = 512
 	a, b := s.choices(at)
 	w.cursors, w.bytes, w.mismatches = w.cursors[:0], w.bytes[:0], w.mismatches[:0]
@@ -215,7 +221,7 @@ func (w *walker) prepend(dst, branches []Match, s *spelling, at, allowed int) (_
 }
 
 // substitute grows a branch by every byte that precedes it. Only a and b are free.
-func (w *walker) substitute(dst []Match, branch *Match, a, b byte) (_ []Match, err error) {
+func (w *walker) substitute(dst []found, branch *found, a, b byte) (_ []found, err error) {
 	if w.extensions, err = branch.Cursor.Extensions(w.extensions[:0]); err != nil {
 		return dst, err
 	}
@@ -224,18 +230,18 @@ func (w *walker) substitute(dst []Match, branch *Match, a, b byte) (_ []Match, e
 		if e.Byte != a && e.Byte != b {
 			mismatches++
 		}
-		dst = append(dst, Match{e.Cursor, mismatches})
+		dst = append(dst, found{e.Cursor, mismatches})
 	}
-	return dst, w.work.take(max(len(w.extensions), 1))
+	return dst, w.work.Take(max(len(w.extensions), 1))
 }
 
-func (w *walker) queue(branch *Match, b byte) {
+func (w *walker) queue(branch *found, b byte) {
 	w.cursors = append(w.cursors, branch.Cursor)
 	w.bytes, w.mismatches = append(w.bytes, b), append(w.mismatches, branch.Mismatches)
 }
 
 // flush takes the queued steps, and appends to dst the branches that survive.
-func (w *walker) flush(dst []Match) ([]Match, error) {
+func (w *walker) flush(dst []found) ([]found, error) {
 	cursors, bytes, mismatches := w.cursors, w.bytes, w.mismatches
 	if len(cursors) == 0 {
 		return dst, nil
@@ -246,15 +252,15 @@ func (w *walker) flush(dst []Match) ([]Match, error) {
 	}
 	for i := range cursors {
 		if cursors[i].Count() > 0 {
-			dst = append(dst, Match{cursors[i], mismatches[i]})
+			dst = append(dst, found{cursors[i], mismatches[i]})
 		}
 	}
-	return dst, w.work.take(len(cursors))
+	return dst, w.work.Take(len(cursors))
 }
 
 // sortByRows puts a string before those that it starts, and its cheapest match first.
-func sortByRows(matches []Match) {
-	slices.SortFunc(matches, func(a, b Match) int {
+func sortByRows(matches []found) {
+	slices.SortFunc(matches, func(a, b found) int {
 		aLo, _ := a.Cursor.Rows()
 		bLo, _ := b.Cursor.Rows()
 		return cmp.Or(aLo-bLo, a.Cursor.Len()-b.Cursor.Len(), a.Mismatches-b.Mismatches)
@@ -262,14 +268,14 @@ func sortByRows(matches []Match) {
 }
 
 // distinct keeps the cheapest match of each string.
-func distinct(matches []Match) []Match {
+func distinct(matches []found) []found {
 	sortByRows(matches)
-	return slices.CompactFunc(matches, func(a, b Match) bool { return a.Cursor == b.Cursor })
+	return slices.CompactFunc(matches, func(a, b found) bool { return a.Cursor == b.Cursor })
 }
 
 // outermost keeps the shortest match at each position. If one string starts
 // another, its rows include the other's.
-func outermost(matches []Match) []Match {
+func outermost(matches []found) []found {
 	sortByRows(matches)
 	kept, covered := matches[:0], 0
 	for _, m := range matches {

@@ -2,8 +2,6 @@ package search
 
 import (
 	"bytes"
-	"context"
-	"errors"
 	"fmt"
 	"unicode"
 	"unicode/utf8"
@@ -15,14 +13,25 @@ type Pattern struct {
 	Text       []byte // if it is empty, so is the set
 	Fold       bool   // a character stands for all its simple case foldings
 	Mismatches int    // bytes that may be substituted
+	Edits      int    // bytes that may be substituted, inserted or deleted
+	IUPAC      bool   // a nucleotide code stands for its bases
 	Then       []byte // follows Text exactly, and is part of the match
 }
 
 // Exact reports whether the pattern is one string, its Literal.
-func (p *Pattern) Exact() bool { return !p.Fold && p.Mismatches == 0 }
+func (p *Pattern) Exact() bool { return !p.Fold && !p.IUPAC && p.Mismatches == 0 && p.Edits == 0 }
 
 // Literal returns Text followed by Then.
 func (p *Pattern) Literal() []byte { return append(p.Text[:len(p.Text):len(p.Text)], p.Then...) }
+
+// WalkCost implements Matcher.
+func (p *Pattern) WalkCost(int) int { return 0 }
+
+// Seeds implements Matcher.
+func (p *Pattern) Seeds() Seeds { return Seeds{} }
+
+// Margins implements Matcher.
+func (p *Pattern) Margins() (before, after int) { return 0, p.Longest() }
 
 // Longest returns the length of the longest match.
 func (p *Pattern) Longest() int {
@@ -103,35 +112,6 @@ func (s *spelling) choices(i int) (a, b byte) {
 		return s.bytes[0], s.other
 	}
 	return s.bytes[i], s.bytes[i]
-}
-
-// ErrWorkLimit is the error of a search that took all the steps it was allowed.
-var ErrWorkLimit = errors.New("the search passed its work limit")
-
-// Work counts a search's steps against a limit, and ends it with its context.
-type Work struct {
-	ctx          context.Context
-	limit, taken int
-	nextLook     int
-}
-
-// NewWork returns an allowance of limit steps.
-func NewWork(ctx context.Context, limit int) *Work { return &Work{ctx: ctx, limit: limit} }
-
-func (w *Work) take(steps int) error {
-	if w.taken += steps; w.taken < w.nextLook {
-		return nil
-	}
-	return w.look()
-}
-
-func (w *Work) look() error {
-	const betweenLooks = 1 << 12
-	if w.taken > w.limit {
-		return fmt.Errorf("%w of %d steps", ErrWorkLimit, w.limit)
-	}
-	w.nextLook = min(w.taken+betweenLooks, w.limit)
-	return w.ctx.Err()
 }
 
 // ReverseComplement returns the other strand of DNA written in IUPAC codes,

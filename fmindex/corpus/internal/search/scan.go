@@ -2,9 +2,6 @@ package search
 
 import "bytes"
 
-// A Place is a match in plain text.
-type Place struct{ Start, Length, Mismatches int }
-
 // Scan appends to dst the pattern's matches that start in text[from:to], in
 // order. It finds what Find would in an index of text.
 func (p *Pattern) Scan(dst []Place, text []byte, from, to int, work *Work) ([]Place, error) {
@@ -24,7 +21,7 @@ func (p *Pattern) Scan(dst []Place, text []byte, from, to int, work *Work) ([]Pl
 			}
 			start += skipped
 			dst = append(dst, Place{Start: start, Length: len(literal)})
-			if err := work.take(1 + len(literal)/bytesPerStep); err != nil {
+			if err := work.Take(1 + len(literal)/bytesPerStep); err != nil {
 				return dst, err
 			}
 		}
@@ -36,7 +33,7 @@ func (p *Pattern) Scan(dst []Place, text []byte, from, to int, work *Work) ([]Pl
 		if shortest, ok := m.match(text[start:]); ok {
 			dst = append(dst, Place{start, shortest.length, shortest.mismatches})
 		}
-		if err := work.take(1 + m.compared/lettersPerStep); err != nil {
+		if err := work.Take(1 + m.compared/lettersPerStep); err != nil {
 			return dst, err
 		}
 	}

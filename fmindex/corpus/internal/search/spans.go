@@ -129,7 +129,7 @@ func (f *spanFinder) after(last stretch) (stretch, error) {
 	here := situation{last.lo, last.end - last.start, f.query[last.end]}
 	if known, ok := f.sequels[here]; ok && bytes.HasPrefix(f.query[last.end:], f.query[known.after:known.span.end+1]) {
 		shift := last.end - known.after
-		return stretch{known.span.start + shift, known.span.end + shift, known.span.lo, known.span.hi}, f.work.take(1)
+		return stretch{known.span.start + shift, known.span.end + shift, known.span.lo, known.span.hi}, f.work.Take(1)
 	}
 	next, err := f.searchAfter(last)
 	if next.start <= last.end-leastShared && next.end < len(f.query) {
@@ -183,7 +183,7 @@ func (f *spanFinder) searchBack(end, floor int, marks []mark) error {
 	cursor, at := f.index.Cursor(), end
 	for at > floor {
 		longer, err := cursor.Prepend(f.query[at-1])
-		if err = cmp.Or(err, f.work.take(1)); err != nil {
+		if err = cmp.Or(err, f.work.Take(1)); err != nil {
 			return err
 		}
 		if longer.Count() == 0 {

@@ -1,0 +1,87 @@
+package search
+
+import (
+	"errors"
+	"math"
+
+	"github.com/ossa/ossa/fmindex"
+)
+
+// A Matcher is a pattern of any kind, as the two mechanisms see it. Walk and Scan
+// give the same matches, at most one for each start. It is safe for concurrent use.
+type Matcher interface {
+	// Walk returns the matches in the walker's index. No occurrence is in two of
+	// them. It may return ErrNoWalk.
+	Walk(w *Walker) ([]Match, error)
+
+	// WalkCost estimates the steps of a Walk in a text of n bytes. If it cannot
+	// tell it returns 0, and the walk is tried until it has cost as much as the
+	// next best plan.
+	WalkCost(n int) int
+
+	// Seeds returns strings that every match must hold, or the zero Seeds.
+	Seeds() Seeds
+
+	// Scan appends to dst the matches that start in text[from:to], in order. The
+	// ends of text count as those of a document.
+	Scan(dst []Place, text []byte, from, to int, work *Work) ([]Place, error)
+
+	// Margins returns how many bytes Scan must see before a start, and from that
+	// start on. If the second is Unbounded, the Matcher is also a Reacher.
+	Margins() (before, after int)
+}
+
+// Unbounded stands for a length that has no limit. A few of them add up without
+// overflow.
+const Unbounded = math.MaxInt >> 3
+
+// ErrNoWalk is the error of a Matcher that can be found only in text.
+var ErrNoWalk = errors.New("the pattern cannot be counted without its text")
+
+// A Reacher tells from the text itself how far a match can reach. Both methods
+// speak of the matches that start before text[at] and need to see it, and return
+// false if text is too short to tell.
+type Reacher interface {
+	// Earliest returns a position before which none of them starts.
+	Earliest(text []byte, at int, work *Work) (int, bool, error)
+	// Latest returns a position from which Scan needs no text to judge them.
+	Latest(text []byte, at int, work *Work) (int, bool, error)
+}
+
+// A Match is one of a pattern's strings, and some of its occurrences in an index.
+type Match struct {
+	Cursor   fmindex.Cursor // of the string and Skip bytes before it
+	Text     string         // the string, if Walker.Spell is set
+	Length   int32
+	Distance int32 // mismatches or edits
+	Skip     uint8
+
+	// Leading, if it is not 0, means that only the occurrences of Cursor that
+	// start a document count, and is their number.
+	Leading int
+}
+
+// Count returns the number of occurrences.
+func (m *Match) Count() int {
+	if m.Leading > 0 {
+		return m.Leading
+	}
+	return m.Cursor.Count()
+}
+
+// A Place is a match in plain text.
+type Place struct{ Start, Length, Distance int }
+
+// Seeds is a condition that every match meets, as a tree. One of Text, Walked,
+// Each and Some is set.
+type Seeds struct {
+	Text   []byte  // the match holds this string,
+	Walked Matcher // or one of this pattern's, which a walk finds cheaply,
+
+	// and it starts at least Nearest and at most Farthest bytes before it.
+	// Farthest may be Unbounded if the pattern is a Reacher.
+	Nearest, Farthest int
+
+	Each []Seeds // the match meets all of these, so the rarest will do
+	Some []Seeds // the match meets at least one of these
+}
