@@ -54,7 +54,76 @@ func TestOverlapAgreesWithAScan(t *testing.T) {
 	})
 }
 
-// Long and repeated spans take the short cuts: joined trails, remembered sequels,
+// naiveOverlapOfStrands counts every part of text in all its spellings, and keeps
+// those that lie in no other that occurs.
+func naiveOverlapOfStrands(docs []document, text []byte, minLength int) (spans []Span) {
+	count := func(start, end int) int {
+		if start < 0 || end > len(text) {
+			return 0
+		}
+		part := string(text[start:end])
+		n := len(scanFor(docs, []byte(part)))
+		if strings.Contains(part, "-") {
+			return n
+		}
+		dna := []byte(strings.NewReplacer("A", "T", "T", "A", "U", "A", "C", "G", "G", "C", "a", "t").Replace(part))
+		slices.Reverse(dna)
+		if rna := strings.NewReplacer("T", "U", "t", "u").Replace(string(dna)); rna != string(dna) {
+			n += len(scanFor(docs, []byte(rna)))
+		}
+		return n + len(scanFor(docs, dna))
+	}
+	for start := range text {
+		for end := start + minLength; count(start, end) > 0; end++ {
+			if count(start-1, end) == 0 && count(start, end+1) == 0 {
+				spans = append(spans, Span{start, end - start, count(start, end)})
+			}
+		}
+	}
+	return spans
+}
+
+func TestOverlapOfManyTextsOnBothStrands(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		letters := rapid.SampledFrom([]string{"AT", "AU", "ACGT", "AATUa-"}).Draw(t, "letters")
+		text := rapid.SliceOfN(rapid.SampledFrom([]byte(letters)), 0, 30)
+		docs := []document{{"a", text.Draw(t, "a"), true}, {"b", text.Draw(t, "b"), rapid.Bool().Draw(t, "sequence")}}
+		opts := Options{ShardSize: rapid.SampledFrom([]int{1000, 17}).Draw(t, "shard size"), SampleRate: new(0), Memory: 1 << 30}
+		ix, err := Build(t.Context(), &opts, writing(docs))
+		require.NoError(t, err)
+		queries, minLength := rapid.SliceOfN(text, 0, 4).Draw(t, "queries"), rapid.IntRange(1, 5).Draw(t, "min")
+		got, err := ix.OverlapAll(t.Context(), queries, OverlapOptions{MinLength: minLength, BothStrands: true})
+		require.NoError(t, err)
+		require.Len(t, got, len(queries))
+		for i, query := range queries {
+			require.Equal(t, naiveOverlapOfStrands(docs, query, minLength), got[i], "%s", query)
+		}
+	})
+}
+
+// There are more texts than go in one batch, and enough bytes for several threads.
+func TestOverlapOfManyRecords(t *testing.T) {
+	docs := texts("doc", randomString(1, 2000, "abc"))
+	ix, err := Build(t.Context(), nil, writing(docs))
+	require.NoError(t, err)
+	var records [][]byte
+	for i := range 400 {
+		records = append(records, append([]byte(randomString(uint64(i), i%150, "abc")), docs[0].text[4*i:][:i%90]...))
+	}
+	got, err := ix.WithThreads(3).OverlapAll(t.Context(), records, OverlapOptions{MinLength: 9})
+	require.NoError(t, err)
+	for i, record := range records {
+		require.Equal(t, naiveOverlap(docs, record, 9), got[i])
+	}
+}
+
+func TestCoveredTakesSpansInAnyOrder(t *testing.T) {
+	spans := []Span{{20, 5, 1}, {0, 10, 1}, {2, 3, 1}, {8, 4, 1}}
+	assert.Equal(t, 17, Covered(spans))
+	assert.Equal(t, 20, spans[0].Start, "the caller's order is kept")
+}
+
+// Long and repeated spans take the short cuts: checkpoints, remembered successors,
 // and wider looks across a cut.
 func TestOverlapOfRepetitiveText(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {

@@ -4,5 +4,5 @@
 //
 // Each comes twice: once for an index, and once for plain text, because a match
 // that crosses a cut between shards is in neither index. [Pattern.Find] has
-// [Pattern.Scan], and [Spans] has [SpansAcross].
+// [Pattern.Scan].
 package search

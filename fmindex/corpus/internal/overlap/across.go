@@ -1,19 +1,22 @@
-package search
+package overlap
 
 import "bytes"
 
-// SpansAcross returns the matches between query and a text that cross a cut in
-// that text, cannot be widened, and have at least minLength bytes. Each is one
+// Across returns the matches between query and a document that cross a cut in
+// that document, cannot be widened, and have at least minLength bytes. Each is one
 // occurrence, and some may lie within others. It also returns the farthest that
 // any match, however short, reaches from the cut.
 //
 // It takes linear time: wherever the query has the two bytes beside the cut, it
 // measures the agreement in each direction by Gusfield's Z algorithm.
-func SpansAcross(query, before, after []byte, minLength int) (spans []Span, reach int) {
+func Across(query, before, after []byte, minLength int) (spans []Span, reach int) {
 	if len(before) == 0 || len(after) == 0 {
 		return nil, 0
 	}
 	pair := []byte{before[len(before)-1], after[0]}
+	if !bytes.Contains(query, pair) {
+		return nil, 0
+	}
 	forward := newAligner(view{after, false}, view{query, false})
 	for at := 0; ; {
 		skipped := bytes.Index(query[at:], pair)
@@ -24,7 +27,7 @@ func SpansAcross(query, before, after []byte, minLength int) (spans []Span, reac
 		spans = append(spans, Span{Start: at, Length: forward.agreement(at), Count: 1})
 	}
 	backward := newAligner(view{before, true}, view{query, true})
-	first := len(spans)
+	first := len(spans) // the long ones gather in spans[first:]
 	for i := len(spans) - 1; i >= 0; i-- {
 		s := spans[i]
 		earlier := backward.agreement(len(query) - s.Start)
@@ -51,6 +54,8 @@ func (v *view) at(i int) byte {
 }
 
 // An aligner measures how far a text agrees with a pattern, at rising positions.
+// Within an earlier agreement the text equals the pattern, so the pattern's
+// agreement with itself, its Z array, gives the answer or a start on it.
 type aligner struct {
 	pattern, text view
 	self          []int // the pattern's agreement with itself, at each position
@@ -69,7 +74,8 @@ func newAligner(pattern, text view) *aligner {
 func (a *aligner) agreement(at int) int {
 	n := 0
 	if at < a.end {
-		if n = a.self[at-a.start]; at+n < a.end {
+		n = a.self[at-a.start]
+		if at+n < a.end {
 			return n
 		}
 		n = a.end - at
