@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 const (
@@ -22,7 +22,7 @@ type batch struct {
 	Ends, IDEnds []int // IDEnds is empty unless the patterns are records
 }
 
-func (b *batch) add(p input.Pattern) {
+func (b *batch) add(p files.Pattern) {
 	b.Text = append(b.Text, p.Text...)
 	b.Ends = append(b.Ends, len(b.Text))
 	if p.ID != nil {

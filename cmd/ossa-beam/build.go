@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/cmd/internal/cli"
-	"github.com/ossa/ossa/cmd/internal/ingest"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 	"github.com/ossa/ossa/internal/shards"
 )
 
@@ -27,7 +27,7 @@ const (
 type buildFlags struct {
 	inputs                       []string
 	output                       string
-	walker                       input.Walker
+	finder                       files.Reader // of the inputs
 	memory, shardSize, groupSize cli.Size
 	force                        bool
 	job                          buildJob
@@ -61,8 +61,8 @@ reuses the shards that are finished, if their input is unchanged.`,
 	flags.Var(&b.groupSize, "group-size", "bound on the stored size of one group of files (default what fills a shard)")
 	flags.BoolVar(&b.force, "force", false, "replace an index that is already there")
 	flags.BoolVar(&b.job.AllowDuplicates, "allow-duplicates", false, "do not check that documents' names differ")
-	cli.AddSettingsFlags(flags, &b.job.Settings)
-	cli.AddInputFlags(flags, &b.job.Input, &b.walker)
+	cli.AddSettingsFlags(flags, &b.job.Settings.Preset, &b.job.Settings.Layout, &b.job.Settings.SampleRate)
+	cli.AddInputFlags(flags, &b.job.Input)
 	requireFlags(cmd, "input", "output")
 	return cmd
 }
@@ -134,11 +134,12 @@ func (b *buildFlags) plan(ctx context.Context) ([]group, error) {
 		return nil, err
 	}
 	job.Output.Scratch = workDir
-	files, err := findFiles(ctx, b.inputs, b.walker, job.Output)
+	b.finder.Options = job.Input
+	found, err := findFiles(ctx, b.inputs, &b.finder, job.Output)
 	if err != nil {
 		return nil, err
 	}
-	groups := planGroups(files, int64(cmp.Or(int(b.groupSize), defaultGroupSize(job.config().Capacity()))), recipe)
+	groups := planGroups(found, int64(cmp.Or(int(b.groupSize), defaultGroupSize(job.config().Capacity()))), recipe)
 	job.Groups = len(groups)
 	return groups, nil
 }
@@ -151,8 +152,8 @@ func (j *buildJob) divideMemory(total int) error {
 	case j.Settings.SampleRate < 0:
 		return fmt.Errorf("--sample is %d, and cannot be negative", j.Settings.SampleRate)
 	}
-	divide := func(total int) (ingest.Budget, error) {
-		return ingest.Divide(max((total-beamMemory)/j.Concurrency, 1), j.config().MinMemory())
+	divide := func(total int) (cli.Budget, error) {
+		return cli.Divide(max((total-beamMemory)/j.Concurrency, 1), j.config().MinMemory())
 	}
 	budget, err := divide(total)
 	if err != nil {
@@ -162,7 +163,7 @@ func (j *buildJob) divideMemory(total int) error {
 		})
 		return fmt.Errorf("%w: %s, where at least %d MiB is needed", shards.ErrBudget, cli.FormatSize(total), least)
 	}
-	j.Memory, j.Input.Window = budget.Build, budget.Window
+	j.Memory, j.Window = budget.Build, budget.Window
 	return nil
 }
 
@@ -170,8 +171,9 @@ func (b *buildFlags) report(p *proposal, elapsed time.Duration) {
 	for _, warning := range p.Warnings {
 		warnf("%s", warning)
 	}
-	if p.Tally.Invalid > 0 {
-		warnf("%s", input.InvalidUTF8Warning(p.Tally.FirstInvalid, p.Tally.Invalid))
+	b.finder.Summary.Merge(p.Tally)
+	for _, warning := range b.finder.Summary.Warnings() {
+		warnf("%s", warning)
 	}
 	if p.Repeats.Count > 0 {
 		warnf("%s", cli.RepeatsWarning(p.Repeats.Count, p.Repeats.Example))
@@ -181,5 +183,7 @@ func (b *buildFlags) report(p *proposal, elapsed time.Duration) {
 	if p.Recalled > 0 {
 		fmt.Fprintf(os.Stderr, "reused %s of unfinished groups\n", cli.Plural(p.Recalled, "shard"))
 	}
-	cli.PrintIndexed(os.Stderr, shards.Sum(p.Entries), len(p.Entries), elapsed, b.output)
+	sum := shards.Sum(p.Entries)
+	totals := corpus.Summary{Documents: sum.Documents, TextBytes: sum.TextBytes, FileBytes: sum.FileBytes, Shards: len(p.Entries)}
+	cli.PrintIndexed(os.Stderr, totals, elapsed, b.output)
 }

@@ -11,8 +11,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
-	"github.com/ossa/ossa/cmd/internal/ingest"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 	"github.com/ossa/ossa/internal/shards"
 )
 
@@ -40,7 +39,8 @@ type buildJob struct {
 	Settings        shards.Settings
 	Memory          int // for building one group
 	ShardSize       int
-	Input           input.Options
+	Input           files.Options
+	Window          int // for reading one group
 	Concurrency     int
 	AllowDuplicates bool
 	ReuseOnly       bool // an index is there, and may not change
@@ -99,7 +99,7 @@ func (fn *buildGroupFn) ProcessElement(ctx context.Context, g group) (outcome, e
 // proposal is a finished build, which only lacks its manifest.
 type proposal struct {
 	Entries  []shards.Entry
-	Tally    ingest.Tally
+	Tally    files.Summary
 	Warnings []string
 	Repeats  shards.Repeats
 	Reused   int // groups

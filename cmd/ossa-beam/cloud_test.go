@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 // Beam's own clients meet mocks on loopback. They are given every setting, so
@@ -165,14 +165,14 @@ func TestGlobsInBuckets(t *testing.T) {
 			"in/d/**/*.txt":   "in/d/e.txt in/d/f/g.txt",
 			"in/{c,d/e}.*":    "in/c.gz in/d/e.txt",
 		} {
-			files, err := findFiles(t.Context(), []string{b.url + glob}, input.Walker{}, location{Path: "idx"})
+			found, err := findFiles(t.Context(), []string{b.url + glob}, new(files.Reader), location{Path: "idx"})
 			if scheme(b.url) == "s3" && (glob == "in/d/**/*.txt" || glob == "in/{c,d/e}.*") {
 				assert.ErrorContains(t, err, "one depth at a time")
 				continue
 			}
 			require.NoError(t, err)
 			var keys []string
-			for _, f := range files {
+			for _, f := range found {
 				key := strings.TrimPrefix(f.Name, b.url)
 				assert.EqualValues(t, len(key), f.Size)
 				keys = append(keys, key)

@@ -5,7 +5,6 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/gob"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -18,13 +17,14 @@ import (
 
 	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 	"github.com/ossa/ossa/internal/shards"
 )
 
 type countFlags struct {
 	index, patterns, output string
-	options                 input.PatternOptions
+	options                 files.PatternOptions
+	hex                     bool
 	style                   cli.Style
 }
 
@@ -43,9 +43,9 @@ func newCountCommand(r *runner) *cobra.Command {
 	flags.StringVar(&c.index, "index", "", "the index's `DIR`")
 	flags.StringVar(&c.patterns, "patterns", "", "read patterns from `FILE` (- is standard input), a line or record each")
 	flags.StringVarP(&c.output, "output", "o", "", "write the counts to `FILE`, replacing it")
-	flags.Var(&c.options.Format, "pattern-format", "read patterns as auto, lines, raw, fasta or fastq")
+	flags.Var(cli.FormatFlag(&c.options.Format), "pattern-format", "read patterns as auto, lines, raw, fasta or fastq")
 	flags.StringVar(&c.options.Encoding, "encoding", "", "convert patterns from encoding `E`, such as latin1 or shift_jis")
-	flags.BoolVar(&c.options.Hex, "hex", false, "patterns are written in hexadecimal")
+	flags.BoolVar(&c.hex, "hex", false, "patterns are written in hexadecimal")
 	flags.BoolVar(&c.style.JSON, "json", false, "write JSON Lines")
 	requireFlags(cmd, "index", "patterns", "output")
 	return cmd
@@ -172,7 +172,7 @@ func (c *countFlags) writeQuery(ctx context.Context, w io.Writer, m *shards.Mani
 		return 0, err
 	}
 	var b batch
-	err = c.readPatterns(ctx, func(p input.Pattern) error {
+	err = c.readPatterns(ctx, func(p files.Pattern) error {
 		patterns++
 		if b.add(p); !b.isFull() {
 			return ctx.Err()
@@ -186,24 +186,9 @@ func (c *countFlags) writeQuery(ctx context.Context, w io.Writer, m *shards.Mani
 	return patterns, err
 }
 
-func (c *countFlags) readPatterns(ctx context.Context, add func(input.Pattern) error) error {
+func (c *countFlags) readPatterns(ctx context.Context, add func(files.Pattern) error) error {
 	c.options.Warn = func(message string) { warnf("%s", message) }
-	read := func(r io.Reader) error {
-		reader, err := input.NewPatternReader(r, c.patterns, &c.options)
-		if err != nil {
-			return err
-		}
-		defer func() { _ = reader.Close() }()
-		for err == nil {
-			var p input.Pattern
-			if p, err = reader.Next(); errors.Is(err, io.EOF) {
-				return nil
-			} else if err == nil {
-				err = add(p)
-			}
-		}
-		return err
-	}
+	read := func(r io.Reader) error { return cli.ReadPatterns(r, c.patterns, c.options, c.hex, add) }
 	if c.patterns == "-" {
 		return read(os.Stdin)
 	}
@@ -224,7 +209,7 @@ func (c *countFlags) writeCounts(w io.Writer, out folder, job *countJob, sums ma
 				return err
 			}
 			for i, pattern := range b.patterns() {
-				line := c.style.AppendCount(buffered.AvailableBuffer(), counts[i], pattern, b.id(i), c.options.Hex)
+				line := c.style.AppendCount(buffered.AvailableBuffer(), counts[i], pattern, b.id(i), c.hex)
 				if _, err := buffered.Write(line); err != nil {
 					return err
 				}

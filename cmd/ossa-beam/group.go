@@ -6,8 +6,9 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/ossa/ossa/cmd/internal/ingest"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/cmd/internal/cli"
+	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 	"github.com/ossa/ossa/internal/shards"
 )
 
@@ -24,7 +25,7 @@ const wholeProcess = maxConcurrency * maxConcurrency
 // that is repeated, even at the same time, only puts the same bytes again.
 type receipt struct {
 	Entries  []shards.Entry
-	Tally    ingest.Tally
+	Tally    files.Summary
 	Warnings []string
 	// Digest covers the content of the input files, the content of the files
 	// made, and Entries. Sizes and times would miss some changes.
@@ -79,7 +80,7 @@ func findReceipt(in storage, out folder, g group) (r receipt, ok bool) {
 }
 
 func (j *buildJob) build(in storage, store *groupStore, g group) (r receipt, err error) {
-	ingest.TightenHeap()
+	cli.TightenHeap()
 	inputs := newDigest()
 	builder, err := shards.NewBuilder(in.ctx, store, *j.config())
 	if err != nil {
@@ -87,15 +88,13 @@ func (j *buildJob) build(in storage, store *groupStore, g group) (r receipt, err
 	}
 	defer builder.Close()
 	builder.UseMemo(store)
-	sink := ingest.Sink{Writer: builder, Start: func(name string, sequence bool) error { return builder.Begin([]byte(name), sequence) }}
+	reader := files.Reader{Options: j.Input, Window: j.Window, Warn: func(message string) { r.Warnings = append(r.Warnings, message) }}
 	for _, f := range g.Files {
 		err := in.read(f.Path, func(content io.Reader) error {
-			report, err := input.Read(in.ctx, io.TeeReader(content, inputs.file), f.Name, &j.Input, sink)
+			_, err := reader.Read(in.ctx, builderSink{builder}, files.File{Name: f.Name, Found: f.Found}, io.TeeReader(content, inputs.file))
 			if err != nil {
 				return err
 			}
-			r.Tally.Note(f.Name, report)
-			r.Warnings = append(r.Warnings, report.Warnings...)
 			return inputs.readFile(content)
 		})
 		if err != nil {
@@ -105,6 +104,14 @@ func (j *buildJob) build(in storage, store *groupStore, g group) (r receipt, err
 	if r.Entries, err = builder.Finish(); err != nil {
 		return r, err
 	}
+	r.Tally = reader.Summary
 	r.Digest = seal(inputs.sums, store.files.sums, r.Entries...)
 	return r, nil
+}
+
+// A builderSink hands documents to a builder of shards.
+type builderSink struct{ *shards.Builder }
+
+func (s builderSink) BeginDocument(d corpus.Document) error {
+	return s.Begin([]byte(d.Name), d.Sequence)
 }

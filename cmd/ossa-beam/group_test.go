@@ -16,7 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/ossa/ossa/fmindex"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 	"github.com/ossa/ossa/internal/shards"
 )
 
@@ -170,8 +170,8 @@ func TestChangedOptionsAreNotReused(t *testing.T) {
 		"preset":     func(b *buildFlags) { b.job.Settings.Preset = fmindex.Small },
 		"layout":     func(b *buildFlags) { b.job.Settings.Layout = fmindex.Pruned },
 		"sample":     func(b *buildFlags) { b.job.Settings.SampleRate = 31 },
-		"format":     func(b *buildFlags) { b.job.Input.Format = input.Lines },
-		"field":      func(b *buildFlags) { b.job.Input.Field = "body" },
+		"format":     func(b *buildFlags) { b.job.Input.Format = files.Lines },
+		"field":      func(b *buildFlags) { b.job.Input.Fields = []string{"body"} },
 		"encoding":   func(b *buildFlags) { b.job.Input.Encoding = "latin1" },
 		"memory":     func(b *buildFlags) { b.memory = 1 << 30 },
 		"shard size": func(b *buildFlags) { b.shardSize++ },

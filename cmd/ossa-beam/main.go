@@ -21,7 +21,7 @@ import (
 
 	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 	"github.com/ossa/ossa/internal/shards"
 )
 
@@ -82,7 +82,7 @@ func remedy(err error) string {
 		{shards.ErrLocked, "try again when it has finished"},
 		{shards.ErrDuplicate, "leave that input out, or keep both with --allow-duplicates"},
 		{shards.ErrBudget, "raise --memory, or lower --concurrency"},
-		{input.ErrWindow, "decompress the file first or, in a build, raise --memory"},
+		{files.ErrWindow, "decompress the file first or, in a build, raise --memory"},
 		{shards.ErrTooLong, "build the index without --sample 0"},
 		{fmindex.ErrVersion, "use the version of ossa that built the index, or build it again"},
 		{fmindex.ErrDamaged, "repair the index by running its build again with --force"},

@@ -10,12 +10,12 @@ import (
 	"github.com/bmatcuk/doublestar/v4"
 	"golang.org/x/sync/errgroup"
 
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 // findObjects is findFiles in buckets.
-func findObjects(ctx context.Context, globs []string, walker input.Walker, output location) ([]file, error) {
-	if len(walker.Include)+len(walker.Exclude) > 0 {
+func findObjects(ctx context.Context, globs []string, finder *files.Reader, output location) ([]file, error) {
+	if len(finder.Include)+len(finder.Exclude) > 0 {
 		return nil, errors.New("--include and --exclude are for local directories; in a bucket, choose files with --input")
 	}
 	s, err := openStorage(ctx, globs[0])
@@ -23,7 +23,7 @@ func findObjects(ctx context.Context, globs []string, walker input.Walker, outpu
 		return nil, err
 	}
 	defer s.close()
-	var files []file
+	var found []file
 	seen := map[string]bool{}
 	for _, glob := range globs {
 		matches, err := s.expand(glob)
@@ -33,15 +33,15 @@ func findObjects(ctx context.Context, globs []string, walker input.Walker, outpu
 		for _, path := range matches {
 			switch {
 			case strings.HasPrefix(path, output.join("")):
-				walker.Skipped(path, "the index itself")
+				warnf("skipped %s: the index itself", path)
 			case seen[path]:
-				walker.Skipped(path, "already read")
+				warnf("skipped %s: already read", path)
 			default:
-				seen[path], files = true, append(files, file{Name: path, Path: path})
+				seen[path], found = true, append(found, file{Name: path, Path: path})
 			}
 		}
 	}
-	return files, s.measure(files)
+	return found, s.measure(found)
 }
 
 // expand returns the objects that a glob matches, by name. Beam only lists the
@@ -101,14 +101,14 @@ func hasSlashInBraces(glob string) bool {
 }
 
 // measure fills in sizes. Beam's listings have none, so each takes a request.
-func (s storage) measure(files []file) error {
+func (s storage) measure(found []file) error {
 	const requestsAtOnce = 64
 	requests, ctx := errgroup.WithContext(s.ctx)
 	requests.SetLimit(requestsAtOnce)
-	for i := range files {
+	for i := range found {
 		requests.Go(func() (err error) {
-			if files[i].Size, err = s.fs.Size(ctx, escape(files[i].Path)); err != nil {
-				return fmt.Errorf("%s: %w", files[i].Path, err)
+			if found[i].Size, err = s.fs.Size(ctx, escape(found[i].Path)); err != nil {
+				return fmt.Errorf("%s: %w", found[i].Path, err)
 			}
 			return nil
 		})

@@ -13,15 +13,16 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 	"github.com/ossa/ossa/internal/shards"
 )
 
 // file is one input.
 type file struct {
-	Name string // as the user gave it, for naming documents
-	Path string // as workers open it
-	Size int64
+	Name  string // as the user gave it, for naming documents
+	Path  string // as workers open it
+	Size  int64
+	Found bool // in a directory
 }
 
 // group is a run of files that one worker builds into shards.
@@ -33,26 +34,26 @@ type group struct {
 
 // findFiles returns the files that globs match: globs in the order given, and
 // the matches of each by name.
-func findFiles(ctx context.Context, globs []string, walker input.Walker, output location) ([]file, error) {
+func findFiles(ctx context.Context, globs []string, finder *files.Reader, output location) ([]file, error) {
 	for _, glob := range globs {
 		if scheme(glob) != scheme(globs[0]) {
 			return nil, fmt.Errorf("%s and %s are on different file systems, and the inputs of one job must share one", globs[0], glob)
 		}
 	}
-	walker.Skipped = func(path, reason string) { warnf("skipped %s: %s", path, reason) }
+	finder.Warn = func(message string) { warnf("%s", message) }
 	find := findLocalFiles
 	if scheme(globs[0]) != "" {
 		find = findObjects
 	}
-	files, err := find(ctx, globs, walker, output)
-	if err == nil && len(files) == 0 {
+	found, err := find(ctx, globs, finder, output)
+	if err == nil && len(found) == 0 {
 		err = fmt.Errorf("no files to index in %s; check the path, and any --include or --exclude", strings.Join(globs, ", "))
 	}
-	return files, err
+	return found, err
 }
 
 // findLocalFiles expands globs as a shell would, and then walks as ossa build does.
-func findLocalFiles(ctx context.Context, globs []string, walker input.Walker, output location) ([]file, error) {
+func findLocalFiles(ctx context.Context, globs []string, finder *files.Reader, output location) ([]file, error) {
 	var paths []string
 	for _, glob := range globs {
 		matches, err := expandLocal(glob)
@@ -67,26 +68,21 @@ func findLocalFiles(ctx context.Context, globs []string, walker input.Walker, ou
 		}
 	}
 	if output.isLocal() {
-		walker.Skip = []string{output.Path}
+		finder.Skip = []string{output.Path}
 	}
 	cwd, err := os.Getwd()
 	if err != nil {
 		return nil, err
 	}
-	var files []file
-	err = walker.Walk(ctx, paths, func(name string, _ io.Reader) error {
-		info, err := os.Stat(name)
-		if err != nil {
-			return err
+	var found []file
+	err = finder.Walk(ctx, paths, func(f files.File) error {
+		if !filepath.IsAbs(f.Path) {
+			f.Path = cwd + string(filepath.Separator) + f.Path // Join would drop a link that ".." follows
 		}
-		path := name
-		if !filepath.IsAbs(name) {
-			path = cwd + string(filepath.Separator) + name // Join would drop a link that ".." follows
-		}
-		files = append(files, file{Name: name, Path: path, Size: info.Size()})
+		found = append(found, file{Name: f.Name, Path: f.Path, Size: f.Size, Found: f.Found})
 		return nil
 	})
-	return files, err
+	return found, err
 }
 
 func expandLocal(glob string) ([]string, error) {
@@ -128,20 +124,20 @@ func defaultGroupSize(capacity int) int { return capacity - capacity/32 }
 
 // planGroups divides files, in order, into groups of at most size bytes. A file
 // counts a byte more than its size, as in a shard, and a larger one stands alone.
-func planGroups(files []file, size int64, recipe string) []group {
+func planGroups(found []file, size int64, recipe string) []group {
 	var groups []group
-	for len(files) > 0 {
-		n, total := 1, files[0].Size+1
-		for ; n < len(files) && total+files[n].Size+1 <= size; n++ {
-			total += files[n].Size + 1
+	for len(found) > 0 {
+		n, total := 1, found[0].Size+1
+		for ; n < len(found) && total+found[n].Size+1 <= size; n++ {
+			total += found[n].Size + 1
 		}
 		key := sha256.New()
 		_, _ = io.WriteString(key, recipe)
-		for _, f := range files[:n] {
-			_, _ = fmt.Fprintf(key, "%q", f.Name)
+		for _, f := range found[:n] {
+			_, _ = fmt.Fprintf(key, "%q %t", f.Name, f.Found)
 		}
-		groups = append(groups, group{Number: len(groups), Key: fmt.Sprintf("%.16x", key.Sum(nil)), Files: files[:n]})
-		files = files[n:]
+		groups = append(groups, group{Number: len(groups), Key: fmt.Sprintf("%.16x", key.Sum(nil)), Files: found[:n]})
+		found = found[n:]
 	}
 	return groups
 }
@@ -159,5 +155,5 @@ func (j *buildJob) recipe(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return fmt.Sprintf("%s %+v %d %d %#v", probe[0].ID, j.Settings, j.Memory, j.ShardSize, j.Input), nil
+	return fmt.Sprintf("%s %+v %d %d %d %#v", probe[0].ID, j.Settings, j.Memory, j.ShardSize, j.Window, j.Input), nil
 }

@@ -10,17 +10,17 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 	"github.com/ossa/ossa/internal/shards"
 )
 
 func TestPlanGroups(t *testing.T) {
-	var files []file
+	var found []file
 	for _, size := range []int64{4, 4, 0, 30, 9, 0, 0} {
-		files = append(files, file{Size: size})
+		found = append(found, file{Size: size})
 	}
 	var got [][]int64
-	for i, g := range planGroups(files, 10, "") {
+	for i, g := range planGroups(found, 10, "") {
 		require.Equal(t, i, g.Number)
 		got = append(got, nil)
 		for _, f := range g.Files {
@@ -43,10 +43,10 @@ func TestLocalGlobs(t *testing.T) {
 		"in/**/*.txt": "in/[b].txt in/b.txt in/deep/er/a.txt",
 		"in/d*":       "in/deep/er/a.txt",
 	} {
-		files, err := findFiles(t.Context(), []string{glob}, input.Walker{}, location{Path: "idx"})
+		found, err := findFiles(t.Context(), []string{glob}, new(files.Reader), location{Path: "idx"})
 		require.NoError(t, err)
 		var names []string
-		for _, f := range files {
+		for _, f := range found {
 			assert.True(t, filepath.IsAbs(f.Path) && isSameFile(f.Path, f.Name), f.Path)
 			names = append(names, f.Name)
 		}

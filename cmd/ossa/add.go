@@ -17,7 +17,7 @@ func newAddCommand() *cobra.Command {
 		Long: `Add documents to an index, in new shards with the index's own preset, layout and
 sample rate. A name that is already in the index is refused.`,
 		Example: "  ossa add web.ossa pages-2026-05.jsonl.zst",
-		Args:    wantArgs(2, -1),
+		Args:    job.inputs.wantArgs(2, -1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			manifest, err := shards.ReadManifest(args[0])
 			if err != nil {

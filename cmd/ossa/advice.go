@@ -5,7 +5,6 @@ import (
 
 	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex/corpus"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 // missAdvisor points out a pattern that found nothing only for a reason that
@@ -25,7 +24,7 @@ func (a *missAdvisor) missed(pattern []byte) {
 	if a.advised > mostAdvice {
 		return
 	}
-	for _, form := range input.OtherForms(pattern) {
+	for _, form := range cli.OtherForms(pattern) {
 		// The answer itself is right, so a failure here only costs the advice.
 		if count, err := a.index.Count(form.Text); err != nil || count == 0 {
 			continue

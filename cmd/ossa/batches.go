@@ -6,7 +6,7 @@ import (
 	"runtime"
 
 	"github.com/ossa/ossa/fmindex/corpus"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 const (
@@ -66,7 +66,7 @@ func inOrder(ctx context.Context, size int, read func(*batcher) error, work func
 	return cmp.Or(b.err, readErr)
 }
 
-func (b *batcher) add(p input.Pattern) error {
+func (b *batcher) add(p files.Pattern) error {
 	f := b.filling
 	f.patterns, f.ids = append(f.patterns, f.keep(p.Text)), append(f.ids, f.keep(p.ID))
 	if len(f.patterns) == b.size || len(f.text) >= batchBytes {

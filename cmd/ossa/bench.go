@@ -53,7 +53,7 @@ layout. --full measures every combination.`,
   ossa bench src/ --words --csv > words.csv
   ossa bench genome.fa.gz --only indexes --samples 16,32,64 --lengths 31,150
   ossa bench book.txt --only trees --shapes optimal --layouts pruned --spacings 32,256,2048,none`,
-		Args: wantArgs(1, 1),
+		Args: job.inputs.wantArgs(1, 1),
 		RunE: job.run,
 	}
 	flags := cmd.Flags()
@@ -82,7 +82,7 @@ func (j *benchJob) run(cmd *cobra.Command, args []string) error {
 			outputs = append(outputs, path)
 		}
 	}
-	if err := checkOutputs(outputs, args[0]); err != nil {
+	if err := checkOutputs(outputs, j.inputs.first(args)); err != nil {
 		return err
 	}
 	if err := j.inputs.prepare(args, outputs...); err != nil {
@@ -95,7 +95,7 @@ func (j *benchJob) run(cmd *cobra.Command, args []string) error {
 	}
 	j.warn(text, truncated)
 
-	name := args[0]
+	name := j.inputs.first(args)
 	if name == "-" {
 		name = "standard input"
 	}

@@ -3,27 +3,18 @@ package main
 import (
 	"context"
 	"errors"
-	"io"
 
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus"
 )
 
 // readText returns at most limit bytes of the inputs' documents, joined by
 // newlines, and whether there were more.
 func (in *inputs) readText(ctx context.Context, limit int) (text []byte, truncated bool, err error) {
 	sink := textSink{limit: limit}
-	err = in.walker.Walk(ctx, in.paths, func(name string, r io.Reader) error {
-		report, err := input.Read(ctx, r, name, &in.options, &sink)
-		if err == nil || errors.Is(err, errEnoughText) {
-			in.note(name, report)
-		}
-		return err
-	})
-	if truncated = errors.Is(err, errEnoughText); err != nil && !truncated {
+	err = in.reader.ReadAll(ctx, &sink, in.paths...)
+	truncated = errors.Is(err, errEnoughText)
+	if err != nil && !truncated {
 		return nil, false, err
-	}
-	if len(in.tally.Kinds) == 0 {
-		return nil, false, in.noFilesError()
 	}
 	in.finish()
 	in.printKinds()
@@ -41,13 +32,13 @@ func isMuchBeyondASCII(text []byte) bool {
 
 var errEnoughText = errors.New("enough text")
 
-// A textSink is an input.Sink that joins documents, up to a limit.
+// A textSink is a files.Sink that joins documents, up to a limit.
 type textSink struct {
 	text  []byte
 	limit int
 }
 
-func (s *textSink) Begin(input.Document) (err error) {
+func (s *textSink) BeginDocument(corpus.Document) (err error) {
 	if n := len(s.text); n > 0 && s.text[n-1] != '\n' {
 		_, err = s.Write([]byte{'\n'})
 	}
@@ -56,10 +47,17 @@ func (s *textSink) Begin(input.Document) (err error) {
 
 func (s *textSink) Write(p []byte) (int, error) {
 	n := min(len(p), s.limit-len(s.text))
-	if s.text = append(s.text, p[:n]...); n < len(p) {
+	s.text = append(s.text, p[:n]...)
+	if n < len(p) {
 		return n, errEnoughText
 	}
 	return n, nil
 }
 
-func (*textSink) End() error { return nil }
+// first returns the first input, or else the list that names the inputs.
+func (in *inputs) first(args []string) string {
+	if len(args) == 0 {
+		return in.list
+	}
+	return args[0]
+}

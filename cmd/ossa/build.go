@@ -23,7 +23,7 @@ func newBuildCommand() *cobra.Command {
 Compression, encoding and format are found from each file's content.`,
 		Example: `  ossa build -o src.ossa --include '*.go' ~/src
   ossa build -o web.ossa --memory 2GiB --preset small pages-*.jsonl.zst`,
-		Args: wantArgs(1, -1),
+		Args: job.inputs.wantArgs(1, -1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if output == "" {
 				return usageError(cmd, "name the index to make with -o")
@@ -37,7 +37,7 @@ Compression, encoding and format are found from each file's content.`,
 	}
 	flags := cmd.Flags()
 	flags.StringVarP(&output, "output", "o", "", "the directory to make the `INDEX` in")
-	cli.AddSettingsFlags(flags, &settings)
+	cli.AddSettingsFlags(flags, &settings.Preset, &settings.Layout, &settings.SampleRate)
 	flags.BoolVar(&job.options.Replace, "force", false, "replace an index that is already there")
 	job.addFlags(cmd)
 	return cmd

@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/cmd/internal/cli"
-	"github.com/ossa/ossa/cmd/internal/ingest"
 	"github.com/ossa/ossa/fmindex/corpus"
 	"github.com/ossa/ossa/internal/shards"
 )
@@ -36,7 +35,7 @@ func runCompact(cmd *cobra.Command, args []string, limits shardFlags) error {
 		return explainNotIndex(cmd, args, err)
 	}
 	config := shards.Config{Settings: manifest.Settings}
-	budget, err := ingest.WithoutInput(int(limits.memory), config.MinMemory())
+	budget, err := cli.WithoutInput(int(limits.memory), config.MinMemory())
 	if err != nil {
 		return err
 	}
@@ -46,7 +45,7 @@ func runCompact(cmd *cobra.Command, args []string, limits shardFlags) error {
 		started.Do(func() { bar.start(func() (int64, bool) { return int64(total), true }) })
 		bar.set(int64(done))
 	}}
-	ingest.TightenHeap()
+	cli.TightenHeap()
 	before, after, err := corpus.Compact(interruptible(cmd.Context(), tidyTime), args[0], &options)
 	bar.stop()
 	switch {

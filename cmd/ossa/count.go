@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"slices"
 
@@ -12,7 +11,7 @@ import (
 
 	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex/corpus"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 func init() { subcommands = append(subcommands, newCountCommand) }
@@ -20,7 +19,7 @@ func init() { subcommands = append(subcommands, newCountCommand) }
 type countJob struct {
 	patterns      patternFlags
 	files         []string
-	patternFormat input.Format
+	patternFormat files.Format
 	from          []string
 	inputs        inputs
 	asJSON        *bool
@@ -40,7 +39,7 @@ matches count. With --from there is no INDEX: one is built in memory.`,
 	}
 	flags := cmd.Flags()
 	flags.StringArrayVarP(&job.files, "file", "f", nil, "read patterns from `FILE` (- is standard input), a line or record each")
-	flags.Var(&job.patternFormat, "pattern-format", "read that file as auto, lines, raw, fasta or fastq")
+	flags.Var(cli.FormatFlag(&job.patternFormat), "pattern-format", "read that file as auto, lines, raw, fasta or fastq")
 	flags.StringArrayVar(&job.from, "from", nil, "index `INPUT` in memory, and count in that")
 	job.patterns.addFlags(cmd)
 	job.inputs.addFlags(cmd)
@@ -54,7 +53,7 @@ func (j *countJob) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	var index *corpus.Index
-	if len(j.from) > 0 {
+	if j.inputs.given(j.from) {
 		index, err = j.buildInMemory(cmd.Context())
 	} else {
 		index, err = openIndex(cmd, args)
@@ -102,11 +101,11 @@ func (j *countJob) count(ctx context.Context, index *corpus.Index, patterns [][]
 
 // checkArguments finds mistakes before any work, and returns the patterns among args.
 func (j *countJob) checkArguments(cmd *cobra.Command, args []string) ([][]byte, error) {
-	if len(j.from) == 0 {
+	if !j.inputs.given(j.from) {
 		if len(args) == 0 {
 			return nil, usageError(cmd, "name an index, or files with --from")
 		}
-		for _, flag := range []string{"format", "field", "include", "exclude"} {
+		for _, flag := range cli.InputFlags {
 			if cmd.Flags().Changed(flag) {
 				return nil, usageError(cmd, "--"+flag+" describes the input of --from; for the file of -f there is --pattern-format")
 			}
@@ -148,23 +147,23 @@ func (j *countJob) buildInMemory(ctx context.Context) (*corpus.Index, error) {
 
 func (j *countJob) readPatterns(given [][]byte, b *batcher) error {
 	for _, pattern := range given {
-		if err := b.add(input.Pattern{Text: pattern}); err != nil {
+		if err := b.add(files.Pattern{Text: pattern}); err != nil {
 			return err
 		}
 	}
-	options := input.PatternOptions{
-		Format: j.patternFormat, Encoding: j.inputs.options.Encoding, Hex: j.patterns.hex,
+	options := files.PatternOptions{
+		Format: j.patternFormat, Encoding: j.inputs.reader.Encoding,
 		Warn: func(message string) { warnf("%s", message) },
 	}
 	for _, file := range j.files {
-		if err := readPatternFile(file, &options, b.add); err != nil {
+		if err := readPatternFile(file, options, j.patterns.hex, b.add); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func readPatternFile(path string, options *input.PatternOptions, add func(input.Pattern) error) (err error) {
+func readPatternFile(path string, options files.PatternOptions, isHex bool, add func(files.Pattern) error) (err error) {
 	file := os.Stdin
 	if path != "-" {
 		if file, err = os.Open(path); err != nil {
@@ -172,22 +171,7 @@ func readPatternFile(path string, options *input.PatternOptions, add func(input.
 		}
 		defer func() { _ = file.Close() }()
 	}
-	reader, err := input.NewPatternReader(file, path, options)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = reader.Close() }()
-	for {
-		pattern, err := reader.Next()
-		if err == nil {
-			err = add(pattern)
-		} else if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-	}
+	return cli.ReadPatterns(file, path, options, isHex, add)
 }
 
 type countPrinter struct {

@@ -2,44 +2,46 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/cmd/internal/cli"
-	"github.com/ossa/ossa/cmd/internal/ingest"
-	"github.com/ossa/ossa/fmindex/corpus"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 // inputs feeds files to an index that is being written.
 type inputs struct {
-	paths   []string
-	walker  input.Walker
-	options input.Options
-
-	progress    progress
-	tally       ingest.Tally
-	kindChanges int // between sequences and other text
+	paths    []string
+	list     string // the file of --files-from
+	reader   files.Reader
+	progress progress
 }
 
-func (in *inputs) addFlags(cmd *cobra.Command) {
-	cli.AddInputFlags(cmd.Flags(), &in.options, &in.walker)
+func (in *inputs) addFlags(cmd *cobra.Command) { cli.AddInputFlags(cmd.Flags(), &in.reader.Options) }
+
+// given reports whether there is any input, in paths or in a list.
+func (in *inputs) given(paths []string) bool { return len(paths) > 0 || in.list != "" }
+
+// wantArgs is the function of that name, where a list may stand for the last argument.
+func (in *inputs) wantArgs(least, most int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if in.list != "" {
+			return wantArgs(least-1, most)(cmd, args)
+		}
+		return wantArgs(least, most)(cmd, args)
+	}
 }
 
 // prepare checks all that can be checked before any work.
 func (in *inputs) prepare(paths []string, skip ...string) error {
-	in.paths = paths
-	in.walker.Skip, in.walker.Stdin = skip, os.Stdin
-	in.walker.Skipped = func(path, reason string) { in.progress.warnf("skipped %s: %s", path, reason) }
-	if err := in.options.Validate(); err != nil {
-		return err
-	}
-	if err := in.walker.Check(paths); err != nil {
+	in.paths, in.reader.Skip = paths, skip
+	in.reader.Warn = func(message string) { in.progress.warnf("%s", message) }
+	if err := in.reader.Check(paths); err != nil {
 		return err
 	}
 	for _, path := range paths {
@@ -51,41 +53,26 @@ func (in *inputs) prepare(paths []string, skip ...string) error {
 }
 
 // write writes the documents of every input.
-func (in *inputs) write(ctx context.Context, w *corpus.Writer) error {
-	in.progress.start(func() (int64, bool) {
-		quiet := in.walker
-		quiet.Skipped = nil
-		return quiet.Size(ctx, in.paths)
-	})
+func (in *inputs) write(ctx context.Context, sink files.Sink) error {
+	in.progress.start(func() (int64, bool) { return in.size(ctx) })
+	in.reader.Progress = func(bytes int) { in.progress.read.Add(int64(bytes)) }
 	if slices.Contains(in.paths, "-") {
-		in.walker.Stdin = cancellable(ctx, os.Stdin)
+		in.reader.Stdin = cancellable(ctx, os.Stdin)
 	}
-	wasSequence := false
-	sink := ingest.Sink{Writer: w, Start: func(name string, sequence bool) error {
-		if sequence != wasSequence {
-			wasSequence = sequence
-			in.kindChanges++
-		}
-		if sequence {
-			return w.BeginSequence(name)
-		}
-		return w.Begin(name)
-	}}
-	err := in.walker.Walk(ctx, in.paths, func(name string, r io.Reader) error {
-		report, err := input.Read(ctx, in.progress.counting(r), name, &in.options, sink)
-		if err == nil {
-			in.note(name, report)
-		}
-		return err
-	})
-	if err == nil && len(in.tally.Kinds) == 0 {
-		return in.noFilesError()
-	}
-	return err
+	return in.reader.ReadAll(ctx, sink, in.paths...)
 }
 
-func (in *inputs) noFilesError() error {
-	return fmt.Errorf("no files to index in %s; check the path, and any --include or --exclude", strings.Join(in.paths, ", "))
+// size returns the bytes of all the inputs, if they can be known.
+func (in *inputs) size(ctx context.Context) (total int64, known bool) {
+	quiet := files.Reader{Options: in.reader.Options, Dir: in.reader.Dir, Skip: in.reader.Skip}
+	err := quiet.Walk(ctx, in.paths, func(f files.File) error {
+		if f.Size < 0 {
+			return errors.ErrUnsupported
+		}
+		total += f.Size
+		return nil
+	})
+	return total, err == nil
 }
 
 // cancellable returns a reader of r that ctx can end even while r is blocked.
@@ -99,24 +86,12 @@ func cancellable(ctx context.Context, r io.Reader) io.Reader {
 	return reader
 }
 
-func (in *inputs) note(name string, report input.Report) {
-	in.tally.Note(name, report)
-	for _, warning := range report.Warnings {
-		in.progress.warnf("%s", warning)
-	}
-}
-
 // finish takes down the progress bar, and gives the warnings that are given once.
 func (in *inputs) finish() {
-	const manyChanges = 16
 	in.progress.stop()
-	if in.tally.Invalid > 0 {
-		warnf("%s", input.InvalidUTF8Warning(in.tally.FirstInvalid, in.tally.Invalid))
-	}
-	if in.kindChanges > manyChanges {
-		warnf("the input changes between sequences and text %d times, and each change starts a shard; "+
-			"queries are faster if each kind is listed together", in.kindChanges)
+	for _, warning := range in.reader.Summary.Warnings() {
+		warnf("%s", warning)
 	}
 }
 
-func (in *inputs) printKinds() { cli.PrintKinds(os.Stderr, in.tally.Kinds) }
+func (in *inputs) printKinds() { cli.PrintKinds(os.Stderr, in.reader.Summary.Kinds) }

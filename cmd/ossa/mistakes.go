@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex"
 	"github.com/ossa/ossa/fmindex/corpus"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
 	"github.com/ossa/ossa/internal/shards"
 )
 
@@ -66,8 +66,8 @@ func remedy(cmd *cobra.Command, err error) string {
 	if strings.HasPrefix(err.Error(), "unknown command") {
 		return "\n'ossa --help' lists the commands"
 	}
-	if errors.Is(err, input.ErrWindow) && cmd.Flags().Lookup("memory") == nil {
-		return "\ndecompress the file first"
+	if advice := cli.WindowAdvice(err, cmd.Flags().Lookup("memory") != nil); advice != "" {
+		return "\n" + advice
 	}
 	for _, known := range []struct {
 		cause  error
@@ -77,7 +77,6 @@ func remedy(cmd *cobra.Command, err error) string {
 		{corpus.ErrLocked, "try again when it has finished"},
 		{corpus.ErrDuplicate, "nothing was changed; leave that input out, or keep both with --allow-duplicates"},
 		{corpus.ErrBudget, "raise --memory"},
-		{input.ErrWindow, "raise --memory (256MiB allows a window of 64 MiB, and 448MiB one of 128 MiB), or decompress the file first"},
 		{corpus.ErrTooLong, "build the index without --sample 0"},
 		{corpus.ErrWorkLimit, "allow fewer --mismatches, or raise --work-limit"},
 		{fmindex.ErrCountOnly, "that is, build it again without --sample 0"},

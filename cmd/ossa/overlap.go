@@ -12,7 +12,7 @@ import (
 
 	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex/corpus"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 func init() { subcommands = append(subcommands, newOverlapCommand) }
@@ -20,7 +20,7 @@ func init() { subcommands = append(subcommands, newOverlapCommand) }
 type overlapJob struct {
 	minLength int
 	withText  bool
-	options   input.Options
+	options   files.Options
 	asJSON    *bool
 
 	notes                     []string // on how the file was read
@@ -29,7 +29,7 @@ type overlapJob struct {
 }
 
 func newOverlapCommand() *cobra.Command {
-	job := overlapJob{options: input.Options{Format: input.Text}}
+	var job overlapJob
 	cmd := &cobra.Command{
 		Use:   "overlap INDEX FILE",
 		Short: "Find the parts of a file that are in the index",
@@ -49,18 +49,13 @@ alone: START counts from the start of its text, and a fourth column names it.`,
 	flags := cmd.Flags()
 	flags.IntVar(&job.minLength, "min", 20, "report only spans of at least `N` bytes")
 	flags.BoolVar(&job.withText, "text", false, "print each span's text, as the last column")
-	flags.Var(&job.options.Format, "format", "read FILE as text, raw, lines, jsonl, fasta, fastq or auto")
-	flags.StringVar(&job.options.Field, "field", "text", "the `NAME` of the JSON Lines field to search for")
-	flags.StringVar(&job.options.Encoding, "encoding", "", "convert from encoding `E`, such as latin1 or shift_jis")
+	job.addInputFlags(cmd)
 	job.asJSON = addQueryFlags(cmd)
 	return cmd
 }
 
 func (j *overlapJob) run(cmd *cobra.Command, args []string) error {
-	if cmd.Flags().Changed("field") && !cmd.Flags().Changed("format") {
-		j.options.Format = input.JSONL
-	}
-	if err := errors.Join(notNegative(cmd, "min"), j.options.Validate()); err != nil {
+	if err := errors.Join(notNegative(cmd, "min"), j.checkInputFlags(cmd)); err != nil {
 		return err
 	}
 	j.minLength = max(j.minLength, 1)

@@ -2,47 +2,61 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"io"
-	"os"
 
 	"github.com/spf13/cobra"
 
+	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex/corpus"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 )
 
-// read adds each of the file's texts as a pattern, with an ID if it is a record.
-func (j *overlapJob) read(cmd *cobra.Command, index *corpus.Index, path string, b *batcher) (err error) {
-	file, name := os.Stdin, "standard input"
-	if path != "-" {
-		name = path
-		if file, err = os.Open(path); err != nil {
-			return err
-		}
-		defer func() { _ = file.Close() }()
+// addInputFlags adds the flags that say how to read the file.
+func (j *overlapJob) addInputFlags(cmd *cobra.Command) {
+	j.options.Format = files.Text
+	flags := cmd.Flags()
+	flags.Var(cli.FormatFlag(&j.options.Format), "format", "read FILE as text, raw, lines, jsonl, fasta, fastq or auto")
+	cli.AddRecordFlags(flags, &j.options)
+}
+
+// checkInputFlags finds mistakes in them before any work.
+func (j *overlapJob) checkInputFlags(cmd *cobra.Command) error {
+	if cmd.Flags().Changed("field") && !cmd.Flags().Changed("format") {
+		j.options.Format = files.JSONL
 	}
-	stored := countedReader{Reader: file}
+	return j.options.Validate()
+}
+
+// read adds each of the file's texts as a pattern, with an ID if it is a record.
+func (j *overlapJob) read(cmd *cobra.Command, index *corpus.Index, path string, b *batcher) error {
+	name, stored := cli.Describe(path), 0
 	forms := formProbe{index: index, name: name, tried: map[string]bool{}}
-	sink := querySink{add: func(p input.Pattern) error {
+	sink := querySink{add: func(p files.Pattern) error {
 		forms.look(p.Text)
 		return b.add(p)
 	}}
-	report, err := input.Read(cmd.Context(), &stored, path, &j.options, &sink)
+	reader := files.Reader{
+		Options:  j.options,
+		Warn:     func(message string) { j.notes = append(j.notes, message) },
+		Progress: func(bytes int) { stored += bytes },
+	}
+	report, err := reader.ReadFile(cmd.Context(), &sink, files.File{Name: path, Path: path})
 	if err != nil {
 		return err
 	}
-	j.notes = report.Warnings
-	if report.InvalidUTF8 {
-		j.notes = append(j.notes, input.InvalidUTF8Warning(path, 1))
+	if err := sink.end(); err != nil {
+		return err
 	}
+	j.notes = append(j.notes, reader.Summary.Warnings()...)
 	if forms.note != "" {
 		j.notes = append(j.notes, forms.note)
 	}
-	if report.Format != input.Text {
+	if report.Format != files.Text {
 		return nil
 	}
-	if stored.bytes != sink.text.Len() || report.Compression != "" {
+	if stored != sink.text.Len() || report.Compression != "" {
 		j.notes = append(j.notes, fmt.Sprintf("%s was decoded (%s), so START counts bytes of its UTF-8 text, without a byte-order mark", name, report))
 	}
 	if note := lineEndNote(index, name, sink.text.Bytes()); note != "" {
@@ -54,28 +68,46 @@ func (j *overlapJob) read(cmd *cobra.Command, index *corpus.Index, path string, 
 	return nil
 }
 
-type countedReader struct {
-	io.Reader
-	bytes int
-}
-
-func (r *countedReader) Read(p []byte) (int, error) {
-	n, err := r.Reader.Read(p)
-	r.bytes += n
-	return n, err
-}
-
+// A querySink gathers each document, and adds it as a pattern.
 type querySink struct {
-	add  func(input.Pattern) error
-	name []byte // nil for a whole file
-	text bytes.Buffer
+	add   func(files.Pattern) error
+	name  []byte // nil for a whole file
+	text  bytes.Buffer
+	begun bool
 }
 
-func (s *querySink) Begin(d input.Document) error {
-	if s.text.Reset(); d.Line > 0 {
-		s.name = append(s.name[:0], d.Name()...)
+func (s *querySink) BeginDocument(d corpus.Document) error {
+	err := s.end()
+	s.text.Reset()
+	s.begun = true
+	if d.Name != d.Source || d.Sequence {
+		s.name = append(s.name[:0], d.Name...)
 	}
-	return nil
+	return err
 }
+
 func (s *querySink) Write(p []byte) (int, error) { return s.text.Write(p) }
-func (s *querySink) End() error                  { return s.add(input.Pattern{Text: s.text.Bytes(), ID: s.name}) }
+
+func (s *querySink) end() error {
+	if !s.begun {
+		return nil
+	}
+	return s.add(files.Pattern{Text: s.text.Bytes(), ID: s.name})
+}
+
+// formatNotes warns of a decoded text that build would take, or might, for records.
+func formatNotes(ctx context.Context, name string, text []byte) (notes []string) {
+	reader := files.Reader{Warn: func(message string) { notes = append(notes, message) }}
+	report, _ := reader.Read(ctx, refusingSink{}, files.File{Name: name}, bytes.NewReader(text))
+	if report.Format == files.Text || report.Format == files.Auto {
+		return notes
+	}
+	return []string{fmt.Sprintf("%s looks like %s but was searched as plain text, which can hide matches; "+
+		"--format %[2]s searches each record's own text", name, report.Format)}
+}
+
+// refusingSink ends a read as soon as its format is known.
+type refusingSink struct{}
+
+func (refusingSink) BeginDocument(corpus.Document) error { return io.EOF }
+func (refusingSink) Write([]byte) (int, error)           { return 0, io.EOF }

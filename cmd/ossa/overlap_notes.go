@@ -4,14 +4,13 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"io"
 	"slices"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex/corpus"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 // A formProbe looks for a character that the index spells only in another
@@ -43,7 +42,7 @@ func (p *formProbe) look(text []byte) {
 }
 
 func (p *formProbe) try(character []byte) {
-	for _, form := range input.OtherForms(character) {
+	for _, form := range cli.OtherForms(character) {
 		// A failure only costs the advice.
 		if counts, err := p.index.CountAll(context.Background(), [][]byte{character, form.Text}); err == nil && counts[0] == 0 && counts[1] > 0 {
 			p.note = fmt.Sprintf("%s has %+q where the index has only its Unicode normal form %s, %+q, so spans end there; convert the file to compare more",
@@ -72,20 +71,3 @@ func lineEndNote(index *corpus.Index, name string, text []byte) string {
 	return fmt.Sprintf("%s has %s line ends and the index has none, so no span goes on from one line to the next; convert them to compare more",
 		name, []string{"CR LF", "LF", "CR"}[usual])
 }
-
-// formatNotes warns of a decoded text that build would take, or might, for records.
-func formatNotes(ctx context.Context, name string, text []byte) []string {
-	report, _ := input.Read(ctx, bytes.NewReader(text), name, nil, refusingSink{})
-	if report.Format == input.Text || report.Format == input.Auto {
-		return report.Warnings
-	}
-	return []string{fmt.Sprintf("%s looks like %s but was searched as plain text, which can hide matches; "+
-		"--format %[2]s searches each record's own text", name, report.Format)}
-}
-
-// refusingSink ends a read as soon as its format is known.
-type refusingSink struct{}
-
-func (refusingSink) Begin(input.Document) error { return io.EOF }
-func (refusingSink) Write([]byte) (int, error)  { return 0, io.EOF }
-func (refusingSink) End() error                 { return io.EOF }

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex/corpus"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 // patternFlags say how a command's patterns are read and matched.
@@ -93,7 +93,7 @@ func checkLimit(cmd *cobra.Command, name string, value int) error {
 // parse returns the bytes of a pattern given as an argument.
 func (f *patternFlags) parse(arg string) ([]byte, error) {
 	if f.hex {
-		return input.ParseHex(arg)
+		return cli.ParseHex(arg)
 	}
 	return []byte(arg), nil
 }

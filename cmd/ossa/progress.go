@@ -1,7 +1,6 @@
 package main
 
 import (
-	"io"
 	"os"
 	"sync"
 	"sync/atomic"
@@ -36,14 +35,6 @@ func (p *progress) start(total func() (bytes int64, known bool)) {
 		progressbar.OptionThrottle(100*time.Millisecond),
 		progressbar.OptionSetSpinnerChangeInterval(0),
 		progressbar.OptionClearOnFinish())
-}
-
-// counting returns r, with what is read from it counted as input.
-func (p *progress) counting(r io.Reader) io.Reader { return io.TeeReader(r, p) }
-
-func (p *progress) Write(input []byte) (int, error) {
-	p.read.Add(int64(len(input)))
-	return len(input), nil
 }
 
 // indexed moves the bar: reading is quick, so it follows the building of shards.

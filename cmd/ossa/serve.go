@@ -15,7 +15,7 @@ import (
 
 	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/cmd/ossa/internal/server"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 func init() { subcommands = append(subcommands, newServeCommand) }
@@ -133,7 +133,7 @@ func readTokenFile(path string) ([]byte, error) {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	text, err := input.Decode(file, path, "")
+	text, err := files.Decode(file, path, "")
 	if err != nil {
 		return nil, err
 	}

@@ -15,7 +15,7 @@ import (
 	"strings"
 
 	"github.com/ossa/ossa/cmd/ossa/internal/treedraw"
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 	"github.com/ossa/ossa/internal/words"
 )
 
@@ -54,7 +54,7 @@ func (s *alphabetSource) read(args []string, stdin io.Reader) (*alphabet, error)
 		return countBytes(r)
 	}
 
-	text, err := input.Decode(r, path, s.encoding)
+	text, err := files.Decode(r, path, s.encoding)
 	if err != nil {
 		return nil, err
 	}

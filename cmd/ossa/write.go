@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/cmd/internal/cli"
-	"github.com/ossa/ossa/cmd/internal/ingest"
 	"github.com/ossa/ossa/fmindex/corpus"
 	"github.com/ossa/ossa/internal/shards"
 )
@@ -44,17 +43,17 @@ func (j *writeJob) addFlags(cmd *cobra.Command) {
 func (j *writeJob) run(ctx context.Context, write writeFunc, dir string, paths []string, settings shards.Settings) error {
 	start := time.Now()
 	config := shards.Config{Settings: settings}
-	budget, err := ingest.Divide(int(j.limits.memory), config.MinMemory())
+	budget, err := cli.Divide(int(j.limits.memory), config.MinMemory())
 	if err != nil {
 		return err
 	}
-	j.inputs.options.Window = budget.Window
+	j.inputs.reader.Window = budget.Window
 	j.options.Memory, j.options.ShardSize, j.options.Progress = budget.Build, int(j.limits.shardSize), j.inputs.progress.indexed
 	if err := j.inputs.prepare(paths, dir); err != nil {
 		return err
 	}
 
-	ingest.TightenHeap()
+	cli.TightenHeap()
 	ctx = interruptible(ctx, tidyTime)
 	summary, err := write(ctx, dir, &j.options, func(w *corpus.Writer) error { return j.inputs.write(ctx, w) })
 	j.inputs.finish()
@@ -65,7 +64,6 @@ func (j *writeJob) run(ctx context.Context, write writeFunc, dir string, paths [
 		warnf("%s", cli.RepeatsWarning(summary.Repeats, summary.RepeatedName))
 	}
 	j.inputs.printKinds()
-	totals := shards.Totals{Documents: summary.Documents, TextBytes: summary.TextBytes, FileBytes: summary.FileBytes}
-	cli.PrintIndexed(os.Stderr, totals, summary.Shards, time.Since(start), dir)
+	cli.PrintIndexed(os.Stderr, summary, time.Since(start), dir)
 	return nil
 }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/ossa/ossa/internal/shards"
+	"github.com/ossa/ossa/fmindex/corpus"
 )
 
 // Plural returns "1 shard" or "1,024 shards".
@@ -37,8 +37,8 @@ func PrintKinds(w io.Writer, kinds map[string]int) {
 }
 
 // PrintIndexed prints the last line of a build.
-func PrintIndexed(w io.Writer, totals shards.Totals, shardCount int, elapsed time.Duration, dir string) {
+func PrintIndexed(w io.Writer, totals corpus.Summary, elapsed time.Duration, dir string) {
 	_, _ = fmt.Fprintf(w, "indexed %s (%s) in %.1f s: %s in %s at %s\n",
 		Plural(totals.Documents, "document"), FormatSize(totals.TextBytes), elapsed.Seconds(),
-		FormatSize(totals.FileBytes), Plural(shardCount, "shard"), Printable(dir))
+		FormatSize(totals.FileBytes), Plural(totals.Shards, "shard"), Printable(dir))
 }

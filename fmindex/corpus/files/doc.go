@@ -1,12 +1,11 @@
-// Package files turns the files people have into documents and patterns.
+// Package files turns the files that people have into the documents of a
+// [corpus.Index], as the command ossa does.
 //
-// A [Walker] finds the files. Each then passes through three streaming stages,
-// none of which holds a whole file or record:
+// A [Reader] walks directories, undoes each file's compression and encoding,
+// opens archives, and splits records into documents, all as a stream.
+// [Reader.ReadAll] does the whole job. [Reader.Walk] and [Reader.ReadFile] are
+// its two halves, for a program that chooses among the files.
+// [ReadPatterns] reads the files that hold queries.
 //
-//	decompress   gzip, zstd, xz or bzip2, known by content
-//	decode       a byte-order mark, UTF-16, UTF-32 or a named code page, to UTF-8
-//	split        the whole text, lines, JSON Lines, FASTA or FASTQ
-//
-// [Read] runs all three into a [Sink], a [PatternReader] runs them for pattern
-// files, and [Decode] stops after the second. docs/inputs.md gives the rules.
+// docs/inputs.md gives the rules for each format.
 package files

@@ -15,7 +15,7 @@ import (
 	"sync"
 	"unicode/utf8"
 
-	input "github.com/ossa/ossa/fmindex/corpus/files"
+	"github.com/ossa/ossa/cmd/internal/cli"
 )
 
 // readBody reads to the end, without which net/http would not notice that the
@@ -187,7 +187,7 @@ func patternOf(name string, given *exactString, isHex bool) (pattern []byte, err
 	}
 	if !isHex {
 		pattern = []byte(*given)
-	} else if pattern, err = input.ParseHex(string(*given)); err != nil {
+	} else if pattern, err = cli.ParseHex(string(*given)); err != nil {
 		return nil, badRequest("%s: %.200v", name, err)
 	}
 	if len(pattern) > maxPattern {

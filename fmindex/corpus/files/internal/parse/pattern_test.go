@@ -1,0 +1,107 @@
+package parse
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+// readPatterns spells each pattern as LINE:TEXT, or LINE:ID:TEXT.
+func readPatterns(r io.Reader, name string, opts PatternOptions) (patterns []string, warnings string, err error) {
+	opts.Warn = func(message string) { warnings += message }
+	pr, err := NewPatternReader(r, name, &opts)
+	if err != nil {
+		return nil, "", err
+	}
+	for {
+		switch p, err := pr.Next(); {
+		case errors.Is(err, io.EOF):
+			return patterns, warnings, pr.Close()
+		case err != nil:
+			return patterns, warnings, errors.Join(err, pr.Close())
+		case p.ID != nil:
+			patterns = append(patterns, fmt.Sprintf("%d:%s:%s", p.Line, p.ID, p.Text))
+		default:
+			patterns = append(patterns, fmt.Sprintf("%d:%s", p.Line, p.Text))
+		}
+	}
+}
+
+func TestPatterns(t *testing.T) {
+	long := strings.Repeat("x", 2*scanSize)
+	for _, c := range []struct {
+		name, data string
+		opts       PatternOptions
+		want       []string
+		warning    string
+	}{
+		{name: "f"},
+		{name: "f", data: "\ufeff a \r\n\r\n \n\ufeffb", want: []string{"1: a ", "3: ", "4:b"}},
+		{name: "f", data: "a\rb\r", want: []string{"1:a", "2:b"}},
+		{name: "f", data: "a\n" + long + "\r\nb", want: []string{"1:a", "2:" + long, "3:b"}},
+		{name: "f", data: gzipped(encode("UTF-16LE", "\ufeffé\r\n")), want: []string{"1:é"}},
+		{name: "f", data: "\xe9\n", want: []string{"1:\xe9"}, warning: "--encoding"},
+		{name: "f", data: "\xe9\n", opts: PatternOptions{Encoding: "latin1"}, want: []string{"1:é"}},
+		{name: "f", data: "\ufeffa\r\n", opts: PatternOptions{Format: Raw}, want: []string{"1:\ufeffa\r"}},
+		{name: "f", data: "a\rb", opts: PatternOptions{Format: Raw}, want: []string{"1:a\rb"}},
+
+		{name: "f", data: ">=\nif x\n", want: []string{"1:>=", "2:if x"}},
+		{name: "f", data: "@Override\nvoid\n", want: []string{"1:@Override", "2:void"}},
+		{name: "f.jsonl", data: `{"text":"a"}`, want: []string{`1:{"text":"a"}`}},
+		{name: "f", data: ">>\nwhile\n", want: []string{"1:>>", "2:while"}, warning: "may be FASTA"},
+		{name: "f", data: ">>\nNULL\n", want: []string{"1:>:NULL"}, warning: "--pattern-format lines"},
+		{name: "f", data: "@a\nb\n+\nc\n", want: []string{"1:a:B"}, warning: "--pattern-format lines"},
+		{name: "f.fa", data: ">a\nACGT\n", opts: PatternOptions{Format: Lines}, want: []string{"1:>a", "2:ACGT"}},
+		{name: "f.fa", data: ">a x\nac\ngt\n>\n>c\nT", want: []string{"1:a:ACGT", "4::", "5:c:T"}},
+		{name: "f", data: "@r\nacg\n+\nIII\n", opts: PatternOptions{Format: FASTQ}, want: []string{"1:r:ACG"}},
+	} {
+		got, warnings, err := readPatterns(strings.NewReader(c.data), c.name, c.opts)
+		require.NoError(t, err, "%.40q", c.data)
+		assert.Equal(t, c.want, got)
+		assert.Equal(t, c.warning == "", warnings == "", "%.40q: %s", c.data, warnings)
+		assert.Contains(t, warnings, c.warning)
+	}
+}
+
+// An endless reader repeats one byte.
+type endless byte
+
+func (b endless) Read(p []byte) (int, error) {
+	for i := range p {
+		p[i] = byte(b)
+	}
+	return len(p), nil
+}
+
+func TestBadPatterns(t *testing.T) {
+	s := strings.NewReader
+	for _, c := range []struct {
+		r    io.Reader
+		opts PatternOptions
+		want string
+	}{
+		{s(""), PatternOptions{Format: JSONL}, "cannot be read as jsonl"},
+		{s("@a\nACGT\n+\nI\n"), PatternOptions{}, "4 letters but 1 qualities (the file was taken for fastq; --pattern-format lines"},
+		{io.MultiReader(s("a\n"), endless('A')), PatternOptions{}, "f:2: the pattern is longer than the limit of 64 MiB"},
+		{io.MultiReader(s(">a\n"), endless('A')), PatternOptions{}, "f:1: the pattern is longer than the limit of 64 MiB"},
+		{io.MultiReader(s(strings.Repeat("a\n", 5000)), iotest.ErrReader(iotest.ErrTimeout)), PatternOptions{}, "f: timeout"},
+		{io.MultiReader(s(strings.Repeat("a\n", 5000)), iotest.ErrReader(fmt.Errorf("get: %w", io.EOF))), PatternOptions{}, "f: get: EOF"},
+	} {
+		_, _, err := readPatterns(c.r, "f", c.opts)
+		assert.ErrorContains(t, err, c.want)
+	}
+}
+
+func TestNoAllocationForEachPattern(t *testing.T) {
+	for record, opts := range map[string]PatternOptions{"abc\n": {}, samples[FASTQ]: {}} {
+		r := must(NewPatternReader(strings.NewReader(strings.Repeat(record, 2000)), "f", &opts))
+		assert.Zero(t, testing.AllocsPerRun(1000, func() { must(r.Next()) }), record)
+		require.NoError(t, r.Close())
+	}
+}

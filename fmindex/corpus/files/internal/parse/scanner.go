@@ -1,0 +1,209 @@
+package parse
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+)
+
+// scanSize is the scanner's buffer, and so how much of a file decides its format.
+const scanSize = 256 << 10
+
+// A scanner is a sliding buffer over decoded text. Lines of any length come out
+// of it in pieces. A read error looks like the end of the text, so whatever
+// finishes a record must check failure first; errorf does.
+type scanner struct {
+	r      io.Reader
+	source string
+	buf    []byte
+	pos    int   // buf[pos:] is unread
+	line   int   // of buf[pos], from 1
+	err    error // what ended reading
+
+	keepCR  bool // a CR before a line's end is data
+	bareCR  bool // lines end in CR, which fill turns into LF
+	afterCR bool // the last byte read was such a CR
+}
+
+// fill moves the unread bytes to the front and fills the rest of the buffer.
+// It reports whether it added any.
+func (s *scanner) fill() bool {
+	if s.err != nil {
+		return false
+	}
+	kept := copy(s.buf[:cap(s.buf)], s.buf[s.pos:])
+	s.buf, s.pos = s.buf[:kept], 0
+	for len(s.buf) < cap(s.buf) && s.err == nil {
+		var n int
+		free := s.buf[len(s.buf):cap(s.buf)]
+		n, s.err = s.r.Read(free)
+		if s.bareCR {
+			n = s.convertCR(free[:n])
+		}
+		s.buf = s.buf[:len(s.buf)+n]
+	}
+	return len(s.buf) > kept
+}
+
+// hasBareCR reports whether text that starts with head ends most of its lines
+// in CR alone, as classic Mac OS did and some spreadsheets still do.
+func hasBareCR(head []byte) bool {
+	newlines, returns := bytes.Count(head, []byte{'\n'}), bytes.Count(head, []byte{'\r'})
+	if returns <= newlines {
+		return false
+	}
+	// A CR that only more CRs part from an LF, or from the end, is not bare.
+	for line := range bytes.Lines(head) {
+		returns -= len(bytes.TrimSuffix(line, []byte{'\n'})) - len(bytes.TrimRight(line, "\r\n"))
+	}
+	return returns > newlines
+}
+
+// acceptBareCR makes CR end a line if the buffered start of the text calls for it.
+func (s *scanner) acceptBareCR() {
+	if s.bareCR = hasBareCR(s.buf); s.bareCR {
+		s.buf = s.buf[:s.convertCR(s.buf)]
+	}
+}
+
+// convertCR turns CR and CRLF into LF in place, and returns the new length.
+func (s *scanner) convertCR(p []byte) int {
+	n := 0
+	for _, b := range p {
+		skip := b == '\n' && s.afterCR
+		if s.afterCR = b == '\r'; s.afterCR {
+			b = '\n'
+		}
+		if !skip {
+			p[n] = b
+			n++
+		}
+	}
+	return n
+}
+
+// more reports whether any text is left.
+func (s *scanner) more() bool { return s.pos < len(s.buf) || s.fill() }
+
+const endOfText = -1
+
+// peek returns the next byte, or endOfText.
+func (s *scanner) peek() int {
+	if !s.more() {
+		return endOfText
+	}
+	return int(s.buf[s.pos])
+}
+
+// ahead returns the unread bytes: at least n, unless the text ends first.
+func (s *scanner) ahead(n int) []byte {
+	if len(s.buf)-s.pos < n {
+		s.fill()
+	}
+	return s.buf[s.pos:]
+}
+
+// skip passes over prefix if the unread text starts with it.
+func (s *scanner) skip(prefix string) bool {
+	found := hasPrefix(s.ahead(len(prefix)), prefix)
+	if found {
+		s.pos += len(prefix)
+	}
+	return found
+}
+
+// maxCRs is how many CRs before an LF belong to the line end. CRLF written
+// in text mode on Windows gains the second.
+const maxCRs = 2
+
+// piece returns as much of the current line as the buffer can hold, without its
+// line end, and whether that was the last of it. It is valid until the next call.
+func (s *scanner) piece() (p []byte, last bool) {
+	i := bytes.IndexByte(s.buf[s.pos:], '\n')
+	if i < 0 && s.fill() {
+		i = bytes.IndexByte(s.buf, '\n')
+	}
+	p = s.buf[s.pos:]
+	switch {
+	case i >= 0:
+		p = p[:i]
+		s.pos += i + 1
+	case s.err != nil:
+		s.pos = len(s.buf)
+	default:
+		s.pos = len(s.buf) - maxCRs // these bytes may start the line end
+		return p[:len(p)-maxCRs], false
+	}
+	s.line++
+	for n := 0; n < maxCRs && len(p) > 0 && p[len(p)-1] == '\r' && !s.keepCR; n++ {
+		p = p[:len(p)-1]
+	}
+	return p, true
+}
+
+func (s *scanner) skipLine() {
+	for last := false; !last; {
+		_, last = s.piece()
+	}
+}
+
+// skipBlank passes over what may lie between records, and returns the byte after
+// it. That includes the marks and DOS end-of-file bytes of concatenated files.
+func (s *scanner) skipBlank() int {
+	for {
+		switch b := s.peek(); b {
+		case '\n':
+			s.line++
+			s.pos++
+		case ' ', '\t', '\r', dosEOF:
+			s.pos++
+		default:
+			if b != int(byteOrderMark[0]) || !s.skip(byteOrderMark) {
+				return b
+			}
+		}
+	}
+}
+
+const dosEOF = 0x1a
+
+// failure returns the read error, if any.
+func (s *scanner) failure() error {
+	if s.err == nil || isEnd(s.err) {
+		return nil
+	}
+	return s.err
+}
+
+// A syntaxError is a record that breaks its format's rules.
+type syntaxError struct{ error }
+
+// errorf reports a bad record, unless a read error explains it.
+func (s *scanner) errorf(line int, format string, args ...any) error {
+	if err := s.failure(); err != nil {
+		return err
+	}
+	return &Error{Source: s.source, Line: line, Err: syntaxError{fmt.Errorf(format, args...)}}
+}
+
+// withAdvice adds advice to an error of errorf, and returns any other as it is.
+func withAdvice(err error, advice string) error {
+	if e, ok := errors.AsType[*Error](err); ok && errors.As(e.Err, new(syntaxError)) {
+		return &Error{Source: e.Source, Line: e.Line, Err: fmt.Errorf("%w (%s)", e.Err, advice)}
+	}
+	return err
+}
+
+// quoteByte spells a byte from peek for a message.
+func quoteByte(b int) string {
+	switch {
+	case b == endOfText:
+		return "the end of the file"
+	case b == '\n':
+		return "the end of the line"
+	case b < ' ' || b > '~':
+		return fmt.Sprintf("byte 0x%02x", b)
+	}
+	return fmt.Sprintf("%q", rune(b))
+}

@@ -1,0 +1,44 @@
+package files
+
+import (
+	"errors"
+	"io"
+
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/parse"
+)
+
+// PatternOptions controls [ReadPatterns]. The zero value means the defaults.
+type PatternOptions struct {
+	Format   Format // Auto, Lines, FASTA, FASTQ, or Raw for lines with no byte changed
+	Encoding string
+	Warn     func(message string)
+}
+
+// Pattern is one pattern of a file. Only a FASTA or FASTQ record can be empty.
+type Pattern struct {
+	Text []byte
+	ID   []byte // nil for a line; never nil for a record
+	Line int
+}
+
+// ReadPatterns calls add with each line or record of r, which is valid only during
+// the call. Unless the name says so too, it warns when it takes r for anything but lines.
+func ReadPatterns(r io.Reader, name string, opts PatternOptions, add func(Pattern) error) error {
+	reader, err := parse.NewPatternReader(r, name, &parse.PatternOptions{Format: parse.Format(opts.Format), Encoding: opts.Encoding, Warn: opts.Warn})
+	if err != nil {
+		return err
+	}
+	defer func() { _ = reader.Close() }()
+	for {
+		pattern, err := reader.Next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if err := add(Pattern(pattern)); err != nil {
+			return err
+		}
+	}
+}
