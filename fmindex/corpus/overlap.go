@@ -136,7 +136,7 @@ func (o *overlapSearch) run(ctx context.Context) error {
 			}
 			texts = upper
 		}
-		tasks.Go(func() error { return shard.Blame(o.searchShard(tasksCtx, shard, texts, threads)) })
+		tasks.Go(func() error { return o.searchShard(tasksCtx, shard, texts, threads) })
 		if shard.Tail > 0 && !o.ix.set.Removed(shard.FirstDoc+shard.Pieces-1) {
 			tasks.Go(func() error { return o.searchCut(tasksCtx, i, texts) })
 		}

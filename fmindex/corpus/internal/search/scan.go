@@ -1,50 +1,111 @@
 package search
 
-import "bytes"
+import (
+	"bytes"
+	"encoding/binary"
+	"math/bits"
+)
 
-// Scan appends to dst the pattern's matches that start in text[from:to], in
-// order. It finds what Find would in an index of text.
+// comparisonsPerStep is how many comparisons, of a byte or of a word, cost what
+// a step in an index does.
+const comparisonsPerStep = 8
+
+// Scan implements Matcher.
 func (p *Pattern) Scan(dst []Place, text []byte, from, to int, work *Work) ([]Place, error) {
-	// Comparing letters costs far less than a step in an index, and comparing
-	// whole strings less again.
-	const lettersPerStep, bytesPerStep = 8, 256
-	if len(p.Text) == 0 {
+	if len(p.Text) == 0 || from >= to {
 		return dst, nil
 	}
+	before, after := p.Margins()
+	text = text[:min(len(text), to-1+after)]
 	if p.Exact() {
-		literal := p.Literal()
-		text = text[:min(len(text), to+len(literal)-1)]
-		for start := from; start < to; start++ {
-			skipped := bytes.Index(text[start:], literal)
-			if skipped < 0 {
-				break
-			}
-			start += skipped
-			dst = append(dst, Place{Start: start, Length: len(literal)})
-			if err := work.Take(1 + len(literal)/bytesPerStep); err != nil {
-				return dst, err
-			}
-		}
-		return dst, nil
+		return scanLiteral(dst, text, from, p.Literal(), work)
 	}
-	m := matcher{Pattern: p}
-	for start := from; start < to; start++ {
-		m.compared = 0
-		if shortest, ok := m.match(text[start:]); ok {
-			dst = append(dst, Place{start, shortest.length, shortest.mismatches})
+	bytewise := p.bytewise(func(spelling string) bool { return bytes.Contains(text[max(from-before, 0):], []byte(spelling)) })
+	switch {
+	case p.Edits > 0 && bytewise:
+		return p.scanSites(dst, text, from, to, work)
+	case p.Edits > 0:
+		return p.scanSitesByLetters(dst, text, from, to, work)
+	case bytewise:
+		return p.scanBytes(dst, text, from, to, work)
+	}
+	return p.scanLetters(dst, text, from, to, work)
+}
+
+func scanLiteral(dst []Place, text []byte, from int, literal []byte, work *Work) ([]Place, error) {
+	const bytesPerStep = 256
+	for start := from; start < len(text); start++ {
+		skipped := bytes.Index(text[start:], literal)
+		if skipped < 0 {
+			break
 		}
-		if err := work.Take(1 + m.compared/lettersPerStep); err != nil {
+		start += skipped
+		dst = append(dst, Place{Start: start, Length: len(literal)})
+		if err := work.Take(1 + len(literal)/bytesPerStep); err != nil {
 			return dst, err
 		}
 	}
 	return dst, nil
 }
 
-// A matcher compares a pattern with the start of a text.
-type matcher struct {
+// scanBytes compares a bytewise pattern with each start, until too much differs.
+func (p *Pattern) scanBytes(dst []Place, text []byte, from, to int, work *Work) ([]Place, error) {
+	const startsBetweenLooks = 64
+	pattern, code, plain, length := p.Text, p.code(), p.plain(), len(p.Text)+len(p.Then)
+	for to = min(to, len(text)-length+1); from < to; from += startsBetweenLooks {
+		comparisons := comparisonsPerStep - 1 // which rounds up
+		for start := from; start < min(from+startsBetweenLooks, to); start++ {
+			here, at, mismatches := text[start:][:len(pattern)], 0, 0
+			for ; plain && at+8 <= len(pattern) && mismatches <= p.Mismatches; at += 8 {
+				mismatches += nonzeroBytes(word(pattern[at:]) ^ word(here[at:]))
+				comparisons++
+			}
+			for ; at < len(pattern) && mismatches <= p.Mismatches; at++ {
+				if !code.matches[pattern[at]][here[at]] {
+					mismatches++
+				}
+				comparisons++
+			}
+			if mismatches <= p.Mismatches && bytes.HasPrefix(text[start+at:], p.Then) {
+				dst = append(dst, Place{start, length, mismatches})
+			}
+		}
+		if err := work.Take(comparisons / comparisonsPerStep); err != nil {
+			return dst, err
+		}
+	}
+	return dst, nil
+}
+
+// word returns the first eight bytes, the first of them lowest.
+func word(b []byte) uint64 { return binary.LittleEndian.Uint64(b) }
+
+// nonzeroBytes counts them in a word. Adding 0x7f to a byte's low seven bits
+// carries into its top bit if any of them is set, and never into the next byte.
+func nonzeroBytes(x uint64) int {
+	const low = 0x7f7f7f7f7f7f7f7f
+	return bits.OnesCount64((x&low + low | x) &^ low)
+}
+
+// scanLetters tries each spelling of each letter at each start.
+func (p *Pattern) scanLetters(dst []Place, text []byte, from, to int, work *Work) ([]Place, error) {
+	m := letterMatcher{Pattern: p, letters: p.letters()}
+	for start := from; start < min(to, len(text)); start++ {
+		m.compared = 0
+		if shortest, ok := m.match(text[start:]); ok {
+			dst = append(dst, Place{start, shortest.length, shortest.mismatches})
+		}
+		if err := work.Take(1 + m.compared/comparisonsPerStep); err != nil {
+			return dst, err
+		}
+	}
+	return dst, nil
+}
+
+// A letterMatcher compares a pattern with the start of a text.
+type letterMatcher struct {
 	*Pattern
-	letters    []letter // as many as have been needed
-	read       int      // their bytes
+	letters    []letter
 	ways, next []way
 	compared   int
 }
@@ -53,9 +114,9 @@ type matcher struct {
 // is more than one only where spellings differ in length.
 type way struct{ length, mismatches int }
 
-func (m *matcher) match(text []byte) (shortest way, ok bool) {
+func (m *letterMatcher) match(text []byte) (shortest way, ok bool) {
 	m.ways = append(m.ways[:0], way{})
-	for i := 0; len(m.ways) > 0 && m.hasLetter(i); i++ {
+	for i := 0; len(m.ways) > 0 && i < len(m.letters); i++ {
 		m.next = m.next[:0]
 		for _, w := range m.ways {
 			m.follow(w, &m.letters[i], text[w.length:])
@@ -72,35 +133,25 @@ func (m *matcher) match(text []byte) (shortest way, ok bool) {
 	return shortest, ok
 }
 
-func (m *matcher) hasLetter(i int) bool {
-	if i == len(m.letters) && m.read < len(m.Text) {
-		m.letters = append(m.letters, letter{})
-		m.letters[i].readFirst(m.Text[m.read:], m.Fold)
-		m.read += m.letters[i].size
-	}
-	return i < len(m.letters)
-}
-
 // follow notes each way in which a letter matches the start of text.
-func (m *matcher) follow(from way, l *letter, text []byte) {
-	for i := range l.count {
-		s := &l.spellings[i]
-		size, cost := int(s.size), 0
-		if size > len(text) {
+func (m *letterMatcher) follow(from way, l *letter, text []byte) {
+	for _, spelling := range l.spellings {
+		if len(spelling) > len(text) {
 			continue
 		}
-		for at, got := range text[:size] {
-			if a, b := s.choices(at); got != a && got != b {
+		cost := 0
+		for at := range len(spelling) {
+			if text[at] != spelling[at] {
 				cost++
 			}
 		}
-		if cost == 0 || size == l.size && from.mismatches+cost <= m.Mismatches {
-			m.note(way{from.length + size, from.mismatches + cost})
+		if cost == 0 || len(spelling) == l.size && from.mismatches+cost <= m.Mismatches {
+			m.note(way{from.length + len(spelling), from.mismatches + cost})
 		}
 	}
 }
 
-func (m *matcher) note(w way) {
+func (m *letterMatcher) note(w way) {
 	for i := range m.next {
 		if known := &m.next[i]; known.length == w.length {
 			known.mismatches = min(known.mismatches, w.mismatches)

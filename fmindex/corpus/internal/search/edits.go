@@ -1,0 +1,220 @@
+package search
+
+// This file finds a Pattern with Edits in plain text.
+//
+// Of two parts of a text, the better is the one fewer edits from the pattern, or
+// else the longer. A site is a part within the allowed edits that is the best of
+// all that start where it does, and of all that end where it does.
+//
+// No match is lost by this: one that is no site leads, through ever better ones
+// that share a start or an end, to one that is. And no site is reported twice: if
+// the alignments of two met, they could swap their halves, and one of the results
+// would beat one of them.
+
+import (
+	"bytes"
+	"math"
+	"math/bits"
+	"slices"
+	"sync"
+)
+
+// scanSites finds the sites of a bytewise pattern.
+//
+// It first looks for the ends of the pattern's last 64 bytes, or fewer, by the
+// algorithm of Myers ("A fast bit-vector algorithm for approximate string matching
+// based on dynamic programming", 1999), whose names it keeps. A column of the
+// dynamic programme is held as its vertical differences: bit i of pv or mv is set
+// if row i+1 is one more or one less than row i. Likewise ph and mh are the
+// horizontal differences from the column before.
+func (p *Pattern) scanSites(dst []Place, text []byte, from, to int, work *Work) ([]Place, error) {
+	a := aligner{pattern: p.Text, text: text, code: p.code(), plain: p.plain(), edits: p.distance()}
+	tail := p.Text[max(len(p.Text)-64, 0):]
+	var peq [256]uint64 // the rows that each byte matches
+	for i, b := range tail {
+		for _, choice := range a.code.choices[b] {
+			peq[choice] |= 1 << i
+		}
+	}
+	var buffer [32]int
+	furthest := slices.Grow(buffer[:0], 2*a.edits+3)[:2*a.edits+3]
+
+	pv, mv, score, lastRow := ^uint64(0), uint64(0), len(tail), uint(len(tail)-1)%64
+	judged, judgedEnd := -1, 0 // the last start to be aligned, and its best end
+	for at := from + max(len(p.Text)-len(tail)-a.edits, 0); at < len(text); at++ {
+		eq := peq[text[at]]
+		xv := eq | mv
+		xh := ((eq & pv) + pv) ^ pv | eq // the carry takes a match down a run of +1s
+		ph, mh := mv|^(xh|pv), pv&xh
+		score += int(ph>>lastRow&1) - int(mh>>lastRow&1)
+		ph, mh = ph<<1, mh<<1 // row 0 stays 0, since a match may start anywhere
+		pv, mv = mh|^(xv|ph), ph&xv
+		a.comparisons++
+		if score > a.edits {
+			continue
+		}
+		if err := a.charge(work); err != nil {
+			return dst, err
+		}
+		end := at + 1
+		length, distance, ok := a.best(furthest, end, true)
+		start := end - length
+		if !ok || start < from || start >= to {
+			continue
+		}
+		if start != judged {
+			bestLength, _, _ := a.best(furthest, start, false)
+			judged, judgedEnd = start, start+bestLength
+		}
+		if end == judgedEnd {
+			dst = append(dst, Place{start, length, distance})
+		}
+	}
+	return dst, a.charge(work)
+}
+
+// An aligner aligns a whole pattern with the text on one side of a position.
+type aligner struct {
+	pattern, text []byte
+	code          *code
+	plain         bool
+	edits         int
+	comparisons   int
+}
+
+func (a *aligner) charge(work *Work) error {
+	steps := a.comparisons / comparisonsPerStep
+	a.comparisons %= comparisonsPerStep
+	return work.Take(steps)
+}
+
+// best returns the best part of the text that starts at anchor, or ends there if
+// backward is set, provided that it is within the edits.
+//
+// It is the diagonal transition algorithm (Ukkonen, "Algorithms for approximate
+// string matching", 1985). On diagonal k an alignment has k more bytes of text
+// than of pattern. For each number of edits in turn, furthest holds how much of
+// the pattern the best alignment on each diagonal has.
+func (a *aligner) best(furthest []int, anchor int, backward bool) (length, distance int, ok bool) {
+	const unreached = math.MinInt / 2
+	available := len(a.text) - anchor
+	if backward {
+		available = anchor
+	}
+	centre := a.edits + 1
+	furthest[centre] = -1 // so that the first "substitution" reaches row 0
+	for d := 0; d <= a.edits; d++ {
+		if d > 0 {
+			furthest[centre+d], furthest[centre-d] = unreached, unreached
+		}
+		furthest[centre-d-1] = unreached
+		a.comparisons += 2*d + 1
+		above := unreached // diagonal k+1, with one edit less
+		for k := d; k >= -d; k-- {
+			substituted, inserted, deleted := furthest[centre+k]+1, furthest[centre+k-1], above+1
+			limit := min(len(a.pattern), available-k)
+			row := min(max(substituted, inserted, deleted), limit)
+			if row < max(0, -k) {
+				row = unreached
+			} else if backward {
+				row += a.commonSuffix(a.pattern[len(a.pattern)-limit:len(a.pattern)-row], a.text[anchor-limit-k:anchor-row-k])
+			} else {
+				row += a.commonPrefix(a.pattern[row:limit], a.text[anchor+row+k:anchor+limit+k])
+			}
+			if row == len(a.pattern) {
+				return row + k, d, true
+			}
+			above, furthest[centre+k] = furthest[centre+k], row
+		}
+	}
+	return 0, 0, false
+}
+
+// commonPrefix returns for how many bytes a text matches a pattern of its length.
+func (a *aligner) commonPrefix(pattern, text []byte) (n int) {
+	for ; a.plain && n+8 <= len(pattern); n += 8 {
+		a.comparisons++
+		if differ := word(pattern[n:]) ^ word(text[n:]); differ != 0 {
+			return n + bits.TrailingZeros64(differ)/8
+		}
+	}
+	for ; n < len(pattern) && a.code.matches[pattern[n]][text[n]]; n++ {
+		a.comparisons++
+	}
+	return n
+}
+
+// commonSuffix is commonPrefix from the other end.
+func (a *aligner) commonSuffix(pattern, text []byte) int {
+	left := len(pattern)
+	for ; a.plain && left >= 8; left -= 8 {
+		a.comparisons++
+		if differ := word(pattern[left-8:]) ^ word(text[left-8:]); differ != 0 {
+			return len(pattern) - left + bits.LeadingZeros64(differ)/8
+		}
+	}
+	for ; left > 0 && a.code.matches[pattern[left-1]][text[left-1]]; left-- {
+		a.comparisons++
+	}
+	return len(pattern) - left
+}
+
+// scanSitesByLetters finds the sites of any pattern, by running its automaton
+// back from every end.
+func (p *Pattern) scanSitesByLetters(dst []Place, text []byte, from, to int, work *Work) ([]Place, error) {
+	kept := keptAutomata.Get().(*keptAutomaton)
+	defer keptAutomata.Put(kept)
+	first := len(dst)
+	bestFrom := map[int]Place{}
+	for end := from + 1; end <= len(text); end++ {
+		a := kept.of(p, work)
+		best, state, verdict := Place{Distance: math.MaxInt}, a.start(), Grow
+		start := end
+		for start > 0 && verdict&Grow != 0 {
+			start--
+			state, verdict = a.Step(state, text[start])
+			if verdict&Report == 0 {
+				continue
+			}
+			// Each match is longer than the earlier ones with its start or its end.
+			match := Place{start, end - start, a.distance(state)}
+			if match.Distance <= best.Distance {
+				best = match
+			}
+			if rival, ok := bestFrom[start]; !ok || match.Distance <= rival.Distance {
+				bestFrom[start] = match
+			}
+		}
+		if best.Length > 0 && from <= best.Start && best.Start < to {
+			dst = append(dst, best)
+		}
+		if err := work.Take(end - start); err != nil {
+			return dst[:first], err
+		}
+	}
+	sites := slices.DeleteFunc(dst[first:], func(match Place) bool { return bestFrom[match.Start] != match })
+	slices.SortFunc(sites, func(a, b Place) int { return a.Start - b.Start })
+	return dst[:first+len(sites)], nil
+}
+
+// keptAutomata lets the many short scans of one search share their states.
+var keptAutomata = sync.Pool{New: func() any { return new(keptAutomaton) }}
+
+type keptAutomaton struct {
+	pattern Pattern
+	*subsets
+}
+
+// of returns the automaton of p, made anew if it is another's or has grown large.
+func (k *keptAutomaton) of(p *Pattern, work *Work) *subsets {
+	const mostStates = 1 << 16
+	same := bytes.Equal(k.pattern.Text, p.Text) && k.pattern.Edits == p.Edits && k.pattern.code() == p.code()
+	if !same || len(k.states) > mostStates {
+		k.pattern = *p
+		k.pattern.Text = bytes.Clone(p.Text)
+		letters := p.letters()
+		k.subsets = newSubsets(letters, slices.Repeat([]int32{int32(p.distance())}, len(letters)+1), true, work)
+	}
+	k.work = work
+	return k.subsets
+}
