@@ -33,3 +33,11 @@ for corpus in english dna sources-all sources go; do
 		mv "$corpus.partial" "$corpus"
 	fi
 done
+
+# The one corpus that is a directory: all of Linux, file by file.
+if [ ! -e tree ]; then
+	echo "making tree" >&2
+	unpack linux-source-6.1
+	tar -xJf "$packages/usr/src/linux-source-6.1.tar.xz" -C "$packages"
+	mv "$packages/linux-source-6.1" tree
+fi
