@@ -11,8 +11,10 @@ import (
 
 const (
 	// Exact patterns are so quick that only a large batch pays for a goroutine.
-	largeBatch, smallBatch = 4096, 64
-	batchBytes             = 1 << 20
+	// Reads and records need a medium one to keep the index's own batches full.
+	largeBatch, mediumBatch, smallBatch = 4096, 512, 64
+
+	batchBytes = 1 << 20
 )
 
 // batch is a run of patterns on its way from the input to the output.
@@ -95,7 +97,8 @@ func (b *batcher) launch() {
 func (b *batcher) retire() *batch {
 	oldest := b.running[0]
 	b.running = b.running[1:]
-	if b.err = cmp.Or(b.err, <-oldest.done); b.err == nil {
+	b.err = cmp.Or(b.err, <-oldest.done)
+	if b.err == nil {
 		b.err = b.emit(oldest)
 	}
 	return oldest
