@@ -1,212 +1,126 @@
 package sais
 
 import (
-	"bytes"
-	"cmp"
-	"encoding/binary"
-	"hash/maphash"
-	"math/bits"
 	"slices"
 
 	"github.com/ossa/ossa/internal/kernel"
 )
 
-// Real text has few distinct LMS substrings: one in a hundred, or far fewer. So
-// one pass in text order can look each up in a hash table, and only the distinct
-// ones need sorting. That saves three passes of cache misses over inducing.
+// Real text has few distinct LMS substrings: one in a hundred symbols, or far fewer.
+// So it is quicker to find the distinct ones first, and sort only those.
+//
+//  1. Each thread reads its part of the text in order, and numbers the substrings
+//     by first appearance in a dictionary (dictionary.go), which mostly stays in cache.
+//  2. It sorts its distinct substrings.
+//  3. A merge of the threads' lists gives each substring its name: its rank.
+//  4. Each thread replaces its numbers by names.
+//
+// A thread works in its own part of sa:
+//
+//	| hash table, then the sort's items, and names by number | free | numbers |
+
 const (
 	// textPerSubstring and maxSubstrings bound the distinct substrings, and with
 	// them the memory and the time of their sort. Past either, hashing gives up.
 	textPerSubstring = 48
 	maxSubstrings    = 1 << 22
-	// shortSubstring is the longest that its key spells out.
-	shortSubstring = 7
-	slotSize       = 3 // two halves of a key, and a number from 1
 )
 
-// A substring is one distinct LMS substring of one part of the text.
-type substring struct {
-	order         uint64 // its first bytes, as they sort
-	start, length int32
-	count         int32
-	number        int32 // by first appearance
+// A hashedPart is what one thread found.
+type hashedPart struct {
+	*dictionary
+	numbers []int32 // of each occurrence, in the order of the text
+	sorted  []item  // each distinct substring's head and number
+	names   []int32 // by number
 }
 
-// A dictionary numbers the LMS substrings of one part of the text.
-type dictionary struct {
-	text       []byte
-	seed       maphash.Seed
-	multiplier uint64
-	slots      []int32
-	substrings []substring
-	room       []int32 // filled from its end with the number of each occurrence
-	filled     int
-	full       bool
-}
-
-// nameByHashing is nameSubstrings for bytes. It reports false, leaving sa dirty,
+// nameByHashing is step 1 for a text of bytes and an sa of zeros. It reports false
 // if the text has too many distinct substrings.
-func nameByHashing(l *level[uint8]) (int, alphabet, bool) {
+func nameByHashing(l *level[uint8]) (reduction, bool) {
 	n := len(l.text)
-	parts := make([]dictionary, l.parts(n))
+	parts := make([]*hashedPart, l.parts(n))
 	l.eachPart(n, func(part, from, to int) {
-		// At most every other position is an LMS one; the table takes the rest.
-		own, limit := l.sa[from:to], min((to-from)/textPerSubstring, maxSubstrings/len(parts))
-		d := &parts[part]
-		*d = dictionary{
-			text: l.text, seed: maphash.MakeSeed(), substrings: make([]substring, 0, limit),
-			slots: own[:2*limit*slotSize], room: own[len(own)/2:], full: limit == 0,
-		}
-		d.multiplier = maphash.Bytes(d.seed, nil) | 1
-		end := firstLMS(l.text, to)
-		l.eachLMS(from, to, func(batch []int32) {
-			if len(batch) > 0 && !d.full {
-				d.add(batch, end)
-				end = batch[len(batch)-1]
-			}
-		})
-		slices.SortFunc(d.substrings, d.compare)
+		limit := min((to-from)/textPerSubstring, maxSubstrings/len(parts))
+		parts[part] = hashPart(l, from, to, limit)
 	})
-	if l.ctx.Err() != nil || slices.ContainsFunc(parts, func(d dictionary) bool { return d.full }) {
-		return 0, alphabet{}, false
+	if l.ctx.Err() != nil || slices.Contains(parts, nil) {
+		return reduction{}, false
 	}
 	starts := mergeNames(parts)
 	l.eachPart(n, func(part, _, _ int) {
-		d := &parts[part]
-		numbers := d.room[len(d.room)-d.filled:]
+		numbers, names := parts[part].numbers, parts[part].names
 		for i, number := range numbers {
-			numbers[i] = d.slots[number]
+			numbers[i] = names[number]
 		}
 	})
-	count := 0
-	for part, d := range slices.Backward(parts) {
-		count, l.found[part] = count+d.filled, d.filled
-		copy(l.sa[n-count:], d.room[len(d.room)-d.filled:])
+	r := reduction{byPart: make([]int, len(parts)), alphabet: alphabet{size: len(starts) - 1, starts: starts}}
+	for i, part := range slices.Backward(parts) {
+		r.byPart[i] = len(part.numbers)
+		r.length += len(part.numbers)
+		copy(l.sa[n-r.length:], part.numbers)
 	}
-	return count, alphabet{size: len(starts) - 1, starts: starts}, true
+	r.lms = r.length
+	return r, true
 }
 
-// add numbers the substrings at the descending positions of batch, the first of
-// which ends at end. It finds all their slots before it reads any.
-func (d *dictionary) add(batch []int32, end int32) {
-	var keys [lmsBatch / 2]uint64
-	var homes [lmsBatch / 2]int32
-	last := end
-	for i, p := range batch {
-		key := d.key(p, last)
-		home, _ := bits.Mul64((key^key>>29)*d.multiplier, uint64(len(d.slots)/slotSize))
-		keys[i], homes[i], last = key, int32(home)*slotSize, p
+// hashPart numbers and sorts the substrings that start in from..to. It returns nil
+// if more than limit are distinct.
+func hashPart(l *level[uint8], from, to, limit int) *hashedPart {
+	if limit == 0 {
+		return nil
 	}
-	kernel.GatherAround(d.slots, homes[:len(batch)], 0, slotSize-1)
-	room := d.room[:len(d.room)-d.filled]
-	for i, p := range batch {
-		number := d.find(keys[i], int(homes[i]), p, end)
-		if number < 0 {
-			d.full = true
+	// The table is at most half full. At most every other position is an LMS one, so
+	// the numbers never reach it.
+	table := l.sa[from:][:2*limit*slotEntries]
+	d := newDictionary(l.text, table, limit)
+	first, end, full := to, firstLMS(l.text, to), false
+	l.eachLMS(from, to, func(batch []int32) {
+		if len(batch) == 0 || full {
 			return
 		}
-		room[len(room)-1-i], end = number, p
+		first -= len(batch)
+		full = !d.number(l.sa[first:][:len(batch)], batch, end)
+		end = batch[len(batch)-1]
+	})
+	if full {
+		return nil
 	}
-	d.filled += len(batch)
-	numbers := room[len(room)-len(batch):]
-	kernel.Gather(d.substrings, numbers)
-	for _, number := range numbers {
-		d.substrings[number].count++
-	}
+	// A slot is as large as an item, so the table has room for them and a spare copy.
+	items := asItems(table)
+	sorted := items[limit:][:len(d.substrings)]
+	d.sort(sorted, items[:limit])
+	return &hashedPart{d, l.sa[first:to], sorted, table[:limit]}
 }
 
-// key returns a short substring's bytes and length, or else a hash with its
-// lowest byte zero. The last substring of the text counts as long.
-func (d *dictionary) key(p, end int32) uint64 {
-	length := uint(end - p + 1)
-	if length > shortSubstring || int(end) == len(d.text) {
-		return maphash.Bytes(d.seed, d.bytes(p, end-p+1)) << 8
-	}
-	return d.word(p)<<((64-8*length)%64) | uint64(length)
-}
-
-// find returns the number of the substring from p to end, which it adds if it
-// is new, or -1 if there is no room for it.
-func (d *dictionary) find(key uint64, at int, p, end int32) int32 {
-	for ; ; at += slotSize {
-		if at == len(d.slots) {
-			at = 0
-		}
-		slot := d.slots[at:][:slotSize]
-		if slot[0] == int32(key) && slot[1] == int32(key>>32) && slot[2] > 0 {
-			if byte(key) != 0 {
-				return slot[2] - 1
-			}
-			if known := &d.substrings[slot[2]-1]; known.length == end-p+1 &&
-				bytes.Equal(d.bytes(known.start, known.length), d.bytes(p, known.length)) {
-				return known.number
-			}
-		} else if slot[2] == 0 {
-			if len(d.substrings) == cap(d.substrings) {
-				return -1
-			}
-			added := substring{order: bits.ReverseBytes64(d.word(p)), start: p, length: end - p + 1, number: int32(len(d.substrings))}
-			if int(end) < len(d.text) {
-				added.order |= ^uint64(0) >> (8 * uint(min(added.length, 8)))
-			}
-			d.substrings = append(d.substrings, added)
-			slot[0], slot[1], slot[2] = int32(key), int32(key>>32), added.number+1
-			return added.number
-		}
-	}
-}
-
-// word returns the eight bytes at p, with zeros past the end of the text.
-func (d *dictionary) word(p int32) uint64 {
-	if int(p)+8 <= len(d.text) {
-		return binary.LittleEndian.Uint64(d.text[p:])
-	}
-	var padded [8]byte
-	copy(padded[:], d.text[p:])
-	return binary.LittleEndian.Uint64(padded[:])
-}
-
-// bytes returns a substring, less the imaginary symbol that ends the last one.
-func (d *dictionary) bytes(start, length int32) []byte {
-	return d.text[start:min(int(start+length), len(d.text))]
-}
-
-// compare orders substrings as their suffixes. Where one is a prefix of the
-// other it is the greater, for it ends in an S-type suffix where the other has
-// an L-type one; but the end of the text is below everything.
-func (d *dictionary) compare(a, b substring) int {
-	if a.order != b.order {
-		return cmp.Compare(a.order, b.order)
-	}
-	x, y := d.bytes(a.start, a.length), d.bytes(b.start, b.length)
-	shared := min(len(x), len(y))
-	return cmp.Or(
-		bytes.Compare(x[:shared], y[:shared]),
-		cmp.Compare(len(x)-int(a.length), len(y)-int(b.length)),
-		cmp.Compare(len(y), len(x)))
-}
-
-// mergeNames merges the parts' sorted substrings. It leaves in each part's
-// slots the name for each number, and returns where each name's bucket starts.
-func mergeNames(parts []dictionary) []int32 {
+// mergeNames merges the parts' sorted substrings, and fills in their names. It
+// returns where each name's bucket starts in the reduced text's suffix array.
+func mergeNames(parts []*hashedPart) []int32 {
 	starts := []int32{0}
 	var previous substring
 	for {
-		var least *dictionary
-		for i := range parts {
-			if d := &parts[i]; len(d.substrings) > 0 && (least == nil || d.compare(d.substrings[0], least.substrings[0]) < 0) {
-				least = d
+		var from *hashedPart
+		var least substring
+		for _, part := range parts {
+			if len(part.sorted) == 0 {
+				continue
+			}
+			first := part.substrings[part.sorted[0].value]
+			if from == nil || part.compare(first, least) < 0 {
+				from, least = part, first
 			}
 		}
-		if least == nil {
+		if from == nil {
 			return starts
 		}
-		next := least.substrings[0]
-		if len(starts) == 1 || least.compare(previous, next) != 0 {
+		if len(starts) == 1 || from.compare(previous, least) != 0 {
 			starts = append(starts, starts[len(starts)-1])
 		}
-		starts[len(starts)-1] += next.count
-		least.slots[next.number] = int32(len(starts) - 2)
-		previous, least.substrings = next, least.substrings[1:]
+		name := len(starts) - 2
+		starts[name+1] += least.count
+		from.names[from.sorted[0].value] = int32(name)
+		previous, from.sorted = least, from.sorted[1:]
+		if ahead := 8; ahead < len(from.sorted) {
+			kernel.Prefetch(&from.substrings[from.sorted[ahead].value])
+		}
 	}
 }

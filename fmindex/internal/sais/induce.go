@@ -7,85 +7,112 @@ import (
 	"github.com/ossa/ossa/internal/kernel"
 )
 
-// induce sorts all suffixes from the LMS ones, in two scans. The first goes up
-// and, for each suffix p that follows an L-type one, pushes p-1 to the front of
-// its bucket. The second goes down and pushes the S-type ones to the back.
+// induce sorts all suffixes from the LMS ones, in two scans of sa. The upward
+// scan meets each suffix p for which p-1 is L-type, and pushes p-1 to the head of
+// its bucket. The downward scan does the same for S-type ones, at the tails.
 //
-// An entry is positive if the current scan is to use it, and zero if it is empty
-// or the first suffix. A used entry becomes a Row, which is negative; or, unless
-// keep wants it, zero.
-func (l *level[T]) induce(keep keeper) {
-	text, next := l.text, l.alphabet.beginnings(l.next)
-	last := int32(len(text) - 1) // it precedes the imaginary symbol, which sorts first
-	l.sa[next[text[last]]] = last ^ (int32(text[max(last-1, 0)])-int32(text[last]))>>31
-	next[text[last]]++
-	l.scan(upward, next, func(rows, symbols, pushed []int32) uint64 { return readL(text, keep, rows, symbols, pushed) })
-	l.scan(downward, l.alphabet.ends(l.next), func(rows, symbols, pushed []int32) uint64 {
-		return readS(text, keep, rows, symbols, pushed)
+// No table of types is kept. Whoever pushes a suffix has read its first symbol,
+// and finds the symbol before it in the same cache line. The two tell which scan
+// is to use the suffix, and the entry's sign records it, as in Yuta Mori's sais-lite:
+//
+//	entry     in the upward scan                in the downward scan
+//	p > 0     use it, and make it a Row         use it, and make it a Row
+//	0         empty, or the first suffix        the first suffix: make it a Row
+//	negative  ^p: make it p, for the next scan  a Row already
+//
+// The Rows that the upward scan leaves behind are never met by it again. Those of
+// the LMS suffixes are overwritten, as the downward scan fills the tails anew.
+func (l *level[T]) induce(cursors []int32) {
+	if l.ctx.Err() != nil {
+		return
+	}
+	text, sampler := l.text, l.sampler
+	prefetch := func(entries []int32) { kernel.GatherAround(text, entries, -2, -1) }
+
+	// The imaginary last symbol sorts first, and pushes the suffix before it.
+	last, heads := int32(len(text)-1), l.alphabet.heads(cursors)
+	l.sa[heads[text[last]]] = entryOfL(last, int32(text[last]), int32(text[max(last-1, 0)]))
+	heads[text[last]]++
+
+	l.scan(&pipeline{
+		sa: l.sa, cursors: heads, way: upward, prefetch: prefetch,
+		read: func(entries, symbols, pushed []int32) uint64 {
+			return readUpward(text, sampler, entries, symbols, pushed)
+		},
+	})
+	l.scan(&pipeline{
+		sa: l.sa, cursors: l.alphabet.tails(cursors), way: downward, prefetch: prefetch,
+		read: func(entries, symbols, pushed []int32) uint64 {
+			return readDownward(text, sampler, entries, symbols, pushed)
+		},
 	})
 }
 
-// scan is a sweep that prefetches from this level's text.
-func (l *level[T]) scan(way direction, next []int32, read reader) {
-	prefetch := func(rows []int32) { kernel.GatherAround(l.text, rows, -2, -1) }
-	l.sweep(&pipeline{sa: l.sa, next: next, way: way, read: read, prefetch: prefetch})
-}
+// The readers' conditions are as good as random, so they choose by masks and not
+// by branches. Each first notes in a word which entries it uses, and then visits those.
 
-// readL is the reader of the upward scan. It complements a pushed suffix that
-// follows an S-type one, and restores it on meeting it, for the downward scan.
-// Whether an entry is used is hard to predict, so the readers first note which
-// are, without a branch, and then visit those.
-func readL[T symbol](text []T, keep keeper, rows, symbols, pushed []int32) (used uint64) {
-	for i := len(rows) - 1; i >= 0; i-- {
-		p := rows[i]
-		rows[i], used = p^p>>31, used<<1|uint64(uint32(-p)>>31)
+// allIfNegative returns all ones if x is negative, and otherwise zero.
+func allIfNegative(x int32) int32 { return x >> 31 }
+
+// choose returns a where mask is all ones, and b where it is zero.
+func choose(mask, a, b int32) int32 { return b ^ (a^b)&mask }
+
+// entryOfL returns the entry for an L-type suffix p that starts with c. If the
+// symbol before is less, p-1 is S-type, and the entry is complemented.
+func entryOfL(p, c, before int32) int32 { return p ^ allIfNegative(before-c) }
+
+// readUpward is the reader of the upward scan.
+func readUpward[T symbol](text []T, s sampler, entries, symbols, pushed []int32) (used uint64) {
+	for i := len(entries) - 1; i >= 0; i-- {
+		entry := entries[i]
+		entries[i] = entry ^ allIfNegative(entry)
+		used = 2*used + uint64(oneIf(entry > 0))
 	}
-	symbols, pushed = symbols[:len(rows)], pushed[:len(rows)]
-	for pending := used; pending != 0; pending &= pending - 1 {
+	symbols, pushed = symbols[:len(entries)], pushed[:len(entries)]
+	for pending := used; pending != 0; pending = withoutLowest(pending) {
 		i := bits.TrailingZeros64(pending)
-		p := rows[i]
+		p := entries[i]
+		// The first suffix has no symbol before it. Its own stands in, and gives entry 0.
 		c, before := int32(text[p-1]), int32(text[max(p-2, 0)])
-		rows[i], symbols[i], pushed[i] = keep.row(p, c)&keep.used, c, (p-1)^(before-c)>>31
+		entries[i], symbols[i], pushed[i] = s.row(p, c), c, entryOfL(p-1, c, before)
 	}
 	return used
 }
 
-// readS is the reader of the downward scan. A pushed suffix that follows an
-// L-type one has nothing left to induce, so it becomes a Row at once.
-func readS[T symbol](text []T, keep keeper, rows, symbols, pushed []int32) (used uint64) {
-	first := keep.row(0, 0) & keep.used
-	for i := len(rows) - 1; i >= 0; i-- {
-		p := rows[i]
-		rows[i], used = p|first&^((p|-p)>>31), used<<1|uint64(uint32(-p)>>31)
+// readDownward is the reader of the downward scan.
+func readDownward[T symbol](text []T, s sampler, entries, symbols, pushed []int32) (used uint64) {
+	for i := len(entries) - 1; i >= 0; i-- {
+		entry := entries[i]
+		if entry == 0 {
+			entries[i] = s.row(0, 0)
+		}
+		used = 2*used + uint64(oneIf(entry > 0))
 	}
-	symbols, pushed = symbols[:len(rows)], pushed[:len(rows)]
-	for pending := used; pending != 0; pending &= pending - 1 {
+	symbols, pushed = symbols[:len(entries)], pushed[:len(entries)]
+	for pending := used; pending != 0; pending = withoutLowest(pending) {
 		i := bits.TrailingZeros64(pending)
-		p := rows[i]
+		p := entries[i]
 		c, before := int32(text[p-1]), int32(text[max(p-2, 0)])
-		rows[i], symbols[i] = keep.row(p, c)&keep.used, c
-		p--
-		pushed[i] = p ^ (p^keep.row(p, before))&((c-before)>>31)
+		entries[i], symbols[i] = s.row(p, c), c
+		// If the symbol before is greater, p-1 is an LMS suffix. It has nothing left
+		// to push, so it becomes a Row at once.
+		pushed[i] = choose(allIfNegative(c-before), s.row(p-1, before), p-1)
 	}
 	return used
 }
 
-// A keeper makes rows. It tests divisibility by one multiplication (Lemire,
-// Kaser and Kurz, "Faster Remainder by Direct Computation", 2019).
-type keeper struct {
-	inverse uint64
-	used    int32 // a mask for the rows of used entries
-}
+// A sampler makes Rows. It tests whether the rate divides a position without a
+// division: just then, the position times ⌈2^64 / rate⌉ wraps to less than that
+// factor (Lemire, Kaser and Kurz, "Faster Remainder by Direct Computation", 2019).
+type sampler struct{ factor uint64 }
 
-func keepEvery(rate int) keeper { return keeper{math.MaxUint64/uint64(rate) + 1, -1} }
-
-// keepLMS leaves only the LMS suffixes: the downward scan never uses those.
-var keepLMS = keeper{inverse: keepEvery(1).inverse}
+func newSampler(rate int) sampler { return sampler{math.MaxUint64/uint64(rate) + 1} }
 
 // row returns the Row of the suffix at p.
-func (k keeper) row(p, before int32) int32 {
-	if uint64(p)*k.inverse <= k.inverse-1 {
-		before = p + firstPosition
+func (s sampler) row(p, before int32) int32 {
+	value := before
+	if uint64(p)*s.factor <= s.factor-1 { // at rate 1 the factor itself wraps, to 0
+		value = p + firstPosition
 	}
-	return ^before
+	return ^value
 }
