@@ -9,9 +9,14 @@ import (
 	"github.com/ossa/ossa/internal/mem"
 )
 
-// MaxSize is the most that one Index holds: the bytes of its documents, plus
-// one for each document. Package corpus spreads more over several.
-const MaxSize = 1<<31 - 1<<12
+// Sizes count the bytes of the documents, plus one for each document.
+const (
+	// MaxSize is the most that one build sorts.
+	MaxSize = 1<<31 - 1<<12
+	// MaxMergedSize is the most that one Index holds, by merging. Package corpus
+	// spreads more over several.
+	MaxMergedSize = 1<<40 - 1<<20
+)
 
 // Build indexes docs, which it neither changes nor keeps. It takes linear time
 // whatever the text, and the memory that [Options.BuildMemory] states.

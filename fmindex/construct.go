@@ -2,14 +2,11 @@ package fmindex
 
 import (
 	"context"
-	"encoding/binary"
-	"slices"
 	"sync"
 
 	"github.com/ossa/ossa/fmindex/internal/sais"
-	"github.com/ossa/ossa/internal/chunk"
 	"github.com/ossa/ossa/internal/mem"
-	"github.com/ossa/ossa/internal/succinct/eliasfano"
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // sortingShare is about how much of a build's time the suffix sort takes.
@@ -19,31 +16,37 @@ const sortingShare = 0.85
 // in which they run.
 type construction struct {
 	opts     *Options
-	summary  summary
+	writer   *writer
 	alphabet *alphabet
 	// skipped is how many symbols the sorted text does without: the end of the
 	// text, and the separator if there is none. 256 bytes then still fit a byte.
 	skipped uint16
-
-	blocks, samples [][]byte // chunks
-	inverse         []uint32
-
-	mutex   sync.Mutex // for progress
-	encoded int        // blocks
 }
 
-func construct(ctx context.Context, b *Builder) (*Index, error) {
+func construct(ctx context.Context, b *Builder) (x *Index, err error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	text := b.text.Bytes()[:max(b.Size()-1, 0)]
 	c := &construction{opts: &b.opts}
-	c.summarize(text, b.documents)
-	documents := make([]uint64, eliasfano.Words(len(text)+1, b.documents))
-	eliasfano.EncodeSeq(documents, len(text)+1, b.documents, b.starts)
-	newlines := countNewlines(text)
-
-	var err error
+	var file memoryDestination
+	defer func() { _ = file.Close() }()
+	// Room costs nothing until it is written, and spares a copy as the file grows.
+	if err := file.Grow(2 * len(text)); err != nil {
+		return nil, err
+	}
+	c.writer, err = newWriter(&file, c.opts, b.documents, c.countBytes(text, b.documents))
+	if err != nil {
+		return nil, err
+	}
+	defer c.writer.close()
+	if err := c.writeText(ctx, b, text); err != nil {
+		return nil, err
+	}
+	c.alphabet, c.skipped = c.writer.alphabet, separatorSymbol
+	if b.documents <= 1 {
+		c.skipped = firstByteSymbol
+	}
 	if c.alphabet.size()-int(c.skipped) <= 256 {
 		err = c.transformBytes(ctx, b, text)
 	} else {
@@ -52,31 +55,47 @@ func construct(ctx context.Context, b *Builder) (*Index, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.assemble(mem.Bytes(documents), newlines)
+	if _, err := c.writer.finish(ctx); err != nil {
+		return nil, err
+	}
+	c.report(1)
+	return file.load()
 }
 
-func (c *construction) summarize(text []byte, documents int) {
-	s := &c.summary
-	s.Style, s.SampleRate, s.Documents = c.opts.style(), uint32(c.opts.sampleRate()), uint32(documents)
-	s.TextChecksum = chunk.Checksum(0, text)
+func (c *construction) countBytes(text []byte, documents int) (counts [256]int) {
+	var mutex sync.Mutex
 	c.inParts(len(text), func(from, to int) {
 		// Neighbours are often equal, so four tables let their increments overlap.
 		var tallies [4][256]uint32
 		for i, b := range text[from:to] {
 			tallies[i%4][b]++
 		}
-		c.mutex.Lock()
-		defer c.mutex.Unlock()
-		for b := range s.Counts {
-			s.Counts[b] += tallies[0][b] + tallies[1][b] + tallies[2][b] + tallies[3][b]
+		mutex.Lock()
+		defer mutex.Unlock()
+		for b := range counts {
+			counts[b] += int(tallies[0][b] + tallies[1][b] + tallies[2][b] + tallies[3][b])
 		}
 	})
-	s.Counts[0] -= uint32(s.separators())
-	s.choosePrefixes()
-	c.alphabet, c.skipped = s.alphabet(), separatorSymbol
-	if s.separators() == 0 {
-		c.skipped = firstByteSymbol
+	counts[0] -= max(documents-1, 0) // the separators
+	return counts
+}
+
+func (c *construction) writeText(ctx context.Context, b *Builder, text []byte) error {
+	w := c.writer.text
+	writeUpTo := func(end int) {
+		const betweenLooks = 1 << 20 // at the context
+		for w.position < end && ctx.Err() == nil {
+			w.write(text[w.position:min(end, w.position+betweenLooks)])
+		}
 	}
+	for start := range b.starts {
+		if start > 0 && ctx.Err() == nil {
+			writeUpTo(start - 1)
+			w.separate()
+		}
+	}
+	writeUpTo(len(text))
+	return ctx.Err()
 }
 
 // transformBytes turns the text into symbols in place, and transforms it.
@@ -129,10 +148,7 @@ func transform[T uint8 | uint16](ctx context.Context, c *construction, text []T)
 		return err
 	}
 	defer func() { _ = region.Close() }()
-	var counts []int
-	for symbol := int(c.skipped); symbol < c.alphabet.size(); symbol++ {
-		counts = append(counts, c.alphabet.first[symbol+1]-c.alphabet.first[symbol])
-	}
+	counts := c.alphabet.counts()[c.skipped:]
 	opts := sais.Options{Rate: c.opts.sampleRate(), Threads: c.opts.threads()}
 	if opts.Rate == 0 {
 		opts.Rate = MaxSize
@@ -144,30 +160,19 @@ func transform[T uint8 | uint16](ctx context.Context, c *construction, text []T)
 	if err := sais.Sort(ctx, text, counts, mem.As[sais.Row](region.Bytes())[1:], opts); err != nil {
 		return err
 	}
-	return encodeRows(ctx, c, text, region)
+	newSource := func() rowSource {
+		return (&sortedRows[T]{text: text, skipped: c.skipped, rate: opts.Rate, region: region}).fill
+	}
+	blocks := blocked.Blocks(len(text) + 1)
+	return c.writer.writeRows(ctx, newSource, func(written int) {
+		c.report(sortingShare + (1-sortingShare)*float64(written)/float64(blocks+1))
+	})
 }
 
-// assemble joins the chunks. The prefix table comes last, from searching them.
-func (c *construction) assemble(documents []byte, newlines []uint32) (*Index, error) {
-	s := &c.summary
-	header, err := binary.Append(nil, binary.LittleEndian, s)
-	if err != nil {
-		return nil, err
-	}
-	chunks := slices.Concat([][]byte{header, documents, make([]byte, s.prefixBytes())}, c.blocks)
-	if s.SampleRate > 0 {
-		chunks = slices.Concat(chunks, c.samples, s.inverseShape().encode(c.inverse), s.newlinesShape().encode(newlines))
-	}
-	x := newIndex(chunk.Assemble(chunks), s)
-	prefixes, err := x.prefixes.compute(x.bwt, x.alphabet)
-	if err != nil {
-		return nil, err
-	}
-	x.file.Replace(prefixesChunk, mem.Bytes(prefixes))
+func (c *construction) report(fraction float64) {
 	if c.opts.Progress != nil {
-		c.opts.Progress(1)
+		c.opts.Progress(fraction)
 	}
-	return x, nil
 }
 
 // inParts divides 0..n among the threads, and waits for them.

@@ -29,7 +29,7 @@ func (x *Index) enterSearch() error {
 	if err := x.enter(); err != nil {
 		return err
 	}
-	return x.prefixes.ensure(x.file)
+	return nil
 }
 
 // backwardSearch narrows rows lo..hi by the pattern's bytes, last to first.

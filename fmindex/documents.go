@@ -4,10 +4,6 @@ import (
 	"fmt"
 	"io"
 	"runtime/debug"
-
-	"github.com/ossa/ossa/internal/chunk"
-	"github.com/ossa/ossa/internal/mem"
-	"github.com/ossa/ossa/internal/succinct/eliasfano"
 )
 
 // Document returns a reader of document i, which decodes it from the index.
@@ -18,7 +14,7 @@ import (
 func (x *Index) Document(i int) *io.SectionReader {
 	start, end, err := x.documentBounds(i)
 	if err != nil {
-		return io.NewSectionReader(failedReader{err}, 0, MaxSize)
+		return io.NewSectionReader(failedReader{err}, 0, MaxMergedSize)
 	}
 	return io.NewSectionReader(textReader{x}, int64(start), int64(end-start))
 }
@@ -33,41 +29,50 @@ type failedReader struct{ err error }
 
 func (r failedReader) ReadAt([]byte, int64) (int, error) { return 0, r.err }
 
+// A textReader reads the whole text. Its SectionReader keeps reads in range.
+type textReader struct{ index *Index }
+
+func (r textReader) ReadAt(p []byte, offset int64) (int, error) {
+	if err := r.index.readText(p, int(offset)); err != nil {
+		return 0, err
+	}
+	return len(p), nil
+}
+
 // documentBounds returns where document i lies in the text.
 func (x *Index) documentBounds(i int) (start, end int, err error) {
-	if i < 0 || i >= x.NumDocuments() {
-		panic(fmt.Sprintf("fmindex: document %d out of range with %d documents", i, x.NumDocuments()))
-	}
+	x.mustHaveDocument(i)
 	defer x.leave(&err, debug.SetPanicOnFault(true))
 	if err := x.enter(); err != nil {
 		return 0, 0, err
 	}
-	starts, err := x.documentStarts()
-	if err != nil {
-		return 0, 0, err
-	}
-	if i+1 == starts.Count() {
-		return starts.Select(i), x.length, nil
-	}
-	return starts.Select(i), starts.Select(i+1) - 1, nil
+	start, next, err := x.starts.Span(i)
+	return start, max(next-1, 0), err
 }
 
-func (x *Index) documentStarts() (*eliasfano.Set, error) {
-	if starts := x.documents.Load(); starts != nil {
-		return starts, nil
+func (x *Index) mustHaveDocument(i int) {
+	if i < 0 || i >= x.NumDocuments() {
+		panic(fmt.Sprintf("fmindex: document %d out of range with %d documents", i, x.NumDocuments()))
 	}
-	return x.checkDocuments()
 }
 
-func (x *Index) checkDocuments() (*eliasfano.Set, error) {
-	data, _, err := x.file.Chunk(documentsChunk)
-	if err != nil {
-		return nil, err
+// offsetBounds is documentBounds for a query about an offset.
+func (x *Index) offsetBounds(doc, offset int) (start, end int, err error) {
+	start, end, err = x.documentBounds(doc)
+	if err == nil && (offset < 0 || offset > end-start) {
+		panic(fmt.Sprintf("fmindex: offset %d out of range with length %d", offset, end-start))
 	}
-	starts := eliasfano.View(mem.Words(data), x.length+1, x.NumDocuments())
-	if starts.Validate() != nil || starts.Count() > 0 && starts.Select(0) != 0 {
-		return nil, chunk.Damaged("its document boundaries are malformed")
+	return start, end, err
+}
+
+// findDocuments turns positions in the whole text into documents and offsets.
+func (x *Index) findDocuments(hits []Hit) error {
+	for i := 0; i < len(hits) && x.NumDocuments() > 1; i++ {
+		doc, start, err := x.starts.Floor(hits[i].Offset)
+		if err != nil {
+			return err
+		}
+		hits[i] = Hit{doc, hits[i].Offset - start}
 	}
-	x.documents.Store(&starts)
-	return &starts, nil
+	return nil
 }

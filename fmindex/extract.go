@@ -2,7 +2,20 @@ package fmindex
 
 import (
 	"runtime/debug"
+	"slices"
+	"sync"
+
+	"github.com/ossa/ossa/fmindex/internal/frames"
 )
+
+// A textSource gives back the text, with a zero byte for each separator. It is a
+// *frames.Text under the Search preset, and otherwise a selfIndex.
+type textSource interface {
+	// Stretch returns the length of text that is decoded as one.
+	Stretch() int
+	// Read fills each part, which must lie in the text.
+	Read(parts []frames.Part) error
+}
 
 // An Excerpt is a part of a document: len(Text) bytes from Offset on.
 type Excerpt struct {
@@ -11,37 +24,59 @@ type Excerpt struct {
 }
 
 // ExtractAll fills the Text of each excerpt. One that runs past the end of its
-// document is shortened. It panics if a Doc is out of range or an Offset negative.
-func (x *Index) ExtractAll(excerpts []Excerpt) error {
+// document is shortened. For short excerpts it is several times as fast as reading
+// each, and under [Search] fastest if they are in order. It panics if a Doc is out
+// of range or an Offset negative.
+func (x *Index) ExtractAll(excerpts []Excerpt) (err error) {
+	defer x.leave(&err, debug.SetPanicOnFault(true))
+	if len(excerpts) == 0 {
+		return nil
+	}
+	if err := x.enterSampled(); err != nil {
+		return err
+	}
+	batch := textBatches.Get().(*textBatch)
+	defer batch.release()
+	doc, start, next := -1, 0, 0
 	for i := range excerpts {
 		e := &excerpts[i]
-		start, end, err := x.documentBounds(e.Doc)
-		if err != nil {
-			return err
-		}
+		x.mustHaveDocument(e.Doc)
 		if e.Offset < 0 {
 			panic("fmindex: ExtractAll was given a negative offset")
 		}
-		e.Text = e.Text[:max(min(len(e.Text), end-start-e.Offset), 0)]
-		if err := (textReader{x}).read(e.Text, start+e.Offset); err != nil {
-			return err
+		if e.Doc != doc {
+			doc = e.Doc
+			start, next, err = x.starts.Span(doc)
+			if err != nil {
+				return err
+			}
+		}
+		e.Text = e.Text[:max(min(len(e.Text), next-1-start-e.Offset), 0)]
+		if len(e.Text) > 0 {
+			batch.parts = append(batch.parts, frames.Part{Start: start + e.Offset, Text: e.Text})
 		}
 	}
-	return nil
+	return x.text.Read(batch.parts)
 }
 
-// A textReader reads the whole text, with separators as zero bytes. Its
-// SectionReader keeps reads in range.
-type textReader struct{ *Index }
-
-func (x textReader) ReadAt(p []byte, offset int64) (int, error) {
-	if err := x.read(p, int(offset)); err != nil {
-		return 0, err
+// Stretch returns the part of a document around an offset that is decoded as one:
+// reading any of it costs about as much as reading it all. At its start,
+// [Index.Newlines] decodes nothing, unless the index has format version 1. It
+// panics if doc or offset is out of range.
+func (x *Index) Stretch(doc, offset int) (from, to int, err error) {
+	start, end, err := x.offsetBounds(doc, offset)
+	if err != nil {
+		return 0, 0, err
 	}
-	return len(p), nil
+	if x.text == nil {
+		return 0, 0, x.named(ErrCountOnly)
+	}
+	from = offset - (start+offset)%x.text.Stretch()
+	return max(from, 0), min(from+x.text.Stretch(), end-start), nil
 }
 
-func (x textReader) read(p []byte, start int) (err error) {
+// readText is the query that fills p with the whole text from a position on.
+func (x *Index) readText(p []byte, start int) (err error) {
 	defer x.leave(&err, debug.SetPanicOnFault(true))
 	if err := x.enterSampled(); err != nil {
 		return err
@@ -49,71 +84,31 @@ func (x textReader) read(p []byte, start int) (err error) {
 	return x.extract(p, start)
 }
 
-// extract fills p with the text at start. The text is decoded backwards from
-// each inverse sample to the one before, and all those walks go in step.
 func (x *Index) extract(p []byte, start int) error {
-	spacing := 2 * int(x.summary.SampleRate)
-	for len(p) > 0 {
-		n := min(len(p), batchSize*spacing-start%spacing)
-		if err := x.extractBatch(p[:n], start, spacing); err != nil {
-			return err
-		}
-		p, start = p[n:], start+n
-	}
-	return nil
+	batch := textBatches.Get().(*textBatch)
+	defer batch.release()
+	batch.parts = append(batch.parts, frames.Part{Start: start, Text: p})
+	return x.text.Read(batch.parts)
 }
 
-func (x *Index) extractBatch(p []byte, start, spacing int) error {
-	var (
-		rows    [batchSize]int
-		symbols [batchSize]uint16
-	)
-	first := start / spacing
-	walks := (start+len(p)-1)/spacing - first + 1
-	for i := range walks {
-		row, err := x.inverseRow(first + i + 1)
-		if err != nil {
-			return err
-		}
-		rows[i] = row
-	}
-	// Walk i decodes the byte at (first+i)*spacing + place, as place falls. The
-	// first walk may stop early. The last starts late if the text ends in it.
-	lastStarts := x.length - (first+walks-1)*spacing
-	for place := spacing - 1; place >= 0; place-- {
-		from, to := 0, walks
-		if place < start%spacing {
-			from++
-		}
-		if place >= lastStarts {
-			to--
-		}
-		if from >= to {
-			continue
-		}
-		if err := x.bwt.AccessAll(rows[from:to], symbols[from:]); err != nil {
-			return err
-		}
-		at, byteOf := (first+from)*spacing+place-start, &x.alphabet.byteOf
-		for _, symbol := range symbols[from:to] {
-			if at < len(p) {
-				p[at] = byteOf[symbol%512]
-			}
-			at += spacing
-		}
-	}
-	return nil
+// A textBatch is a query's memory. Whatever is passed to an interface lives on the
+// heap, so it is pooled.
+type textBatch struct {
+	parts  []frames.Part
+	buffer []byte
 }
 
-// inverseRow returns the row of inverse sample i. Past the last one it returns
-// that of the empty suffix, at the end of the text.
-func (x *Index) inverseRow(i int) (int, error) {
-	if i >= x.inverse.length {
-		return 0, nil
-	}
-	high, err := x.inverse.get(i)
-	if err != nil {
-		return 0, err
-	}
-	return x.samples.find(2*i, high<<x.summary.inverseShift())
+var textBatches = sync.Pool{New: func() any { return new(textBatch) }}
+
+// read returns the text from..to, which is valid until the batch is released.
+func (b *textBatch) read(text textSource, from, to int) ([]byte, error) {
+	b.buffer = slices.Grow(b.buffer[:0], to-from)[:to-from]
+	b.parts = append(b.parts[:0], frames.Part{Start: from, Text: b.buffer})
+	return b.buffer, text.Read(b.parts)
+}
+
+func (b *textBatch) release() {
+	clear(b.parts)
+	b.parts = b.parts[:0]
+	textBatches.Put(b)
 }

@@ -5,11 +5,15 @@ import (
 	"fmt"
 	"io"
 	"runtime/debug"
+	"sync"
 	"sync/atomic"
 
+	"github.com/ossa/ossa/fmindex/internal/frames"
+	"github.com/ossa/ossa/fmindex/internal/newlines"
+	"github.com/ossa/ossa/fmindex/internal/paged"
+	"github.com/ossa/ossa/fmindex/internal/samples"
 	"github.com/ossa/ossa/internal/chunk"
 	"github.com/ossa/ossa/internal/mem"
-	"github.com/ossa/ossa/internal/succinct/eliasfano"
 	"github.com/ossa/ossa/wavelet/blocked"
 )
 
@@ -18,20 +22,32 @@ import (
 //
 // Any number of goroutines may query an Index at once.
 type Index struct {
+	*shard
+}
+
+// A shard is an open file, which the views of an index share.
+type shard struct {
 	summary  summary
 	length   int // summary.length()
+	layout   layout
 	alphabet *alphabet
 	file     *chunk.File
 	region   *mem.Region // nil unless the file is mapped
 	path     string
 	closed   atomic.Bool
 
-	bwt       *blocked.Tree
-	prefixes  prefixTable
-	documents atomic.Pointer[eliasfano.Set] // where each starts; nil until checked
-	samples   samples
-	inverse   pagedArray
-	newlines  pagedArray
+	adviceMutex sync.Mutex
+	scans       int // that want read-ahead
+
+	bwt      *blocked.Tree
+	prefixes prefixTable
+	starts   paged.Set // of the documents
+
+	// An index that only counts has none of these.
+	samples    *samples.Samples
+	text       textSource
+	newlines   *newlines.Counts
+	firstLines paged.Set
 }
 
 // Open maps a file that [Index.WriteTo] wrote. It reads only the header: the
@@ -44,6 +60,7 @@ func Open(path string) (*Index, error) {
 	if err != nil {
 		return nil, err
 	}
+	region.Advise(mem.Random)
 	x, err := loadMapped(region.Bytes())
 	if err != nil {
 		_ = region.Close()
@@ -75,22 +92,37 @@ func Load(data []byte) (*Index, error) {
 }
 
 func newIndex(file *chunk.File, s *summary) *Index {
-	x := &Index{summary: *s, length: s.length(), alphabet: s.alphabet(), file: file}
-	x.bwt = blocked.Open(file.Run(firstBlockChunk), s.Style, x.alphabet.counts())
-	x.prefixes.init(s)
-	if at := s.sections(); s.SampleRate > 0 {
-		x.samples = newSamples(file, at.samples, s)
-		x.inverse = newPagedArray(file, at.inverse, s.inverseShape())
-		x.newlines = newPagedArray(file, at.newlines, s.newlinesShape())
+	x := &shard{summary: *s, length: s.length(), layout: s.layout(), alphabet: s.alphabet(), file: file}
+	chunks := func(s section) paged.Range { return x.layout.in(file, s) }
+	x.bwt = blocked.Open(file.Run(x.layout[treesSection]), s.Style, x.alphabet.counts())
+	x.prefixes.init(s, chunks(prefixesSection))
+	x.starts = paged.NewSet(chunks(startsSection), s.startsShape())
+	if s.SampleRate > 0 {
+		x.samples = samples.Open(s.samplesShape(), chunks(sampledRowsSection), chunks(numbersSection), chunks(inverseSection))
+		x.newlines = newlines.Open(chunks(newlinesSection), s.newlinesShape())
+		x.firstLines = paged.NewSet(chunks(firstLinesSection), s.firstLinesShape())
+		x.text = selfIndex{x}
 	}
-	return x
+	if s.Frames {
+		x.text = frames.Open(chunks(framesSection), x.length)
+	}
+	return &Index{shard: x}
+}
+
+// Options returns the preset, layout and sample rate that the index was built with.
+func (x *Index) Options() Options {
+	style := styles[x.summary.Style]
+	if x.summary.Frames {
+		style.Preset = Search
+	}
+	return Options{Preset: style.Preset, Layout: style.Layout, SampleRate: new(x.summary.SampleRate)}
 }
 
 // Len returns the total length of the documents.
 func (x *Index) Len() int { return x.length - x.summary.separators() }
 
 // NumDocuments returns the number of documents.
-func (x *Index) NumDocuments() int { return int(x.summary.Documents) }
+func (x *Index) NumDocuments() int { return x.summary.Documents }
 
 // SizeBytes returns the size of the index, which is that of its file.
 func (x *Index) SizeBytes() int { return len(x.file.Bytes()) }
@@ -101,12 +133,68 @@ func (x *Index) Checksum() uint32 { return x.file.Checksum() }
 // WriteTo writes the index as a file for [Open]. The same documents and options
 // give the same bytes.
 func (x *Index) WriteTo(w io.Writer) (written int64, err error) {
+	n, writeErr, err := x.write(w)
+	if err == nil && writeErr != nil {
+		err = fmt.Errorf("writing the index: %w", writeErr)
+	}
+	return int64(n), err
+}
+
+// write keeps the error of w apart from one of the index's own file.
+func (x *Index) write(w io.Writer) (n int, writeErr, err error) {
 	defer x.leave(&err, debug.SetPanicOnFault(true))
 	if err := x.enter(); err != nil {
-		return 0, err
+		return 0, nil, err
 	}
-	n, err := w.Write(x.file.Bytes())
-	return int64(n), err
+	defer x.ReadAhead()()
+	n, writeErr = w.Write(x.file.Bytes())
+	return n, writeErr, nil
+}
+
+// ReadAhead has the system read the index's file in long runs, until done is called:
+//
+//	defer x.ReadAhead()()
+//
+// That suits work that will touch most of the index, such as a scan of all its text.
+// Otherwise a query reads from disk only the pages that it uses. Calls may overlap,
+// and no result changes.
+func (x *Index) ReadAhead() (done func()) { return x.readAhead() }
+
+func (x *shard) readAhead() (done func()) {
+	if x.region == nil {
+		return func() {}
+	}
+	x.countScans(1)
+	return sync.OnceFunc(func() { x.countScans(-1) })
+}
+
+func (x *shard) countScans(change int) {
+	x.adviceMutex.Lock()
+	defer x.adviceMutex.Unlock()
+	if x.scans == 0 {
+		x.region.Advise(mem.Sequential)
+	}
+	x.scans += change
+	if x.scans == 0 {
+		x.region.Advise(mem.Random)
+	}
+}
+
+// release takes the file's pages out of the process's resident memory. They stay
+// in the system's cache, and come back when they are touched.
+func (x *shard) release() {
+	if x.region != nil {
+		x.region.Release(0, len(x.region.Bytes()))
+	}
+}
+
+// treeBytes returns the size of the trees. It reads only the directory.
+func (x *shard) treeBytes() (size int) {
+	for i := x.layout[treesSection]; i < x.layout[treesSection+1]; i++ {
+		record, _, _ := x.file.Unchecked(i) // a damaged entry is reported when its block is used
+		size += len(record)
+	}
+	return size
 }
 
 // Close unmaps the index's file. No query may be running; later ones return
@@ -145,9 +233,15 @@ func (x *Index) leave(err *error, panicOnFault bool) {
 	if cause != nil {
 		panic(cause)
 	}
-	if *err != nil && x.path != "" {
-		*err = fmt.Errorf("%s: %w", x.path, *err)
+	*err = x.named(*err)
+}
+
+// named adds the path of a mapped file to an error.
+func (x *Index) named(err error) error {
+	if err == nil || x.path == "" {
+		return err
 	}
+	return fmt.Errorf("%s: %w", x.path, err)
 }
 
 // changed reports whether the file has lost its end. Faults must be panics.

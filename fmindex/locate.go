@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"runtime/debug"
 	"slices"
-
-	"github.com/ossa/ossa/internal/chunk"
 )
 
 // A Hit is where a pattern occurs: a document's number and a byte offset in it.
@@ -20,44 +18,50 @@ func (x *Index) Locate(pattern []byte, limit int) (hits []Hit, err error) {
 	if err := x.enterSampled(); err != nil || len(pattern) == 0 {
 		return nil, err
 	}
-	if err := x.prefixes.ensure(x.file); err != nil {
-		return nil, err
-	}
-	var buffer [maxTrail]int
-	trail, count, err := x.searchWithTrail(pattern, buffer[:0])
+	var buffer [maxEarlier]int
+	earlier, lo, hi, err := x.searchToLocate(pattern, buffer[:0])
+	count := hi - lo
 	if limit >= 0 {
 		count = min(count, limit)
 	}
 	if err != nil || count == 0 {
 		return nil, err
 	}
-	if hits, err = x.locate(make([]Hit, 0, min(count, trustedHits)), count, trail); err != nil {
+	l := locator{Index: x}
+	hits, err = l.add(make([]Hit, 0, min(count, trustedHits)), lo, count, earlier)
+	if err == nil {
+		err = l.finish(hits, 0)
+	}
+	if err != nil {
 		return nil, err
 	}
-	slices.SortFunc(hits, func(a, b Hit) int { return cmp.Compare(a.Doc<<32|a.Offset, b.Doc<<32|b.Offset) })
+	slices.SortFunc(hits, func(a, b Hit) int { return cmp.Compare(a.Offset, b.Offset) })
+	if err := x.findDocuments(hits); err != nil {
+		return nil, err
+	}
 	return hits, nil
 }
 
-// A trail holds the first row of each of a search's last steps, as long as they
-// lost no occurrence. Those steps walked over the same stretch of text as locating
-// does, so a sample among their rows places an occurrence with no further step.
-type trail []int
+// maxEarlier is the most steps of a search that help to locate.
+const maxEarlier = 31
 
-const maxTrail = 32
-
-// searchWithTrail returns the trail of a search, built in t, and its count.
-func (x *Index) searchWithTrail(pattern []byte, t trail) (_ trail, count int, err error) {
+// searchToLocate is a backward search that appends to earlier the first row before
+// each of its last steps, as long as those lost no occurrence. Such a step is the LF
+// mapping of all its rows, as in locating; so a sample among them places an
+// occurrence with no further step.
+func (x *Index) searchToLocate(pattern []byte, earlier []int) (_ []int, lo, hi int, err error) {
 	rest, lo, hi := x.prefixes.start(pattern)
-	for at := min(rest, maxTrail-1, int(x.summary.SampleRate)-1); at >= 0; rest, at = at, at-1 {
-		if lo, hi, err = x.backwardSearch(pattern[at:rest], lo, hi); err != nil || lo == hi {
-			return nil, 0, err
-		}
+	last := min(rest, maxEarlier, x.summary.SampleRate-1)
+	lo, hi, err = x.backwardSearch(pattern[last:rest], lo, hi)
+	for at := last - 1; at >= 0 && lo < hi && err == nil; at-- {
+		count := hi - lo
+		earlier = append(earlier, lo)
+		lo, hi, err = x.backwardSearch(pattern[at:at+1], lo, hi)
 		if hi-lo != count {
-			t, count = t[:0], hi-lo
+			earlier = earlier[:0]
 		}
-		t = append(t, lo)
 	}
-	return t, count, nil
+	return earlier, lo, hi, err
 }
 
 // Locate appends occurrences from..to of the cursor's string to dst, ordered by
@@ -67,32 +71,37 @@ func (c Cursor) Locate(dst []Hit, from, to int) ([]Hit, error) {
 	if from < 0 || from > to || to > c.Count() {
 		panic(fmt.Sprintf("fmindex: occurrences [%d:%d] out of range with count %d", from, to, c.Count()))
 	}
-	all, err := c.index.locateRows(dst, c.lo+from, to-from)
-	if err != nil {
-		return dst, err
-	}
-	return all, nil
+	return c.index.locateRows(dst, c.lo+from, to-from)
 }
 
 // LocateAll appends to dst all the occurrences of each cursor in turn, as
-// [Cursor.Locate] orders them. It panics if a cursor is of another index.
+// [Cursor.Locate] orders them. Their cache misses overlap, however few each cursor
+// has. It panics if a cursor is of another index.
 func (x *Index) LocateAll(dst []Hit, cursors []Cursor) (hits []Hit, err error) {
-	hits = dst
+	defer x.leave(&err, debug.SetPanicOnFault(true))
+	if len(cursors) == 0 {
+		return dst, nil
+	}
+	if err := x.enterSampled(); err != nil {
+		return dst, err
+	}
+	l, hits := locator{Index: x}, dst
 	for _, c := range cursors {
 		if c.index != x {
 			panic("fmindex: LocateAll was given a cursor of another index")
 		}
-		if hits, err = c.Locate(hits, 0, c.Count()); err != nil {
+		hits, err = l.add(hits, c.lo, c.Count(), nil)
+		if err != nil {
 			return dst, err
 		}
 	}
-	return hits, nil
+	return l.inDocuments(hits, len(dst))
 }
 
 // LocateRow returns the occurrence that a row of [Cursor.Rows] stands for. The
 // rows of all strings lie in [NumDocuments, NumDocuments+Len); any other panics.
 func (x *Index) LocateRow(row int) (Hit, error) {
-	if row < x.alphabet.first[firstByteSymbol] || row > x.length {
+	if row < x.alphabet.c[firstByteSymbol] || row > x.length {
 		panic(fmt.Sprintf("fmindex: row %d out of range [%d:%d]", row, x.NumDocuments(), x.NumDocuments()+x.Len()))
 	}
 	var hit [1]Hit
@@ -101,108 +110,15 @@ func (x *Index) LocateRow(row int) (Hit, error) {
 }
 
 // locateRows appends the hits of count rows, from first on.
-func (x *Index) locateRows(dst []Hit, first, count int) (_ []Hit, err error) {
+func (x *Index) locateRows(dst []Hit, first, count int) (hits []Hit, err error) {
 	defer x.leave(&err, debug.SetPanicOnFault(true))
 	if err := x.enterSampled(); err != nil {
-		return nil, err
+		return dst, err
 	}
-	return x.locate(dst, count, trail{first})
-}
-
-// trustedHits is the most that get room before any is found. A forged file can
-// claim any count.
-const trustedHits = 1 << 16
-
-// locate appends the hits of the first count rows of a trail, which it overwrites.
-func (x *Index) locate(dst []Hit, count int, t trail) ([]Hit, error) {
-	start := len(dst)
-	for count > 0 {
-		n := min(count, batchSize)
-		if cap(dst)-len(dst) < n {
-			dst = slices.Grow(dst, min(count, max(3*len(dst), trustedHits)))
-		}
-		dst = dst[:len(dst)+n]
-		if err := x.walkToSamples(dst[len(dst)-n:], t); err != nil {
-			return nil, err
-		}
-		for i := range t {
-			t[i] += n
-		}
-		count -= n
-	}
-	return dst, x.findDocuments(dst[start:])
-}
-
-// findDocuments turns positions in the whole text into documents and offsets.
-func (x *Index) findDocuments(hits []Hit) error {
-	if x.summary.Documents <= 1 {
-		return nil
-	}
-	starts, err := x.documentStarts()
+	l := locator{Index: x}
+	hits, err = l.add(dst, first, count, nil)
 	if err != nil {
-		return err
+		return dst, err
 	}
-	for i, hit := range hits {
-		after, _ := starts.Rank(hit.Offset + 1)
-		hits[i] = Hit{after - 1, hit.Offset - starts.Select(after-1)}
-	}
-	return nil
-}
-
-// fewWalks is so few that a step waits for memory with nothing else to do.
-const fewWalks = 16
-
-// walkToSamples sets each hit's offset to its position in the whole text. All
-// the rows step back together, along the trail and then on, and each drops out
-// when it meets a sample. A row's mark is read one step late, while the next
-// step's cache misses are under way, and the samples' numbers only at the end.
-func (x *Index) walkToSamples(hits []Hit, t trail) error {
-	var (
-		rows, stepped   [batchSize]int
-		owners, symbols [batchSize]uint16
-		places          [batchSize]int
-	)
-	for i := range hits {
-		rows[i], owners[i] = t[0]+i, uint16(i)
-	}
-	x.samples.prefetch(t)
-	x.bwt.Prefetch(t[len(t)-1:])
-	rate := int(x.summary.SampleRate)
-	for step, active := 1, len(hits); active > 0; step++ {
-		if step > rate {
-			return chunk.Damaged("a suffix leads to no sample")
-		}
-		next := stepped[:active]
-		if step < len(t) {
-			for i := range next {
-				next[i] = t[step] + int(owners[i])
-			}
-		} else if err := x.bwt.AccessAll(next[:copy(next, rows[:])], symbols[:]); err != nil {
-			return err
-		}
-		if step >= len(t) && active <= fewWalks {
-			x.bwt.Prefetch(next)
-		}
-		if step >= len(t) || active > fewWalks { // or the trail's own prefetch has served
-			x.samples.prefetch(next)
-		}
-		active = 0
-		for i, row := range rows[:len(next)] {
-			switch place, err := x.samples.place(row); {
-			case err != nil:
-				return err
-			case place == 0:
-				rows[active], owners[active] = next[i], owners[i]
-				active++
-			default:
-				places[owners[i]], hits[owners[i]] = place, Hit{Offset: step - len(t)}
-			}
-		}
-	}
-	for i := range hits {
-		if hits[i].Offset += rate * x.samples.number(places[i]); hits[i].Offset < 0 || hits[i].Offset >= x.length {
-			return chunk.Damaged("a sample lies outside the text")
-		}
-	}
-	return nil
+	return l.inDocuments(hits, len(dst))
 }

@@ -2,65 +2,56 @@ package fmindex
 
 import (
 	"bytes"
-	"fmt"
-	"math/bits"
 	"runtime/debug"
 )
 
-// newlineSpacing is the text between two stored counts of newlines.
-const newlineSpacing = 2048
-
-func (s *summary) newlinesShape() arrayShape {
-	return arrayShape{s.length()/newlineSpacing + 1, bits.Len32(s.Counts['\n'])}
-}
-
-// countNewlines returns the newlines before each multiple of newlineSpacing.
-func countNewlines(text []byte) []uint32 {
-	counts := make([]uint32, len(text)/newlineSpacing+1)
-	for i := range counts[1:] {
-		counts[i+1] = counts[i] + uint32(bytes.Count(text[i*newlineSpacing:][:newlineSpacing], []byte{'\n'}))
-	}
-	return counts
-}
-
 // Newlines returns how many newline bytes a document has before offset: one
-// less than the offset's line number. It decodes at most 4 KiB, wherever the
-// offset is. It panics if doc or offset is out of range.
+// less than the offset's line number. It decodes at most the [Index.Stretch] of
+// the offset, or 4 KiB in format version 1. It panics if doc or offset is out of range.
 func (x *Index) Newlines(doc, offset int) (int, error) {
-	start, end, err := x.documentBounds(doc)
+	start, _, err := x.offsetBounds(doc, offset)
 	if err != nil {
 		return 0, err
 	}
-	if offset < 0 || offset > end-start {
-		panic(fmt.Sprintf("fmindex: offset %d out of range with length %d", offset, end-start))
-	}
-	return x.newlinesIn(start, start+offset)
+	return x.newlinesIn(doc, start, start+offset)
 }
 
-func (x *Index) newlinesIn(start, end int) (count int, err error) {
+func (x *Index) newlinesIn(doc, start, end int) (count int, err error) {
 	defer x.leave(&err, debug.SetPanicOnFault(true))
-	if err := x.enterSampled(); err != nil {
+	if err := x.enterSampled(); err != nil || start == end {
 		return 0, err
 	}
-	if end-start <= newlineSpacing {
+	if x.summary.Version == 1 && end-start <= x.newlines.Spacing {
 		return x.scanNewlines(start, end)
 	}
-	before, err := x.newlinesBefore(start)
+	before, err := x.newlinesBeforeDocument(doc, start)
 	if err != nil {
 		return 0, err
 	}
 	count, err = x.newlinesBefore(end)
-	return count - before, err
+	return min(max(count-before, 0), end-start), err // only a forged count is out of bounds
+}
+
+func (x *Index) newlinesBeforeDocument(doc, start int) (int, error) {
+	if x.firstLines.Count == 0 {
+		return x.newlinesBefore(start)
+	}
+	member, _, err := x.firstLines.Span(doc)
+	return member - doc, err
 }
 
 // newlinesBefore starts from the nearest stored count.
 func (x *Index) newlinesBefore(position int) (int, error) {
-	nearest := min((position+newlineSpacing/2)/newlineSpacing, x.newlines.length-1)
-	stored, err := x.newlines.get(nearest)
-	if err != nil {
-		return 0, err
+	spacing := x.newlines.Spacing
+	if position == x.length || x.newlines.Newlines == 0 {
+		return x.newlines.Newlines, nil
 	}
-	at := nearest * newlineSpacing
+	nearest := min((position+spacing/2)/spacing, x.newlines.Points()-1)
+	stored, err := x.newlines.Before(nearest)
+	at := nearest * spacing
+	if err != nil || at == position {
+		return stored, err
+	}
 	between, err := x.scanNewlines(min(at, position), max(at, position))
 	if at > position {
 		between = -between
@@ -68,9 +59,9 @@ func (x *Index) newlinesBefore(position int) (int, error) {
 	return stored + between, err
 }
 
-func (x *Index) scanNewlines(start, end int) (int, error) {
-	var buffer [newlineSpacing]byte
-	text := buffer[:end-start]
-	err := x.extract(text, start)
+func (x *Index) scanNewlines(from, to int) (int, error) {
+	batch := textBatches.Get().(*textBatch)
+	defer batch.release()
+	text, err := batch.read(x.text, from, to)
 	return bytes.Count(text, []byte{'\n'}), err
 }

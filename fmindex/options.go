@@ -109,6 +109,8 @@ func (o *Options) Validate() error {
 		return fmt.Errorf("the %v preset compresses bitvectors, so it has the %v layout and cannot be %v", Small, Binary, Pruned)
 	case o.sampleRate() < 0 || o.sampleRate() > maxSampleRate:
 		return fmt.Errorf("the sample rate is %d: it must be from 1 to %d, or 0 to only count", o.sampleRate(), maxSampleRate)
+	case o.Preset == Search && o.sampleRate() == 0:
+		return fmt.Errorf("the %v preset stores the text to show hits, so it needs a sample rate above 0", Search)
 	case o.Threads < 0:
 		return fmt.Errorf("the number of threads is %d: it cannot be negative", o.Threads)
 	}
@@ -116,18 +118,22 @@ func (o *Options) Validate() error {
 }
 
 // BuildMemory returns the most memory, in bytes, that a Builder of the given Size
-// needs at any moment: a little over 6 × size, unless the sample rate is below 6.
+// needs at any moment: a little over 6 × size (7 for Search), unless the sample rate is below 6.
 // Only documents that use all 256 bytes, and are also contrived to leave the
 // suffix sort no spare room, can take more: up to a sixth.
 func (o *Options) BuildMemory(size int) int {
 	// The text, at two bytes a symbol if it uses all 257, and its suffix array.
 	sorting := 6*size + size/8
-	// Incompressible records, in pieces and then joined, and the sort's garbage.
+	// Incompressible records, as written and then on the heap, and the sort's garbage.
 	joining := 3*size + size/2
 	if rate := o.sampleRate(); rate > 0 {
 		joining += 14 * size / rate
 	}
-	return max(sorting, joining) + (8+3*o.threads())<<20
+	threadMebibytes := 6
+	if o != nil && o.Preset == Search { // incompressible frames, and their encoders
+		sorting, joining, threadMebibytes = sorting+size, joining+2*size, 12
+	}
+	return max(sorting, joining) + (12+threadMebibytes*o.threads())<<20
 }
 
 func (o *Options) sampleRate() int {

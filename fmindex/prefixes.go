@@ -2,31 +2,32 @@ package fmindex
 
 import (
 	"cmp"
+	"context"
 	"math/bits"
 	"slices"
-	"sync/atomic"
 
-	"github.com/ossa/ossa/internal/chunk"
-	"github.com/ossa/ossa/internal/kernel"
-	"github.com/ossa/ossa/internal/mem"
+	"github.com/ossa/ossa/fmindex/internal/paged"
 	"github.com/ossa/ossa/wavelet/blocked"
 )
 
-// maxPrefixBits keeps the table, which the first search checks whole, to 2 MiB.
-const maxPrefixBits = 18
+const (
+	maxPrefixBits = 18 // of a string: the table then stays under 2 MiB, and mostly in the cache
+	maxLetterBits = 7
+	noLetter      = 0xff
+)
 
 // A prefixTable holds the rows of every string of some length over the most
-// frequent bytes, its letters. One lookup replaces the first steps of a search,
-// whose wide ranges cost the most.
+// frequent bytes, its letters. One lookup replaces the first steps of a backward
+// search, whose wide ranges cost the most. A string's number spells its letters,
+// the first one highest.
 type prefixTable struct {
 	bits, length   int        // of a letter, and of a string
 	letterOf       [256]uint8 // or noLetter
 	letters        []byte
-	firstRow, rows int                      // no string has a row before firstRow
-	checked        atomic.Pointer[[]uint32] // lo and hi for each string
+	firstRow, rows int // no string has a row before firstRow
+	pages          paged.Pages
+	plain          bool // as in version 1
 }
-
-const noLetter = 0xff
 
 // choosePrefixes picks the table that skips the most steps, on average, for a
 // pattern drawn from the text.
@@ -35,24 +36,23 @@ func (s *summary) choosePrefixes() {
 	if s.Style == blocked.Compressed {
 		textPerString = 1024
 	}
-	budget := min(bits.Len(uint(s.textBytes()/textPerString))-1, maxPrefixBits)
+	textBytes := s.textBytes()
+	budget := min(bits.Len(uint(textBytes/textPerString))-1, maxPrefixBits)
 	frequent, best := s.byFrequency(), 1.0
 	for letterBits := 1; letterBits <= min(budget, maxLetterBits); letterBits++ {
 		covered := 0
 		for _, b := range frequent[:1<<letterBits] {
-			covered += int(s.Counts[b])
+			covered += s.Counts[b]
 		}
 		usable := 1.0
 		for length := 1; length*letterBits <= budget; length++ {
-			usable *= float64(covered) / float64(s.textBytes())
+			usable *= float64(covered) / float64(textBytes)
 			if skipped := usable * float64(length); skipped > best {
 				best, s.PrefixBits, s.PrefixLength = skipped, uint8(letterBits), uint8(length)
 			}
 		}
 	}
 }
-
-const maxLetterBits = 7
 
 // byFrequency returns all bytes, the most frequent first and then by value.
 func (s *summary) byFrequency() []byte {
@@ -64,10 +64,9 @@ func (s *summary) byFrequency() []byte {
 	return order
 }
 
-func (s *summary) prefixBytes() int { return 8 << (s.PrefixBits * s.PrefixLength) }
-
-func (t *prefixTable) init(s *summary) {
+func (t *prefixTable) init(s *summary, chunks paged.Range) {
 	t.bits, t.length, t.rows = int(s.PrefixBits), int(s.PrefixLength), s.length()+1
+	t.plain, t.pages = s.Version == 1, paged.NewPages(chunks, t.validPage)
 	if t.length > 0 {
 		t.firstRow = 1 + s.separators()
 	}
@@ -80,95 +79,82 @@ func (t *prefixTable) init(s *summary) {
 	}
 }
 
-// compute searches for every string, the shorter ones first. A string's number
-// spells its letters, the first one highest.
-func (t *prefixTable) compute(sequence *blocked.Tree, a *alphabet) ([]uint32, error) {
-	table := []int{0, t.rows}
+func (t *prefixTable) strings() int { return 1 << (t.bits * t.length) }
+
+// searchPrefixes returns the rows of every string of the table, from the trees;
+// 0..0 for one that does not occur. It calls pause after every few thousand steps.
+func (x *Index) searchPrefixes(ctx context.Context, pause func()) ([]blocked.Range, error) {
+	t, symbols := &x.prefixes, make([]uint16, batchSize)
+	table := []blocked.Range{{Hi: t.rows}}
 	for range t.length {
 		shorter := table
-		table = slices.Repeat(shorter, len(t.letters))
-		for letter, b := range t.letters {
-			// A byte that the text lacks gets the separator's steps, and then no rows.
-			symbols := slices.Repeat([]uint16{max(a.symbolOf[b], separatorSymbol)}, batchSize)
-			part := table[letter*len(shorter):][:len(shorter)]
-			for rows := range slices.Chunk(part, batchSize) {
-				if err := sequence.PlaceAll(rows, symbols); err != nil {
-					return nil, err
+		table = make([]blocked.Range, len(t.letters)*len(shorter))
+		for from := 0; from < len(shorter) && ctx.Err() == nil; from += batchSize {
+			var numbers []int
+			var occurring []blocked.Range
+			for i, rows := range shorter[from:min(from+batchSize, len(shorter))] {
+				if rows.Lo < rows.Hi {
+					numbers, occurring = append(numbers, from+i), append(occurring, rows)
 				}
 			}
-			if a.symbolOf[b] == 0 {
-				clear(part)
+			for letter, b := range t.letters {
+				if x.alphabet.symbolOf[b] == 0 {
+					break // and the text lacks all the later letters too
+				}
+				for i := range numbers {
+					symbols[i] = x.alphabet.symbolOf[b]
+				}
+				longer := slices.Clone(occurring)
+				if err := x.bwt.PlaceRanges(longer, symbols[:len(longer)]); err != nil {
+					return nil, err
+				}
+				for i, rows := range longer {
+					if rows.Lo < rows.Hi {
+						table[letter*len(shorter)+numbers[i]] = rows
+					}
+				}
 			}
+			pause()
 		}
 	}
-	rows := make([]uint32, len(table))
-	for i, row := range table {
-		rows[i] = uint32(row)
-	}
-	return rows, nil
-}
-
-func (t *prefixTable) ensure(file *chunk.File) error {
-	if t.checked.Load() != nil {
-		return nil
-	}
-	return t.check(file)
-}
-
-func (t *prefixTable) check(file *chunk.File) error {
-	data, _, err := file.Chunk(prefixesChunk)
-	if err != nil {
-		return err
-	}
-	table, size := mem.As[uint32](data), 2<<(t.bits*t.length)
-	if len(table) < size || !t.withinRows(table[:size]) {
-		return chunk.Damaged("its prefix table is malformed")
-	}
-	table = table[:size]
-	t.checked.Store(&table)
-	return nil
-}
-
-func (t *prefixTable) withinRows(table []uint32) bool {
-	for ; len(table) > 1; table = table[2:] {
-		lo, hi := int(table[0]), int(table[1])
-		if max(lo, hi) > t.rows || lo < t.firstRow && hi > lo {
-			return false
-		}
-	}
-	return true
+	return table, ctx.Err()
 }
 
 // start returns how much of a pattern is left after the table's part, and the
-// rows of that part. The table must have been checked.
+// rows of that part. If the table's page is damaged, the search does without it.
 func (t *prefixTable) start(pattern []byte) (rest, lo, hi int) {
-	at, ok := t.find(pattern)
-	if !ok {
+	page, inPage := t.find(pattern)
+	if page == nil {
 		return len(pattern), 0, t.rows
 	}
-	table := *t.checked.Load()
-	return len(pattern) - t.length, int(table[at]), int(table[at+1])
+	lo, hi = t.entry(page, inPage)
+	return len(pattern) - t.length, lo, hi
 }
 
 // prefetch starts to load the entries that start will read.
 func (t *prefixTable) prefetch(patterns [][]byte) {
-	table := *t.checked.Load()
 	for _, pattern := range patterns {
-		if at, ok := t.find(pattern); ok {
-			kernel.Prefetch(&table[at])
+		page, inPage := t.find(pattern)
+		if page != nil {
+			t.prefetchEntry(page, inPage)
 		}
 	}
 }
 
-// find returns where the table has the rows of the pattern's last bytes.
-func (t *prefixTable) find(pattern []byte) (at int, ok bool) {
+// find returns where the table has the rows of the pattern's last bytes, or nil.
+func (t *prefixTable) find(pattern []byte) (page []uint64, inPage int) {
 	if len(pattern) < t.length {
-		return 0, false
+		return nil, 0
 	}
-	var seen uint8
+	// A letter has at most 7 bits, so the letters OR to noLetter only if one is that.
+	number, seen := 0, uint8(0)
 	for _, b := range pattern[len(pattern)-t.length:] {
-		at = at<<(t.bits&7) | int(t.letterOf[b])
+		number = number<<(t.bits&7) | int(t.letterOf[b])
 		seen |= t.letterOf[b]
 	}
-	return 2 * at, seen != noLetter
+	if seen == noLetter {
+		return nil, 0
+	}
+	page, inPage, _ = t.pageOf(number)
+	return page, inPage
 }

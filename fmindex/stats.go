@@ -36,6 +36,7 @@ func (x *Index) Stats(ctx context.Context) (stats Stats, err error) {
 	if err := x.enter(); err != nil {
 		return stats, err
 	}
+	defer x.ReadAhead()()
 	sizes, err := x.file.Sizes()
 	if err != nil {
 		return stats, err
@@ -44,26 +45,34 @@ func (x *Index) Stats(ctx context.Context) (stats Stats, err error) {
 	if err != nil {
 		return stats, err
 	}
-	size := func(from, to int) (total int) {
-		for _, n := range sizes[from:to] {
-			total += n
-		}
-		return total
-	}
-	at, style, rows := x.summary.sections(), styles[x.summary.Style], x.bwt.Len()
+	opts, rows := x.Options(), x.bwt.Len()
+	_, blocks := x.layout.chunks(treesSection)
 	return Stats{
-		Preset: style.Preset, Layout: style.Layout, SampleRate: int(x.summary.SampleRate),
-		Sections: []Section{
-			{"header", x.SizeBytes() - size(documentsChunk, at.end)},
-			{"documents", sizes[documentsChunk]},
-			{"prefixes", sizes[prefixesChunk]},
-			{"trees", size(firstBlockChunk, at.samples)},
-			{"samples", size(at.samples, at.inverse)},
-			{"inverse samples", size(at.inverse, at.newlines)},
-			{"newlines", size(at.newlines, at.end)},
-		},
-		Alphabet: x.alphabet.size() - firstByteSymbol,
-		Rows:     rows, Blocks: at.samples - firstBlockChunk, Nodes: trees.Nodes,
+		Preset: opts.Preset, Layout: opts.Layout, SampleRate: x.summary.SampleRate,
+		Sections: x.sectionSizes(sizes), Alphabet: x.alphabet.size() - firstByteSymbol,
+		Rows: rows, Blocks: blocks, Nodes: trees.Nodes,
 		Visits: float64(trees.Visits) / float64(rows), CodeBits: float64(trees.Bits) / float64(rows),
 	}, nil
+}
+
+// sectionNames are what users see. Neighbours with one name count as one.
+var sectionNames = [sections]string{
+	summarySection: "header", startsSection: "documents", prefixesSection: "prefixes", treesSection: "trees",
+	sampledRowsSection: "samples", numbersSection: "samples", inverseSection: "inverse samples",
+	newlinesSection: "newlines", firstLinesSection: "newlines", framesSection: "text",
+}
+
+// sectionSizes adds up the sizes of the chunks. The header gets all other bytes.
+func (x *Index) sectionSizes(chunkSizes []int) []Section {
+	sizes := []Section{{sectionNames[summarySection], x.SizeBytes()}}
+	for s := summarySection + 1; s < sections; s++ {
+		if sectionNames[s] != sectionNames[s-1] && (s != framesSection || x.summary.Frames) {
+			sizes = append(sizes, Section{Name: sectionNames[s]})
+		}
+		for _, size := range chunkSizes[x.layout[s]:x.layout[s+1]] {
+			sizes[len(sizes)-1].Bytes += size
+			sizes[0].Bytes -= size
+		}
+	}
+	return sizes
 }

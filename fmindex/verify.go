@@ -1,172 +1,232 @@
 package fmindex
 
 import (
+	"bytes"
 	"cmp"
 	"context"
+	"runtime"
 	"runtime/debug"
 	"slices"
+	"sync/atomic"
 
+	"github.com/ossa/ossa/fmindex/internal/samples"
 	"github.com/ossa/ossa/internal/chunk"
 	"github.com/ossa/ossa/wavelet/blocked"
 )
 
-// Verify reads the whole index. It checks every checksum, that the parts agree
-// with each other and, unless the index only counts, that it decodes to the text
-// that it was built from.
+// Verify reads the whole index, on all processors. It checks every checksum, that
+// the parts agree with each other and, unless the index only counts, that it decodes
+// to the text that it was built from.
 func (x *Index) Verify(ctx context.Context) (err error) {
 	defer x.leave(&err, debug.SetPanicOnFault(true))
 	if err := x.enter(); err != nil {
 		return err
 	}
+	defer x.ReadAhead()()
 	if _, err := x.file.Sizes(); err != nil {
 		return err
 	}
-	if _, err := readSummary(x.file); err != nil {
-		return err
-	}
-	if _, err := x.checkDocuments(); err != nil {
+	if err := x.verifyChecksums(ctx); err != nil {
 		return err
 	}
 	if _, err := x.bwt.Verify(ctx); err != nil {
 		return err
 	}
-	if err := x.verifyPrefixes(); err != nil || x.summary.SampleRate == 0 {
-		return err
-	}
-	for _, verify := range []func(context.Context) error{x.verifyPages, x.verifySamples, x.verifyText, x.verifyDocuments} {
-		if err := verify(ctx); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (x *Index) verifyPrefixes() error {
-	if err := x.prefixes.check(x.file); err != nil {
-		return err
-	}
-	want, err := x.prefixes.compute(x.bwt, x.alphabet)
-	if err == nil && !slices.Equal(want, *x.prefixes.checked.Load()) {
-		return chunk.Damaged("its prefix table disagrees with its blocks")
-	}
-	return err
-}
-
-func (x *Index) verifyPages(context.Context) error {
-	for _, array := range []*pagedArray{&x.inverse, &x.newlines} {
-		for page := range array.pages() {
-			if err := array.check(page); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// verifySamples checks that there are as many as there should be, and each of them.
-func (x *Index) verifySamples(ctx context.Context) error {
-	rate, total := int(x.summary.SampleRate), 0
-	for i := range x.samples.checked {
-		b, err := x.samples.check(i)
-		if err != nil {
-			return err
-		}
-		for rank := 0; rank < b.count; rank += batchSize {
-			var rows []int
-			for k := rank; k < min(rank+batchSize, b.count); k++ {
-				rows = append(rows, i*blocked.BlockLen+b.marks().Select(k))
-			}
-			if err := x.verifyWalks(ctx, rows); err != nil {
-				return err
-			}
-		}
-		total += b.count
-	}
-	if total != (x.length+rate-1)/rate {
-		return errSamples
-	}
-	if total == 0 {
-		return nil
-	}
-	_, err := x.inverseRow(0) // the only one that decoding does not use
-	return err
-}
-
-var errSamples = chunk.Damaged("its samples disagree with its blocks")
-
-// verifyWalks checks that each sampled row leads back to the sample before it,
-// or else is the start of the text.
-func (x *Index) verifyWalks(ctx context.Context, sampled []int) error {
-	rows, firstSymbols, symbols := slices.Clone(sampled), make([]uint16, len(sampled)), make([]uint16, len(sampled))
-	if err := cmp.Or(ctx.Err(), x.bwt.AccessAll(rows, firstSymbols)); err != nil {
-		return err
-	}
-	for range min(int(x.summary.SampleRate), x.length) - 1 {
-		if err := x.bwt.AccessAll(rows, symbols); err != nil {
-			return err
-		}
-	}
-	for i, row := range rows {
-		from, fromErr := x.samples.place(sampled[i])
-		to, toErr := x.samples.place(row)
-		if err := cmp.Or(fromErr, toErr); err != nil {
-			return err
-		}
-		number := x.samples.number(from)
-		if (number == 0) != (firstSymbols[i] == 0) || number > 0 && (to == 0 || x.samples.number(to) != number-1) {
-			return errSamples
-		}
-	}
-	return nil
-}
-
-// verifyText decodes the text, and checks it and the counts of its newlines.
-func (x *Index) verifyText(ctx context.Context) error {
-	var sum, newlines uint32
-	const pieceSize = 512 * newlineSpacing
-	buffer := make([]byte, min(x.length, pieceSize))
-	for start := 0; start <= x.length; start += pieceSize {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		text := buffer[:min(len(buffer), x.length-start)]
-		if err := x.extract(text, start); err != nil {
-			return err
-		}
-		sum = chunk.Checksum(sum, text)
-		counts := countNewlines(text)
-		for i, count := range counts {
-			stored, err := x.newlines.get(start/newlineSpacing + i)
-			if err != nil || stored != int(newlines+count) {
-				return cmp.Or(err, chunk.Damaged("its counts of newlines disagree with its text"))
-			}
-		}
-		newlines += counts[len(counts)-1]
-	}
-	if sum != x.summary.TextChecksum {
-		return chunk.Damaged("it does not decode to the text that it was built from")
-	}
-	return nil
-}
-
-// verifyDocuments checks that a document starts after each separator. The
-// separators' rows follow that of the empty suffix.
-func (x *Index) verifyDocuments(ctx context.Context) error {
-	starts, err := x.documentStarts()
+	table, err := x.searchPrefixes(ctx, func() {})
 	if err != nil {
 		return err
 	}
-	var batch [batchSize]Hit
-	for row := 1; row < x.NumDocuments(); row += len(batch) {
-		hits := batch[:min(len(batch), x.NumDocuments()-row)]
-		if err := cmp.Or(ctx.Err(), x.walkToSamples(hits, trail{row})); err != nil {
-			return err
-		}
-		for _, separator := range hits {
-			if _, isStart := starts.Rank(separator.Offset + 1); !isStart {
-				return chunk.Damaged("its document boundaries disagree with its text")
+	if err := x.prefixes.verify(table); err != nil {
+		return err
+	}
+	return x.verifyText(ctx)
+}
+
+func (x *Index) verifyChecksums(ctx context.Context) error {
+	const taskChunks = 256
+	check := func(task int) error {
+		for i := task * taskChunks; i < min((task+1)*taskChunks, x.file.Count()); i++ {
+			if _, _, err := x.file.Chunk(i); err != nil {
+				return err
 			}
 		}
+		return nil
+	}
+	return inAnyOrder(ctx, runtime.GOMAXPROCS(0), (x.file.Count()+taskChunks-1)/taskChunks, func() func(int) error { return check })
+}
+
+// verifyText decodes the text from the transform, and gives it to a textWriter that
+// compares each chunk that it makes with the stored one.
+func (x *Index) verifyText(ctx context.Context) error {
+	var differs error
+	compare := func(s section) func(chunk []byte) {
+		next := x.layout[s]
+		return func(made []byte) {
+			stored, _, err := x.file.Unchecked(next)
+			if err == nil && !bytes.Equal(bytes.TrimRight(stored, "\x00"), bytes.TrimRight(made, "\x00")) {
+				err = chunk.Damaged("chunk %d, of its %s, disagrees with its text", next, sectionNames[s])
+			}
+			differs = cmp.Or(differs, err)
+			next++
+		}
+	}
+	w := newTextWriter(&x.summary, 1, compare, func() error { return differs })
+	if x.summary.SampleRate == 0 {
+		return cmp.Or(w.addDocumentsOf(ctx, x, x.length), w.finish())
+	}
+	stride := max(verifiedWalk/x.summary.SampleRate, 1)
+	rows, err := x.rowsOfSamples(ctx, stride)
+	if err != nil {
+		return err
+	}
+	v := verifier{x, stride, append(rows, 0)}
+	walksPerTask := max(batchSize*verifiedWalk/v.walkLength(), 1)
+	decode := func(task int) (decodedText, error) {
+		return v.decode(task*walksPerTask, min((task+1)*walksPerTask, len(rows)))
+	}
+	newWorker := func() func(int) (decodedText, error) { return decode }
+	err = inOrder(ctx, runtime.GOMAXPROCS(0), (len(rows)+walksPerTask-1)/walksPerTask, newWorker, func(d decodedText) error {
+		from := 0
+		for _, separator := range d.separators {
+			w.write(d.text[from:separator])
+			w.separate()
+			from = separator + 1
+		}
+		w.write(d.text[from:])
+		return w.err()
+	})
+	if err != nil {
+		return err
+	}
+	if w.checksum != x.summary.TextChecksum {
+		return chunk.Damaged("it does not decode to the text that it was built from")
+	}
+	return w.finish()
+}
+
+// rowsOfSamples returns the rows of samples 0, stride, 2 × stride and so on. It
+// reads all the samples, so it needs no inverse ones, and checks their number.
+func (x *Index) rowsOfSamples(ctx context.Context, stride int) ([]int, error) {
+	const taskBlocks = 64
+	_, blocks := x.layout.chunks(sampledRowsSection)
+	rows := make([]int64, (x.samples.Count()+stride-1)/stride)
+	var total atomic.Int64
+	err := inAnyOrder(ctx, runtime.GOMAXPROCS(0), (blocks+taskBlocks-1)/taskBlocks, func() func(int) error {
+		var sampled, numbers []int
+		return func(task int) (err error) {
+			for block := task * taskBlocks; block < min((task+1)*taskBlocks, blocks); block++ {
+				sampled, numbers, err = x.samples.Decode(block, sampled[:0], numbers[:0])
+				if err != nil {
+					return err
+				}
+				for i, number := range numbers {
+					if number%stride == 0 {
+						atomic.StoreInt64(&rows[number/stride], int64(block*blocked.BlockLen+sampled[i]))
+					}
+				}
+				total.Add(int64(len(numbers)))
+			}
+			return nil
+		}
+	})
+	if err == nil && (int(total.Load()) != x.samples.Count() || slices.Contains(rows, 0)) {
+		err = samples.ErrDisagree
+	}
+	found := make([]int, len(rows), len(rows)+1)
+	for i, row := range rows {
+		found[i] = int(row)
+	}
+	return found, err
+}
+
+// verifiedWalk is about how much text one of a verifier's walks decodes.
+const verifiedWalk = 4096
+
+// A verifier walks from each of some samples back to the one before. If every walk
+// meets the right sample at each multiple of the rate, they join into one path
+// through all the rows, and the samples are right.
+type verifier struct {
+	*Index
+	stride int
+	rows   []int // of every stride-th sample, and then of the text's end
+}
+
+func (v *verifier) walkLength() int { return v.stride * v.summary.SampleRate }
+
+type decodedText struct {
+	text       []byte
+	separators []int // their offsets in text, rising
+}
+
+// decode runs walks first..end together.
+func (v *verifier) decode(first, end int) (d decodedText, err error) {
+	length, start := v.walkLength(), first*v.walkLength()
+	d.text = make([]byte, min(end*length, v.length)-start)
+	all, symbols := slices.Clone(v.rows[first+1:end+1]), make([]uint16, end-first)
+	for at := min(length, len(d.text)) - 1; at >= 0; at-- {
+		rows := all
+		if (len(all)-1)*length+at >= len(d.text) {
+			rows = all[:len(all)-1] // the text's last walk is short, and starts late
+		}
+		if err := v.bwt.AccessAll(rows, symbols[:len(rows)]); err != nil {
+			return d, err
+		}
+		for i, symbol := range symbols[:len(rows)] {
+			d.text[i*length+at] = v.alphabet.byteOf[symbol%512]
+			switch symbol {
+			case endSymbol:
+				return d, samples.ErrDisagree
+			case separatorSymbol:
+				d.separators = append(d.separators, i*length+at)
+			}
+		}
+		if at%v.summary.SampleRate == 0 {
+			if err := v.checkSamples(rows, (start+at)/v.summary.SampleRate); err != nil {
+				return d, err
+			}
+		}
+	}
+	slices.Sort(d.separators)
+	return d, v.checkFrames(d.text, start)
+}
+
+// checkSamples checks that some rows are those of every stride-th sample from a
+// number on.
+func (v *verifier) checkSamples(rows []int, number int) error {
+	numbers := make([]int, len(rows))
+	v.samples.Prefetch(rows)
+	if err := v.samples.Find(rows, numbers); err != nil {
+		return err
+	}
+	if slices.Contains(numbers, samples.None) {
+		return samples.ErrDisagree
+	}
+	if err := v.samples.Numbers(numbers); err != nil {
+		return err
+	}
+	for i, got := range numbers {
+		if got != number+i*v.stride {
+			return samples.ErrDisagree
+		}
+		if v.samples.Inverse && got%2 == 0 {
+			if err := v.samples.CheckInverse(got, rows[i]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (v *verifier) checkFrames(text []byte, start int) error {
+	if !v.summary.Frames {
+		return nil
+	}
+	stored := make([]byte, len(text))
+	if err := v.extract(stored, start); err != nil {
+		return err
+	}
+	if !bytes.Equal(stored, text) {
+		return chunk.Damaged("its frames disagree with its blocks")
 	}
 	return nil
 }

@@ -16,7 +16,7 @@ import (
 )
 
 // Version is the format version that this package writes.
-const Version = 1
+const Version = 2
 
 // The ways in which a file can be unusable.
 var (
@@ -37,7 +37,10 @@ const (
 	contentAt   = 28
 	headerSize  = 32
 
-	entrySize   = 16 // offset, size, checksum
+	entrySize   = 16 // of a directory entry, which starts with its chunk's offset
+	entrySizeAt = 8
+	entrySumAt  = 12
+
 	trailerSize = 8
 	trailerMark = 0x646e6500 // "\0end"
 )
@@ -71,7 +74,7 @@ func Open(data []byte) (*File, error) {
 	if version > Version {
 		return nil, fmt.Errorf("%w: it has version %d and this program reads up to %d; upgrade ossa", ErrVersion, version, Version)
 	}
-	if version == 0 || le.Uint32(data[headerSumAt:]) != Checksum(0, data[sizeAt:headerSize]) {
+	if version == 0 || le.Uint32(data[headerSumAt:]) != headerChecksum(data) {
 		return nil, Damaged("its header fails its checksum")
 	}
 	f := &File{data: data, version: int(version), count: int(le.Uint32(data[countAt:])), checksum: le.Uint32(data[contentAt:])}
@@ -122,7 +125,7 @@ func (f *File) Chunk(i int) (data []byte, offset int, err error) {
 		return nil, 0, err
 	}
 	f.Fetch(data)
-	if Checksum(uint32(i)+1, data) != le.Uint32(f.data[headerSize+i*entrySize+12:]) {
+	if Checksum(uint32(i)+1, data) != le.Uint32(f.data[headerSize+i*entrySize+entrySumAt:]) {
 		return nil, 0, Damaged("chunk %d, at byte %d, fails its checksum", i, offset)
 	}
 	return data, offset, nil
@@ -137,7 +140,7 @@ func (f *File) Fetch(data []byte) { f.pager.Fetch(data) }
 // its own. It reads only the directory.
 func (f *File) Unchecked(i int) (data []byte, offset int, err error) {
 	entry := f.data[headerSize+i*entrySize:][:entrySize]
-	start, size := le.Uint64(entry), uint64(le.Uint32(entry[8:]))
+	start, size := le.Uint64(entry), uint64(le.Uint32(entry[entrySizeAt:]))
 	if start > uint64(len(f.data)) || size > uint64(len(f.data))-start || (start|size)%mem.Alignment != 0 {
 		return nil, 0, Damaged("chunk %d lies outside the file", i)
 	}
@@ -168,7 +171,7 @@ func (f *File) Sizes() ([]int, error) {
 	extents := make([]extent, f.count)
 	for i := range sizes {
 		entry := f.data[headerSize+i*entrySize:]
-		sizes[i] = int(le.Uint32(entry[8:]))
+		sizes[i] = int(le.Uint32(entry[entrySizeAt:]))
 		extents[i] = extent{le.Uint64(entry), uint64(sizes[i])}
 	}
 	slices.SortFunc(extents, func(a, b extent) int { return cmp.Or(cmp.Compare(a.offset, b.offset), cmp.Compare(a.size, b.size)) })
@@ -182,6 +185,11 @@ func (f *File) Sizes() ([]int, error) {
 		return nil, Damaged("its chunks do not fill it")
 	}
 	return sizes, nil
+}
+
+// headerChecksum starts from the version, so that no version can pass for another.
+func headerChecksum(header []byte) uint32 {
+	return Checksum(le.Uint32(header[versionAt:])-1, header[sizeAt:headerSize])
 }
 
 func trailer(checksum uint32) uint64 { return trailerMark<<32 | uint64(checksum) }

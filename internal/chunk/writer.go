@@ -1,88 +1,148 @@
 package chunk
 
 import (
+	"cmp"
 	"fmt"
 	"io"
-	"math"
 
 	"github.com/ossa/ossa/internal/mem"
 )
 
-// A Writer makes a file a chunk at a time, and keeps only its directory. Chunks
-// lie in the order in which they are put, whatever their numbers.
+// A Writer makes a file in little memory. Its chunks come in sections, which may
+// fill side by side. The first error is kept, and nothing is written after it.
 type Writer struct {
-	file    io.WriterAt
-	front   []byte // the header and the directory
-	count   int
-	size    int    // of the file so far
-	pending []byte // its last bytes, which are not yet written
+	file     io.WriterAt
+	front    []byte // the header and the directory
+	count    int
+	size     int // of the file so far
+	sections []*Section
+	err      error
 }
 
-// writeSize is how much is written at a time. Linux caches a file in units as
-// large as the writes that made it, and maps a whole unit at a touch: after large
-// writes, one query would make tens of megabytes resident.
-const writeSize = 64 << 10
+const (
+	// writeSize is how much is written at a time. Linux caches a file in units as
+	// large as the writes that made it, and maps a whole unit at a touch: after large
+	// writes, one query would make tens of megabytes resident.
+	writeSize = 64 << 10
+	// holdSize is how much of a section is gathered before it is written. Queries
+	// use sections unequally, and touch fewer pages if like chunks lie together.
+	holdSize = 1 << 20
+)
 
 // NewWriter starts a file of count chunks.
 func NewWriter(file io.WriterAt, count int) *Writer {
 	size := directoryEnd(count)
-	return &Writer{file: file, front: make([]byte, size), count: count, size: size, pending: make([]byte, 0, writeSize)}
+	return &Writer{file: file, front: make([]byte, size), count: count, size: size}
 }
 
-// Put adds chunk i. Each must be put once.
-func (w *Writer) Put(i int, chunk []byte) error {
-	size := Padded(len(chunk))
-	if size > math.MaxUint32 {
-		return fmt.Errorf("chunk %d has %d bytes, which is too many for one", i, size)
+// A Section takes the chunks of a range of numbers, in order.
+type Section struct {
+	writer    *Writer
+	next, end int
+	held      []byte // the chunks from firstHeld on
+	firstHeld int
+}
+
+// Section starts the section of count chunks from number first on. Each chunk
+// must belong to one section.
+func (w *Writer) Section(first, count int) *Section {
+	s := &Section{writer: w, next: first, end: first + count, firstHeld: first}
+	w.sections = append(w.sections, s)
+	return s
+}
+
+// Append adds a copy of the section's next chunk, of less than 4 GiB.
+func (s *Section) Append(chunk []byte) {
+	w := s.writer
+	if s.next == s.end {
+		w.err = cmp.Or(w.err, fmt.Errorf("the section that ends at chunk %d was given too many", s.end))
+		return
 	}
-	padding := make([]byte, mem.Alignment)[:size-len(chunk)]
-	entry := w.front[headerSize+i*entrySize:]
-	le.PutUint64(entry, uint64(w.size))
-	le.PutUint32(entry[8:], uint32(size))
-	le.PutUint32(entry[12:], Checksum(Checksum(uint32(i)+1, chunk), padding))
-	if err := w.append(chunk); err != nil {
-		return err
+	start := len(s.held)
+	s.held = append(s.held, chunk...)
+	s.held = append(s.held, make([]byte, Padded(len(chunk))-len(chunk))...)
+	entry := w.front[headerSize+s.next*entrySize:]
+	le.PutUint32(entry[entrySizeAt:], uint32(len(s.held)-start))
+	le.PutUint32(entry[entrySumAt:], Checksum(uint32(s.next)+1, s.held[start:]))
+	s.next++
+	if len(s.held) >= holdSize || s.next == s.end {
+		s.flush()
 	}
-	return w.append(padding)
 }
 
-func (w *Writer) append(data []byte) error {
-	for len(data) > 0 {
-		n := min(len(data), writeSize-w.size%writeSize)
-		w.pending = append(w.pending, data[:n]...)
-		w.size += n
-		data = data[n:]
-		if w.size%writeSize == 0 {
-			if err := w.flush(); err != nil {
-				return err
-			}
-		}
+func (s *Section) flush() {
+	w := s.writer
+	w.writeAt(s.held, w.size)
+	for ; s.firstHeld < s.next; s.firstHeld++ {
+		entry := w.front[headerSize+s.firstHeld*entrySize:]
+		le.PutUint64(entry, uint64(w.size))
+		w.size += int(le.Uint32(entry[entrySizeAt:]))
 	}
-	return nil
+	s.held = s.held[:0]
+	if s.next == s.end {
+		s.held = nil
+	}
 }
 
-func (w *Writer) flush() error {
-	_, err := w.file.WriteAt(w.pending, int64(w.size-len(w.pending)))
-	w.pending = w.pending[:0]
-	return err
+func (w *Writer) writeAt(data []byte, offset int) {
+	for len(data) > 0 && w.err == nil {
+		n := min(len(data), writeSize-offset%writeSize)
+		_, w.err = w.file.WriteAt(data[:n], int64(offset))
+		data, offset = data[n:], offset+n
+	}
 }
 
-// Finish writes the trailer, the directory and the header, and returns the size
-// of the file.
-func (w *Writer) Finish() (size int, err error) {
+// Err returns the first error so far.
+func (w *Writer) Err() error { return w.err }
+
+// Seal makes the file one that Open accepts, and returns its size. The chunks of
+// the sections that are full can then be read, and other sections may follow.
+func (w *Writer) Seal() (size int, err error) {
 	checksum := Checksum(0, w.front[headerSize:])
-	if err := w.append(le.AppendUint64(nil, trailer(checksum))); err != nil {
-		return 0, err
-	}
-	if err := w.flush(); err != nil {
-		return 0, err
-	}
+	size = w.size + trailerSize
 	copy(w.front, magic)
 	le.PutUint32(w.front[versionAt:], Version)
-	le.PutUint64(w.front[sizeAt:], uint64(w.size))
+	le.PutUint64(w.front[sizeAt:], uint64(size))
 	le.PutUint32(w.front[countAt:], uint32(w.count))
 	le.PutUint32(w.front[contentAt:], checksum)
-	le.PutUint32(w.front[headerSumAt:], Checksum(0, w.front[sizeAt:headerSize]))
-	_, err = w.file.WriteAt(w.front, 0)
-	return w.size, err
+	le.PutUint32(w.front[headerSumAt:], headerChecksum(w.front))
+	w.writeAt(le.AppendUint64(nil, trailer(checksum)), w.size)
+	w.writeAt(w.front, 0)
+	return size, w.err
+}
+
+// Finish is the last Seal. Every section must be full.
+func (w *Writer) Finish() (size int, err error) {
+	for _, s := range w.sections {
+		if s.next < s.end {
+			w.err = cmp.Or(w.err, fmt.Errorf("chunk %d was never written", s.next))
+		}
+	}
+	return w.Seal()
+}
+
+// Assemble returns a file, in memory, that holds a copy of each chunk. It is for
+// tests, which forge files with it.
+func Assemble(chunks [][]byte) *File { return AssembleVersion(Version, chunks) }
+
+// AssembleVersion is Assemble for a file that claims the given version.
+func AssembleVersion(version int, chunks [][]byte) *File {
+	var file growingFile
+	w := NewWriter(&file, len(chunks))
+	all := w.Section(0, len(chunks))
+	for _, chunk := range chunks {
+		all.Append(chunk)
+	}
+	_, _ = w.Finish() // a growingFile does not fail
+	data := append(mem.Aligned(len(file))[:0], file...)
+	le.PutUint32(data[versionAt:], uint32(version))
+	le.PutUint32(data[headerSumAt:], headerChecksum(data))
+	return &File{data: data, version: version, count: len(chunks), checksum: le.Uint32(data[contentAt:])}
+}
+
+type growingFile []byte
+
+func (f *growingFile) WriteAt(p []byte, offset int64) (int, error) {
+	*f = append(*f, make([]byte, max(int(offset)+len(p)-len(*f), 0))...)
+	return copy((*f)[offset:], p), nil
 }

@@ -35,3 +35,13 @@ func (b *Buffer) Close() error {
 	b.length = 0
 	return b.region.Close()
 }
+
+// WriteAt copies p to an offset, and first grows the buffer with zeros as needed.
+func (b *Buffer) WriteAt(p []byte, offset int64) (int, error) {
+	more := max(int(offset)+len(p)-b.length, 0)
+	if err := b.Grow(more); err != nil {
+		return 0, err
+	}
+	b.length += more
+	return copy(b.region.data[offset:], p), nil
+}

@@ -30,7 +30,13 @@ func Map(path string) (*Region, error) {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	if info, err = file.Stat(); err != nil {
+	return MapFile(file)
+}
+
+// MapFile is Map for a file that is open.
+func MapFile(file *os.File) (*Region, error) {
+	info, err := file.Stat()
+	if err != nil {
 		return nil, err
 	}
 	if info.Size() == 0 {
@@ -38,7 +44,7 @@ func Map(path string) (*Region, error) {
 	}
 	data, err := mapFile(file, int(info.Size()))
 	if err != nil {
-		return nil, &os.PathError{Op: "mmap", Path: path, Err: err}
+		return nil, &os.PathError{Op: "mmap", Path: file.Name(), Err: err}
 	}
 	return &Region{data: data, release: unmapFile, mapped: true}, nil
 }

@@ -64,6 +64,23 @@ func (s *Set) writeGroup(g, before int, members []int) {
 // Validate checks, in one pass, that the words hold Count ascending members
 // below Universe. If they do, no query with a valid argument can panic or hang.
 func (s Set) Validate() error {
+	if err := s.ValidateCounts(); err != nil {
+		return err
+	}
+	previous := -1
+	for _, member := range s.From(0) {
+		if member <= previous || member >= s.universe {
+			return fmt.Errorf("set's member %d is not between %d and %d", member, previous, s.universe)
+		}
+		previous = member
+	}
+	return nil
+}
+
+// ValidateCounts is the part of Validate that reads no member, and a tenth of its
+// work. After it, Rank, Select and From cannot panic or hang, and ranks are in
+// range; but members may be out of order, or beyond the universe.
+func (s Set) ValidateCounts() error {
 	if s.count < 0 || s.count > s.universe || s.universe > MaxUniverse {
 		return fmt.Errorf("no set has %d members below %d", s.count, s.universe)
 	}
@@ -77,13 +94,6 @@ func (s Set) Validate() error {
 		if group := s.group(g); group.size < 0 || s.before(g+1) > s.count || !group.validBuckets() {
 			return fmt.Errorf("set's group %d has inconsistent counts", g)
 		}
-	}
-	previous := -1
-	for _, member := range s.From(0) {
-		if member <= previous || member >= s.universe {
-			return fmt.Errorf("set's member %d is not between %d and %d", member, previous, s.universe)
-		}
-		previous = member
 	}
 	return nil
 }

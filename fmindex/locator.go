@@ -1,0 +1,140 @@
+package fmindex
+
+import (
+	"slices"
+
+	"github.com/ossa/ossa/fmindex/internal/samples"
+	"github.com/ossa/ossa/internal/chunk"
+)
+
+// A locator finds the positions of rows. Each walks back through the text by the
+// LF mapping until it meets a suffix array sample. A batch of walks goes in step, and
+// one that ends makes room for the next row.
+//
+// Until finish, a hit's Doc holds the handle of its sample, and its Offset how far
+// it lies after that sample; during its walk, that distance less round.
+type locator struct {
+	*Index
+	round int // steps so far
+	walks int // in progress, the oldest first
+
+	rows    [batchSize]int
+	owners  [batchSize]int // the hit of each walk
+	handles [batchSize]int
+	symbols [batchSize]uint16
+}
+
+// trustedHits is the most that get room before any is found. A forged file can
+// claim any count.
+const trustedHits = 1 << 16
+
+// add appends a hit for each of count rows, from first on. earlier is as
+// searchToLocate made it for the first row, and is overwritten.
+func (l *locator) add(hits []Hit, first, count int, earlier []int) ([]Hit, error) {
+	l.samples.Prefetch(earlier)
+	for count > 0 {
+		start, n := len(hits), min(count, trustedHits)
+		if cap(hits)-start < n {
+			hits = slices.Grow(hits, max(n, min(count, 3*start)))
+		}
+		hits = hits[:start+n]
+		added := hits[start:]
+		for i := range added {
+			added[i].Doc = samples.None
+		}
+		for step, lo := range earlier {
+			err := l.samples.Within(lo, lo+n, func(row, handle int) { added[row-lo] = Hit{handle, step - len(earlier)} })
+			if err != nil {
+				return nil, err
+			}
+			earlier[step] += n
+		}
+		for i := range added {
+			if added[i].Doc != samples.None {
+				continue
+			}
+			for l.walks == batchSize {
+				if err := l.step(hits); err != nil {
+					return nil, err
+				}
+			}
+			added[i].Offset = -l.round
+			l.rows[l.walks], l.owners[l.walks] = first+i, start+i
+			l.walks++
+		}
+		first, count = first+n, count-n
+	}
+	return hits, nil
+}
+
+// fewWalks is so few that a step waits for memory with nothing else to do.
+const fewWalks = 16
+
+// step ends the walks whose rows are sampled, and takes the others a symbol back.
+func (l *locator) step(hits []Hit) error {
+	rows := l.rows[:l.walks]
+	if l.round+hits[l.owners[0]].Offset >= l.summary.SampleRate {
+		return chunk.Damaged("a suffix leads to no sample")
+	}
+	l.samples.Prefetch(rows)
+	if len(rows) <= fewWalks {
+		l.bwt.Prefetch(rows)
+	}
+	if err := l.samples.Find(rows, l.handles[:]); err != nil {
+		return err
+	}
+	going := 0
+	for i, handle := range l.handles[:len(rows)] {
+		if handle == samples.None {
+			l.rows[going], l.owners[going] = l.rows[i], l.owners[i]
+			going++
+		} else {
+			hit := &hits[l.owners[i]]
+			*hit = Hit{handle, hit.Offset + l.round}
+		}
+	}
+	l.walks = going
+	l.round++
+	return l.bwt.AccessAll(l.rows[:going], l.symbols[:going])
+}
+
+// finish ends all the walks, and leaves in each hit from start on its position in
+// the whole text.
+func (l *locator) finish(hits []Hit, start int) error {
+	for l.walks > 0 {
+		if err := l.step(hits); err != nil {
+			return err
+		}
+	}
+	for ; start < len(hits); start += batchSize {
+		batch := hits[start:min(start+batchSize, len(hits))]
+		numbers := l.handles[:len(batch)]
+		for i, hit := range batch {
+			numbers[i] = hit.Doc
+		}
+		if err := l.samples.Numbers(numbers); err != nil {
+			return err
+		}
+		for i, number := range numbers {
+			position := number*l.summary.SampleRate + batch[i].Offset
+			if position < 0 || position >= l.length {
+				return chunk.Damaged("a sample lies outside the text")
+			}
+			batch[i] = Hit{Offset: position}
+		}
+	}
+	return nil
+}
+
+// inDocuments is finish for documents and offsets. After an error it returns only
+// the hits before start.
+func (l *locator) inDocuments(hits []Hit, start int) ([]Hit, error) {
+	err := l.finish(hits, start)
+	if err == nil {
+		err = l.findDocuments(hits[start:])
+	}
+	if err != nil {
+		return hits[:start], err
+	}
+	return hits, nil
+}
