@@ -10,7 +10,7 @@ import (
 )
 
 // sortingShare is about how much of a build's time the suffix sort takes.
-const sortingShare = 0.85
+const sortingShare = 0.8
 
 // A construction is the state of one build. Its functions stand in the order
 // in which they run.

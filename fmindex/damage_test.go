@@ -108,12 +108,12 @@ func TestNewerVersionIsRefused(t *testing.T) {
 	file[8]++
 	_, err := fmindex.Load(file)
 	require.ErrorIs(t, err, fmindex.ErrVersion)
-	require.ErrorContains(t, err, "version 2 and this program reads up to 1")
+	require.ErrorContains(t, err, "version 3 and this program reads up to 2")
 }
 
 func TestAFlippedBitGivesTheRightAnswerOrAnError(t *testing.T) {
 	t.Parallel()
-	for _, variant := range []int{0, 3} {
+	for _, variant := range []int{0, 3, 4} {
 		file := smallFile(t, variant)
 		want := answers(mustLoad(t, file))
 		for at := range file {
@@ -212,12 +212,12 @@ func TestSwappedBlocksAreHarmless(t *testing.T) {
 
 func TestAForgedCountReservesNoMemory(t *testing.T) {
 	const length = 1 << 27
-	const blocks, inversePages, newlinePages = length>>16 + 1, length / 64 >> 14, length/2048>>14 + 1
+	const blocks, inversePages, newlinePages = length>>16 + 1, length / 64 >> 14, length/2048>>14 + 1 // in version 1
 	var counts [256]uint32
 	counts['a'] = length
 	chunks := make([][]byte, 3+2*blocks+inversePages+newlinePages)
 	chunks[0], chunks[2] = slices.Concat([]byte{0, 1, 1, 0}, u32(32, 1, 0), u32(counts[:]...)), u32(1, length+1)
-	index := mustLoad(t, chunk.Assemble(chunks).Bytes())
+	index := mustLoad(t, chunk.AssembleVersion(1, chunks).Bytes())
 
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
@@ -232,10 +232,10 @@ func TestVerifyCatchesForgedSamplesBoundariesAndNewlines(t *testing.T) {
 	t.Parallel()
 	docs := [][]byte{randomText(1, 4200, "ab\x00\n"), {}, []byte("\x00\x00a\n")}
 	chunks := chunksOf(t, stored(t, mustBuild(t, docs, nil)))
-	for _, i := range []int{1, 4, 5, 6} {
+	for _, i := range []int{1, 4, 5, 6, 7, 8} {
 		refusals := 0
 		for bit := range 8 * len(bytes.TrimRight(chunks[i], "\x00")) {
-			if i == 4 && bit%5 != 0 {
+			if (i == 4 || i == 5) && bit%5 != 0 {
 				continue
 			}
 			at := len(bytes.Join(chunks[:i], nil)) + bit/8
@@ -263,7 +263,7 @@ func TestForgedDirectoryIsRefused(t *testing.T) {
 		for _, value := range []uint64{1 << 60, 1<<32 + 128, 1<<32 - 128, 1<<64 - 128} {
 			forged := slices.Clone(file)
 			le.PutUint64(forged[at:], value)
-			le.PutUint32(forged[12:], chunk.Checksum(0, forged[16:32]))
+			le.PutUint32(forged[12:], chunk.Checksum(1, forged[16:32]))
 			index, err := fmindex.Load(forged)
 			if err == nil {
 				answers(index)

@@ -23,6 +23,7 @@ import (
 // Any number of goroutines may query an Index at once.
 type Index struct {
 	*shard
+	removed *Removed // nil unless this is a view without some documents
 }
 
 // A shard is an open file, which the views of an index share.
@@ -117,6 +118,10 @@ func (x *Index) Options() Options {
 	}
 	return Options{Preset: style.Preset, Layout: style.Layout, SampleRate: new(x.summary.SampleRate)}
 }
+
+// Version returns the format version of the index's file: 2, or 1 if the first
+// release wrote it.
+func (x *Index) Version() int { return x.summary.Version }
 
 // Len returns the total length of the documents.
 func (x *Index) Len() int { return x.length - x.summary.separators() }

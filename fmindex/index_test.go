@@ -18,7 +18,7 @@ import (
 	"github.com/ossa/ossa/internal/kernel"
 )
 
-var variants = []fmindex.Options{{}, {Layout: fmindex.Binary}, {Layout: fmindex.Pruned}, {Preset: fmindex.Small}}
+var variants = []fmindex.Options{{}, {Layout: fmindex.Binary}, {Layout: fmindex.Pruned}, {Preset: fmindex.Small}, {Preset: fmindex.Search}}
 
 func variantName(opts fmindex.Options) string { return fmt.Sprint(opts.Preset, "-", opts.Layout) }
 

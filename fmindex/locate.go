@@ -20,7 +20,7 @@ func (x *Index) Locate(pattern []byte, limit int) (hits []Hit, err error) {
 	}
 	var buffer [maxEarlier]int
 	earlier, lo, hi, err := x.searchToLocate(pattern, buffer[:0])
-	count := hi - lo
+	count := x.removed.live(lo, hi)
 	if limit >= 0 {
 		count = min(count, limit)
 	}
@@ -28,7 +28,12 @@ func (x *Index) Locate(pattern []byte, limit int) (hits []Hit, err error) {
 		return nil, err
 	}
 	l := locator{Index: x}
-	hits, err = l.add(make([]Hit, 0, min(count, trustedHits)), lo, count, earlier)
+	hits = make([]Hit, 0, min(count, trustedHits))
+	if count == hi-lo || x.removed == nil {
+		hits, err = l.add(hits, lo, count, earlier)
+	} else {
+		hits, err = l.addLive(hits, lo, count)
+	}
 	if err == nil {
 		err = l.finish(hits, 0)
 	}
@@ -71,7 +76,10 @@ func (c Cursor) Locate(dst []Hit, from, to int) ([]Hit, error) {
 	if from < 0 || from > to || to > c.Count() {
 		panic(fmt.Sprintf("fmindex: occurrences [%d:%d] out of range with count %d", from, to, c.Count()))
 	}
-	return c.index.locateRows(dst, c.lo+from, to-from)
+	if from == to {
+		return c.index.locateRows(dst, 0, 0)
+	}
+	return c.index.locateRows(dst, c.index.removed.liveRow(c.lo, from), to-from)
 }
 
 // LocateAll appends to dst all the occurrences of each cursor in turn, as
@@ -90,7 +98,7 @@ func (x *Index) LocateAll(dst []Hit, cursors []Cursor) (hits []Hit, err error) {
 		if c.index != x {
 			panic("fmindex: LocateAll was given a cursor of another index")
 		}
-		hits, err = l.add(hits, c.lo, c.Count(), nil)
+		hits, err = l.addLive(hits, c.lo, c.Count())
 		if err != nil {
 			return dst, err
 		}
@@ -105,18 +113,19 @@ func (x *Index) LocateRow(row int) (Hit, error) {
 		panic(fmt.Sprintf("fmindex: row %d out of range [%d:%d]", row, x.NumDocuments(), x.NumDocuments()+x.Len()))
 	}
 	var hit [1]Hit
-	_, err := x.locateRows(hit[:0], row, 1)
+	whole := Index{shard: x.shard} // the row may be a removed one
+	_, err := whole.locateRows(hit[:0], row, 1)
 	return hit[0], err
 }
 
-// locateRows appends the hits of count rows, from first on.
+// locateRows appends the hits of count live rows, from first on.
 func (x *Index) locateRows(dst []Hit, first, count int) (hits []Hit, err error) {
 	defer x.leave(&err, debug.SetPanicOnFault(true))
 	if err := x.enterSampled(); err != nil {
 		return dst, err
 	}
 	l := locator{Index: x}
-	hits, err = l.add(dst, first, count, nil)
+	hits, err = l.addLive(dst, first, count)
 	if err != nil {
 		return dst, err
 	}

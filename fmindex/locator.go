@@ -67,6 +67,20 @@ func (l *locator) add(hits []Hit, first, count int, earlier []int) ([]Hit, error
 	return hits, nil
 }
 
+// addLive is add for the rows that are not removed.
+func (l *locator) addLive(hits []Hit, first, count int) (_ []Hit, err error) {
+	if l.removed.live(first, first+count) == count {
+		return l.add(hits, first, count, nil)
+	}
+	for row := first; count > 0 && err == nil; row, count = row+1, count-1 {
+		if l.removed.hasRow(row) {
+			row = l.removed.liveRow(row, 0)
+		}
+		hits, err = l.add(hits, row, 1, nil)
+	}
+	return hits, err
+}
+
 // fewWalks is so few that a step waits for memory with nothing else to do.
 const fewWalks = 16
 

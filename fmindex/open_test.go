@@ -64,7 +64,7 @@ func TestChunksPastFourGibibytes(t *testing.T) {
 	for at := 16; at < len(header); at += 16 { // the file's size, and each chunk's offset
 		le.PutUint64(header[at:], le.Uint64(header[at:])+far)
 	}
-	le.PutUint32(header[12:], crc(0, header[16:32]))
+	le.PutUint32(header[12:], crc(1, header[16:32]))
 	sparse, err := os.Create(filepath.Join(t.TempDir(), "shard"))
 	require.NoError(t, err)
 	_, headerErr := sparse.Write(header)

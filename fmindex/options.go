@@ -123,7 +123,7 @@ func (o *Options) Validate() error {
 // suffix sort no spare room, can take more: up to a sixth.
 func (o *Options) BuildMemory(size int) int {
 	// The text, at two bytes a symbol if it uses all 257, and its suffix array.
-	sorting := 6*size + size/8
+	sorting := 6*size + size/4
 	// Incompressible records, as written and then on the heap, and the sort's garbage.
 	joining := 3*size + size/2
 	if rate := o.sampleRate(); rate > 0 {
