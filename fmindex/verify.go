@@ -39,7 +39,10 @@ func (x *Index) Verify(ctx context.Context) (err error) {
 	if err := x.prefixes.verify(table); err != nil {
 		return err
 	}
-	return x.verifyText(ctx)
+	if err := x.verifyText(ctx); err != nil {
+		return err
+	}
+	return x.verifyRemoved(ctx)
 }
 
 func (x *Index) verifyChecksums(ctx context.Context) error {

@@ -57,7 +57,7 @@ func (r *records) Record(block int) ([]byte, int, error) {
 
 // newText stores a transform, with the rows of the multiples of spacing unless that is 0.
 func newText(t testing.TB, positions []int, symbols []uint16, spacing int) *Text {
-	text := &Text{Counts: make([]int, alphabetSize), Spacing: spacing, Release: func() {}}
+	text := &Text{Counts: make([]int, alphabetSize), Spacing: spacing, Release: func() {}, Named: func(err error) error { return err }}
 	for _, symbol := range symbols {
 		text.Counts[symbol]++
 	}

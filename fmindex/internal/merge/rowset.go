@@ -78,7 +78,7 @@ func (s *RowSet) seal() error {
 		distinct += ones(s.bits.at[group*groupWords:][:groupWords])
 	}
 	if distinct != s.count {
-		return errInconsistent
+		return ErrInconsistent
 	}
 	return nil
 }

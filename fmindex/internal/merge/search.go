@@ -83,7 +83,7 @@ func (t *target) step(places []int, symbols []uint16, keys []int, translated []u
 		translated[i] = t.symbolOf[symbol%(1<<symbolBits)]
 	}
 	if err := t.text.Tree.PlaceAll(places, translated); err != nil {
-		return err
+		return t.text.Named(err)
 	}
 	rows, pivotRow, pivotKey := t.text.rows(), t.pivotRow, t.pivotKey
 	for i, place := range places {
@@ -196,7 +196,7 @@ func (w *walk) searchWave(ctx context.Context, wave []stretch) (place int, err e
 	for i := range wave {
 		s := &wave[i]
 		if i > 0 && s.start.row != wave[i-1].endRow {
-			return 0, errInconsistent
+			return 0, ErrInconsistent
 		}
 		head := stretch{start: s.start, length: s.blind, lo: place, hi: place}
 		switch {

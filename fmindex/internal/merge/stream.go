@@ -53,7 +53,7 @@ func (r *Reader) Block(block int) (symbols []uint16, offsets, numbers []int, err
 	first, end := block*blocked.BlockLen, min((block+1)*blocked.BlockLen, p.rows)
 	tailStarts := p.tailRows.starts
 	if first < tailStarts[block] || end-first < tailStarts[block+1]-tailStarts[block] {
-		return nil, nil, nil, errInconsistent
+		return nil, nil, nil, ErrInconsistent
 	}
 	from, to := p.slotAfter(first-tailStarts[block]), p.slotAfter(end-tailStarts[block+1])
 	for ; from < to; from += blocked.BlockLen {
@@ -141,7 +141,7 @@ func (r *Reader) insertTail(block, length int) (err error) {
 		return err
 	}
 	if len(r.symbols)+len(r.tailOffsets) != length {
-		return errInconsistent
+		return ErrInconsistent
 	}
 	r.symbols, r.tailNumbers = slices.Grow(r.symbols, len(r.tailOffsets))[:length], r.tailNumbers[:0]
 	end := length
@@ -184,7 +184,7 @@ func (r *Reader) collectSamples() error {
 		next[from]++
 		r.symbols[offset] &= symbolMask
 		if numbers[i] >= samples {
-			return errInconsistent
+			return ErrInconsistent
 		}
 	}
 	return nil
@@ -231,7 +231,7 @@ func (s *source) load(block int) (err error) {
 	s.block = -1
 	s.symbols, err = s.text.Tree.Decode(s.symbols[:0], block)
 	if err != nil {
-		return err
+		return s.text.Named(err)
 	}
 	symbols, joined := s.symbols, s.joined
 	if last := len(s.text.Counts) - 1; int(joined[last]) != last { // else the alphabets are the same
@@ -246,7 +246,7 @@ func (s *source) load(block int) (err error) {
 		}
 		for i, offset := range s.offsets {
 			if offset >= len(symbols) || i > 0 && offset <= s.offsets[i-1] {
-				return errInconsistent
+				return ErrInconsistent
 			}
 			symbols[offset] |= s.mark
 		}

@@ -20,13 +20,13 @@ func (t *Text) survey(ctx context.Context, w *Work) error {
 	anchors := make([]anchor, 0, len(s.legs))
 	for at := t.end(); at.position != -1 || at.row != 0; {
 		if at.position < 0 {
-			return errInconsistent
+			return ErrInconsistent
 		}
 		anchors = append(anchors, at)
 		leg := s.legs[at.row>>w.SurveyShift]
 		at = anchor{at.position - leg.length, leg.endRow}
 		if at.row == 0 && at.position >= 0 {
-			return errInconsistent
+			return ErrInconsistent
 		}
 	}
 	t.surveyed = anchors
@@ -91,7 +91,7 @@ func (s *survey) walkLegs(ctx context.Context) error {
 // count adds to the steps taken. A forged transform could lead a walk in circles.
 func (s *survey) count(ctx context.Context, steps int) error {
 	if int(s.steps.Add(int64(steps))) > s.text.rows() {
-		return errInconsistent
+		return ErrInconsistent
 	}
 	s.advance(steps)
 	return ctx.Err()

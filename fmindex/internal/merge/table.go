@@ -102,7 +102,7 @@ func (t *table) block(block int, offsets, values []int) (_, _ []int, err error) 
 		before[i+1] = before[i] + bits.OnesCount64(word)
 	}
 	if before[len(marks)] != len(entries) {
-		return nil, nil, errInconsistent
+		return nil, nil, ErrInconsistent
 	}
 	offsets, values = resize(offsets, len(entries)), resize(values, len(entries))
 	for _, entry := range entries {

@@ -70,7 +70,7 @@ func (p *Plan) findPivot(ctx context.Context) (anchor, error) {
 		}
 	}
 	if pivot.position < 0 && left.length() > 0 {
-		return pivot, errInconsistent // a whole text occurs once
+		return pivot, ErrInconsistent // a whole text occurs once
 	}
 	return pivot, nil
 }

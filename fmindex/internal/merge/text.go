@@ -21,6 +21,8 @@ type Text struct {
 	Spacing int
 	// Release takes the text's file out of resident memory.
 	Release func()
+	// Named adds the name of the text's file to an error of its tree.
+	Named func(error) error
 
 	surveyed []anchor // in place of RowAt; by falling position
 }
@@ -55,11 +57,11 @@ func (t *Text) joinedSymbols() *[1 << symbolBits]uint16 {
 // step is the LF mapping of each row. It stores the symbols that it steps over.
 func (t *Text) step(rows []int, symbols []uint16) error {
 	if err := t.Tree.AccessAll(rows, symbols); err != nil {
-		return err
+		return t.Named(err)
 	}
 	for _, row := range rows {
 		if row >= t.rows() {
-			return errInconsistent
+			return ErrInconsistent
 		}
 	}
 	return nil

@@ -45,9 +45,9 @@ type Work struct {
 	walked, expected int // steps
 }
 
-// errInconsistent is the answer to a transform that passes its checksums, but is
+// ErrInconsistent is the answer to a transform that passes its checksums, but is
 // that of no text.
-var errInconsistent = chunk.Damaged("its blocks and samples do not describe one text")
+var ErrInconsistent = chunk.Damaged("its blocks and samples do not describe one text")
 
 // Close frees the job's arrays.
 func (w *Work) Close() {

@@ -1,0 +1,55 @@
+package fmindex
+
+import (
+	"runtime/debug"
+
+	"github.com/ossa/ossa/fmindex/internal/merge"
+)
+
+// A MergeInput is what the memory of a merge depends on.
+type MergeInput struct {
+	Size       int // the bytes of the documents, plus one for each
+	TreeBytes  int // the size of the wavelet trees
+	SampleRate int
+}
+
+// MergeInput describes the index for [Options.MergeMemory].
+func (x *Index) MergeInput() (input MergeInput, err error) {
+	defer x.leave(&err, debug.SetPanicOnFault(true))
+	if err := x.enter(); err != nil {
+		return input, err
+	}
+	return MergeInput{x.Len() + x.NumDocuments(), x.treeBytes(), x.summary.SampleRate}, nil
+}
+
+// MergeMemory returns the least resident memory, in bytes, in which [Merge] joins
+// two mapped indexes: their trees, a bit for each byte of both, and 8 bytes for each
+// sample of right.
+func (o *Options) MergeMemory(left, right MergeInput) int {
+	const (
+		storedSample  = 7 // bytes at most, with its share of the inverse samples
+		inverseSample = 4
+	)
+	samples := func(size, rate int) int {
+		if rate == 0 {
+			return 0
+		}
+		return size / rate
+	}
+	// A touch maps its neighbours too, which are not always trees.
+	trees := func(input MergeInput) int { return input.TreeBytes + input.TreeBytes/32 }
+	decoding := func(input MergeInput) int {
+		return trees(input) + storedSample*samples(input.Size, input.SampleRate)
+	}
+	size, rate := left.Size+right.Size, o.sampleRate()
+	resampled := right.Size
+	if left.SampleRate != rate {
+		resampled = size
+	}
+	plan := merge.Memory(left.Size, right.Size, samples(resampled, rate))
+	searching := plan + trees(left) + trees(right)
+	streaming := plan + inverseSample*samples(size, 2*rate)
+	// The directories of three files, the writer's buffers, and garbage.
+	overhead := size/256 + 24<<20 + o.threads()*merge.ThreadMemory
+	return max(decoding(left), decoding(right), searching, streaming) + overhead
+}
