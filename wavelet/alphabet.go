@@ -10,22 +10,23 @@ import (
 
 // An alphabet translates between symbols and the IDs that the nodes know them by.
 //
-// IDs sort the symbols by code length and then by value. Symbols of one length
-// stand left to right in increasing order, so a perfect subtree has consecutive
-// IDs, and the permutation is fixed by the lengths: about 10 bits a symbol, where
-// a table each way would take 2·log σ. Tables serve the first IDs, which are the
-// frequent symbols, and the first values. They cover all of a byte alphabet.
+// Each symbol has a class: its code length, except in the Fitted shape. IDs sort the
+// symbols by class and then by value. The symbols of one class stand left to right in
+// increasing order, so a perfect subtree has consecutive IDs, and the classes fix
+// the whole permutation: in about 10 bits a symbol, where a table each way would take
+// 2·log σ. Tables serve the first IDs, which are the frequent symbols, and the first
+// values. They cover all of a byte alphabet.
 type alphabet[S Symbol] struct {
 	firstSymbols []S     // by ID
 	firstIDs     []int32 // by value; absent for a value that the sequence lacks
 
-	values     valueSet[S]
-	lengths    []uint64 // packed: the code length of each ordinal
-	lengthBits int
-	classes    []class // by code length
+	values    valueSet[S]
+	byOrdinal []uint64 // packed: the number of each ordinal's class
+	classBits int
+	classes   []class
 }
 
-// A class is the symbols of one code length.
+// A class is a range of IDs, and the ordinals that have them.
 type class struct {
 	first, end int           // IDs
 	ordinals   eliasfano.Set // unset if there are none
@@ -36,26 +37,26 @@ const absent = -1
 // tableSize returns how many of an alphabet's IDs or values get a direct table.
 func tableSize(symbols int) int { return max(256, symbols/128) }
 
-// newAlphabet takes the code length of each ordinal.
-func newAlphabet[S Symbol](values valueSet[S], lengths []uint8) alphabet[S] {
+// newAlphabet takes the class of each ordinal.
+func newAlphabet[S Symbol](values valueSet[S], classOf []uint8) alphabet[S] {
 	a := alphabet[S]{values: values}
 	if values.count == 0 {
 		return a
 	}
-	longest := slices.Max(lengths)
-	a.lengthBits = bits.Len8(longest)
-	a.lengths = make([]uint64, bitpack.Words(values.count, a.lengthBits))
-	members := make([][]int, int(longest)+1)
-	for ordinal, length := range lengths {
-		bitpack.Set(a.lengths, ordinal, a.lengthBits, uint64(length))
-		members[length] = append(members[length], ordinal)
+	last := slices.Max(classOf)
+	a.classBits = bits.Len8(last)
+	a.byOrdinal = make([]uint64, bitpack.Words(values.count, a.classBits))
+	members := make([][]int, int(last)+1)
+	for ordinal, number := range classOf {
+		bitpack.Set(a.byOrdinal, ordinal, a.classBits, uint64(number))
+		members[number] = append(members[number], ordinal)
 	}
 	a.classes = make([]class, len(members))
 	id := 0
-	for length, ordinals := range members {
-		a.classes[length] = class{first: id, end: id + len(ordinals)}
+	for number, ordinals := range members {
+		a.classes[number] = class{first: id, end: id + len(ordinals)}
 		if len(ordinals) > 0 {
-			a.classes[length].ordinals = newSet(values.count, ordinals)
+			a.classes[number].ordinals = newSet(values.count, ordinals)
 		}
 		id += len(ordinals)
 	}
@@ -88,12 +89,12 @@ func (a *alphabet[S]) id(symbol S) int {
 }
 
 func (a *alphabet[S]) searchSymbol(id int) S {
-	// Counting has no branch to mispredict, and there are few classes.
-	length := 0
+	// There are few classes, and counting those before the ID's has no branch to mispredict.
+	number := 0
 	for i := range a.classes {
-		length += int(uint(a.classes[i].end-1-id) >> 63)
+		number += oneIf(a.classes[i].end <= id)
 	}
-	c := &a.classes[length]
+	c := &a.classes[number]
 	return a.values.value(c.ordinals.Select(id - c.first))
 }
 
@@ -102,17 +103,17 @@ func (a *alphabet[S]) searchID(symbol S) int {
 	if !found {
 		return absent
 	}
-	c := &a.classes[a.length(ordinal)]
+	c := &a.classes[a.classOf(ordinal)]
 	rank, _ := c.ordinals.Rank(ordinal)
 	return c.first + rank
 }
 
-func (a *alphabet[S]) length(ordinal int) uint8 {
-	return uint8(bitpack.Get(a.lengths, ordinal, a.lengthBits))
+func (a *alphabet[S]) classOf(ordinal int) uint8 {
+	return uint8(bitpack.Get(a.byOrdinal, ordinal, a.classBits))
 }
 
 func (a *alphabet[S]) sizeBytes() int {
-	size := sizeOf(a.firstSymbols) + sizeOf(a.firstIDs) + sizeOf(a.lengths) + sizeOf(a.classes) +
+	size := sizeOf(a.firstSymbols) + sizeOf(a.firstIDs) + sizeOf(a.byOrdinal) + sizeOf(a.classes) +
 		sizeOf(a.values.sorted) + sizeOf(a.values.buckets)
 	for i := range a.classes {
 		size += setBytes(a.classes[i].ordinals)

@@ -83,7 +83,8 @@ func TestBadOptions(t *testing.T) {
 		opts Options
 		want string
 	}{
-		{Options{Shape: 4}, "unknown shape"},
+		{Options{Shape: 5}, "unknown shape"},
+		{Options{Shape: Fitted, Layout: Binary}, "fitted shape is for the fused layout"},
 		{Options{Layout: 3}, "choose from fused, binary, pruned"},
 		{Options{Lambda: new(-1.0)}, "Lambda is -1"},
 		{Options{Lambda: new(math.NaN())}, "Lambda is NaN"},
@@ -192,7 +193,8 @@ func TestQueriesDoNotAllocate(t *testing.T) {
 func TestValuesStopsEarly(t *testing.T) {
 	var got []byte
 	for c := range build(t, []byte("wavelet"), nil).Values(1, 7) {
-		if got = append(got, c); len(got) == 3 {
+		got = append(got, c)
+		if len(got) == 3 {
 			break
 		}
 	}

@@ -9,7 +9,6 @@ import (
 	"github.com/ossa/ossa/internal/succinct/cell"
 	"github.com/ossa/ossa/internal/succinct/fuse"
 	"github.com/ossa/ossa/internal/succinct/packed"
-	"github.com/ossa/ossa/skeleton"
 )
 
 // New builds the tree of seq, which it neither keeps nor changes. It reads each
@@ -21,28 +20,23 @@ func New[S Symbol](seq []S, opts *Options) (*Tree[S], error) {
 	}
 	opts = cmp.Or(opts, &Options{})
 	values, weights := census(seq)
-	code, err := opts.Shape.code(weights)
+	p, err := newPlan(weights, opts)
 	if err != nil {
 		return nil, fmt.Errorf("wavelet: %w", err)
 	}
-	lengths := make([]uint8, values.count)
-	for ordinal := range lengths {
-		lengths[ordinal] = uint8(code.Length(ordinal))
-	}
 	t := &Tree[S]{
-		alphabet: newAlphabet(values, lengths),
-		stats:    Stats{Shape: opts.Shape, Layout: opts.Layout, Len: len(seq), Symbols: values.count, SkeletonLeaves: code.NumLeaves()},
+		alphabet: newAlphabet(values, p.classes()),
+		stats:    Stats{Shape: opts.Shape, Layout: opts.Layout, Len: len(seq), Symbols: values.count, SkeletonLeaves: p.skeletonLeaves},
 	}
-	p := newPlan(code, weights, opts)
 	k := newLinker(len(seq), t.alphabet.classes, mem.Aligned(p.cellBytes()))
 	root := edge{next: end}
 	switch {
 	case values.count > 1<<16:
-		root, err = fill[uint32](k, p, seq, &values, code)
+		root, err = fill[uint32](k, p, seq, &values)
 	case values.count > 1<<8:
-		root, err = fill[uint16](k, p, seq, &values, code)
+		root, err = fill[uint16](k, p, seq, &values)
 	case values.count > 0:
-		root, err = fill[uint8](k, p, seq, &values, code)
+		root, err = fill[uint8](k, p, seq, &values)
 	}
 	if err == nil {
 		t.graph, err = k.finish(root, &t.stats)
@@ -63,9 +57,9 @@ type builder[K key] struct {
 	linker *linker
 }
 
-func fill[K key, S Symbol](k *linker, p *plan, seq []S, values *valueSet[S], code *skeleton.Tree) (edge, error) {
+func fill[K key, S Symbol](k *linker, p *plan, seq []S, values *valueSet[S]) (edge, error) {
 	byOrdinal := make([]K, values.count)
-	for place, ordinal := range code.Symbols() {
+	for place, ordinal := range p.ordinals {
 		byOrdinal[ordinal] = K(place)
 	}
 	return builder[K]{p, k}.subtree(p.root(), values.count, translate(seq, values, byOrdinal), make([]K, len(seq)))
@@ -96,13 +90,13 @@ func (b builder[K]) subtree(c fuse.Child, stop int, keys, spare []K) (edge, erro
 
 func (b builder[K]) leaf(index int, keys, spare []K) (edge, error) {
 	first, height, width := b.plan.leafKeys[index], b.plan.heights[index], b.plan.levelWidth
-	length := uint8(b.plan.leaves[index].Depth + height)
+	class := b.plan.leafClasses[index]
 	if height > 0 && b.plan.Layout == Pruned {
 		n, err := b.array(height, keys, first)
 		if err != nil {
 			return edge{}, err
 		}
-		return b.linker.leaf(length, len(keys), []node{n})
+		return b.linker.leaf(class, len(keys), []node{n})
 	}
 	var levels []node
 	digitOf := make([]uint8, 1<<height)
@@ -120,7 +114,7 @@ func (b builder[K]) leaf(index int, keys, spare []K) (edge, error) {
 		}
 		levels = append(levels, n)
 	}
-	return b.linker.leaf(length, len(keys), levels)
+	return b.linker.leaf(class, len(keys), levels)
 }
 
 // node stores digitOf[key-first] for each key.

@@ -6,7 +6,7 @@
 //
 // A [Tree] is made in two steps. Its [Shape] gives every symbol a codeword; the
 // default is the optimal code that has the fewest perfect subtrees. Its [Layout]
-// cuts that code's tree into nodes; the default fuses up to four levels into a
+// groups that code's tree into nodes; the default fuses up to four levels into a
 // node that a query reads with one cache miss. Every shape and layout gives the
 // same answers.
 //

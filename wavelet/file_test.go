@@ -32,7 +32,7 @@ func reseal(file []byte) []byte {
 
 // smallFiles have every kind of record between them.
 func smallFiles(t testing.TB) (files [][]byte) {
-	for _, v := range layouts {
+	for _, v := range append(fitted(), layouts...) {
 		files = append(files, save(t, build(t, zipf[uint16](150, 9), &v.Options)))
 	}
 	matrix := make([]uint16, 512)
@@ -88,10 +88,10 @@ func TestForeignFiles(t *testing.T) {
 	require.ErrorIs(t, err, ErrSymbolType)
 	require.ErrorContains(t, err, "read it as uint32, not uint8")
 
-	file[len(magic)]++
+	file[len(magic)] = 3
 	_, err = Read[uint32](bytes.NewReader(file))
 	require.ErrorIs(t, err, ErrVersion)
-	require.ErrorContains(t, err, "found 2, this release reads 1")
+	require.ErrorContains(t, err, "found 3, this release reads 1 and 2")
 }
 
 var errBroken = errors.New("broken")
@@ -104,7 +104,8 @@ type brokenWriter struct {
 
 func (w *brokenWriter) Write(p []byte) (int, error) {
 	n := min(len(p), w.room)
-	if w.room -= n; n < len(p) {
+	w.room -= n
+	if n < len(p) {
 		return n, w.err
 	}
 	return n, nil
@@ -186,7 +187,7 @@ func TestHugeFieldsCostNoMemory(t *testing.T) {
 
 // forge returns a file over consecutive symbols with the given code lengths.
 func forge(t *testing.T, h header, lengths, cells []byte, records ...[]byte) []byte {
-	h.Version, h.SymbolBytes, h.Consecutive, h.Symbols, h.SkeletonLeaves = version, 2, 1, uint64(len(lengths)), 1
+	h.Version, h.SymbolBytes, h.Consecutive, h.Symbols, h.SkeletonLeaves = firstVersion, 2, 1, uint64(len(lengths)), 1
 	h.CellBytes = uint64(len(cells))
 	file, err := binary.Append([]byte(magic), binary.LittleEndian, h)
 	require.NoError(t, err)

@@ -31,7 +31,7 @@ type graph struct {
 type leaf struct {
 	path   []step // through the tree, then the leaf's own levels
 	first  int32  // ID
-	length uint8  // of its codewords
+	class  uint8  // in the alphabet
 	weight int
 	starts *eliasfano.Set // of each symbol's entries after a matrix; else nil
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/ossa/ossa/internal/mem"
@@ -16,9 +17,10 @@ import (
 // that was built.
 type linker struct {
 	graph
-	unclaimed        []class // by code length: the IDs that no leaf has yet
+	unclaimed        []class // the IDs that no leaf has yet
 	freeFrom, freeTo int     // the cells that no node has yet
-	path             []step
+	path             []step  // to the node being added
+	depth            int     // of that node in the code tree
 
 	// Sums over all positions, for the statistics.
 	logCounts, codeBits, visits float64
@@ -62,29 +64,46 @@ func (k *linker) inner(n node, child func(digit, count int) (edge, error)) (edge
 	index := int32(len(k.nodes))
 	n.edges = make([]edge, 1<<n.width())
 	k.nodes = append(k.nodes, n)
-	goingOn := 0
+	var counts cell.Counts
 	for digit := range n.edges {
-		count := n.rank(digit, n.length)
+		counts[digit] = n.rank(digit, n.length)
+	}
+	goingOn, path, depth := 0, k.path, k.depth
+	for digit, count := range counts {
 		if count == 0 {
 			continue
 		}
-		k.path = append(k.path, step{node: index, digit: uint8(digit)})
+		k.path = append(path, step{node: index, digit: uint8(digit)})
+		k.depth = depth + n.width() - paddingBits(counts[digit:len(n.edges)])
 		e, err := child(digit, count)
 		if err != nil {
 			return edge{}, err
 		}
-		n.edges[digit], k.path = e, k.path[:len(k.path)-1]
+		n.edges[digit] = e
 		if e.next != end {
 			goingOn += count
 		}
 	}
-	k.nodes[index].onward = goingOn > n.length/8
+	const fairShare = 8 // one in so many
+	k.nodes[index].onward = goingOn > n.length/fairShare
 	return edge{next: index}, nil
 }
 
-// leaf adds a leaf that has weight entries and codewords of the given length.
+// paddingBits takes the counts of a node's digits from some digit on. It returns
+// how many of that digit's bits are padding, after a codeword that ends within the
+// node. Each such bit doubles the digits that the codeword stands for, and all but
+// the first of those never occur.
+func paddingBits(counts []int) int {
+	digits := 1
+	for digits < len(counts) && counts[digits] == 0 {
+		digits++
+	}
+	return bits.Len(uint(digits)) - 1
+}
+
+// leaf adds a leaf that has weight entries and the next symbols of a class.
 // Its levels are none for one symbol, one array, or those of a matrix.
-func (k *linker) leaf(length uint8, weight int, levels []node) (edge, error) {
+func (k *linker) leaf(class uint8, weight int, levels []node) (edge, error) {
 	entry, path, height := edge{next: end}, k.path, 0
 	if len(levels) > 0 {
 		entry.next = int32(len(k.nodes))
@@ -94,11 +113,11 @@ func (k *linker) leaf(length uint8, weight int, levels []node) (edge, error) {
 		k.addLevel(n, height, i == len(levels)-1)
 		height += n.width()
 	}
-	if int(length) >= len(k.unclaimed) || k.unclaimed[length].end-k.unclaimed[length].first < 1<<height {
+	if int(class) >= len(k.unclaimed) || k.unclaimed[class].end-k.unclaimed[class].first < 1<<height {
 		return edge{}, errors.New("the leaves hold more symbols than the alphabet")
 	}
-	l := leaf{path: slices.Clone(path), first: int32(k.unclaimed[length].first), length: length, weight: weight}
-	k.unclaimed[length].first += 1 << height
+	l := leaf{path: slices.Clone(path), first: int32(k.unclaimed[class].first), class: class, weight: weight}
+	k.unclaimed[class].first += 1 << height
 
 	counts := make([]int, 1<<height)
 	k.walk(branch{next: entry.next, to: weight}, false, func(b branch) { counts[b.id] = b.size() })
@@ -113,7 +132,7 @@ func (k *linker) leaf(length uint8, weight int, levels []node) (edge, error) {
 	if len(levels) > 0 && levels[0].array == nil {
 		l.starts = new(newSet(weight, counts))
 	}
-	k.codeBits += float64(weight) * float64(length)
+	k.codeBits += float64(weight) * float64(k.depth+height)
 	k.visits += float64(weight) * float64(len(path))
 	k.leaves = append(k.leaves, l)
 	entry.id = l.first

@@ -20,9 +20,14 @@ const (
 	Canonical              // [skeleton.Canonical]: codewords sorted by length
 	Huffman                // [skeleton.Huffman]: as the algorithm leaves them
 	Balanced               // [skeleton.Balanced]: nearly equal lengths, so no compression
+
+	// Fitted is chosen together with its Fused nodes, to cost little in bits plus Lambda
+	// times visits. Its code may be longer than the others', and its queries mostly
+	// visit fewer nodes. It needs the Fused layout, and at most [MaxFittedSymbols].
+	Fitted
 )
 
-// Layout is the way that the code's tree is cut into nodes.
+// Layout is the way that the code's tree is grouped into nodes.
 type Layout uint8
 
 // The layouts.
@@ -74,10 +79,12 @@ func (o *Options) Validate() error {
 	switch {
 	case o == nil:
 		return nil
-	case o.Shape > Balanced:
+	case o.Shape > Fitted:
 		return shapeNames.unknown(o.Shape.String())
 	case o.Layout > Pruned:
 		return layoutNames.unknown(o.Layout.String())
+	case o.Shape == Fitted && o.Layout != Fused:
+		return fmt.Errorf("wavelet: the fitted shape is for the fused layout, not %v", o.Layout)
 	case o.Lambda != nil && o.Layout != Fused:
 		return fmt.Errorf("wavelet: Lambda is for the fused layout, not %v", o.Layout)
 	case o.Lambda != nil && !(0 <= *o.Lambda && *o.Lambda <= maxLambda):
@@ -123,7 +130,7 @@ func (s Shape) code(weights []uint64) (*skeleton.Tree, error) {
 }
 
 var (
-	shapeNames  = names[Shape]{"shape", []string{"optimal", "canonical", "huffman", "balanced"}}
+	shapeNames  = names[Shape]{"shape", []string{"optimal", "canonical", "huffman", "balanced", "fitted"}}
 	layoutNames = names[Layout]{"layout", []string{"fused", "binary", "pruned"}}
 )
 

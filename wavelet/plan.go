@@ -6,22 +6,27 @@ import (
 	"github.com/ossa/ossa/internal/succinct/cell"
 	"github.com/ossa/ossa/internal/succinct/fuse"
 	"github.com/ossa/ossa/internal/succinct/packed"
-	"github.com/ossa/ossa/skeleton"
 )
 
-// A plan is a code cut into nodes and leaves, before any digit is stored.
+// A plan is a code grouped into nodes and leaves, before any digit is stored.
 //
 // It knows symbols by key: their place in the code's tree from left to right.
 // So every subtree is a range of keys.
 type plan struct {
 	*Options
-	nodes      []fuse.Node // none if the whole tree is one leaf
-	leaves     []fuse.Leaf
-	heights    []int // of each leaf
-	leafKeys   []int // the first key of each leaf
-	nodeKeys   []int // and of each node
-	weights    []int // by key
-	levelWidth int   // of a matrix's levels
+	ordinals []int // by key
+	weights  []int // by key
+
+	leaves      []fuse.Leaf
+	heights     []int   // of each leaf, which has 2^height symbols
+	leafKeys    []int   // the first key of each leaf
+	leafClasses []uint8 // in the alphabet
+
+	nodes    []fuse.Node // none if the whole tree is one leaf
+	nodeKeys []int       // the first key of each node
+
+	levelWidth     int // of a matrix's levels
+	skeletonLeaves int
 }
 
 const (
@@ -31,41 +36,85 @@ const (
 	childBits = 256
 )
 
-func newPlan(code *skeleton.Tree, weights []uint64, opts *Options) *plan {
-	p := &plan{Options: opts, weights: make([]int, len(weights)), levelWidth: 1}
-	for k, ordinal := range code.Symbols() {
-		p.weights[k] = int(weights[ordinal])
-	}
+// newPlan takes the weight of each ordinal. None is zero.
+func newPlan(weights []uint64, opts *Options) (*plan, error) {
+	p := &plan{Options: opts, levelWidth: 1}
 	if opts.Layout == Fused {
 		p.levelWidth = cheapestWidth(opts.lambda())
 	}
-	k := 0
-	for _, subtree := range code.Leaves() {
-		height := p.leafHeight(subtree.Height)
-		for range 1 << (subtree.Height - height) {
-			weight := sum(p.weights[k:][:1<<height])
-			p.leaves = append(p.leaves, fuse.Leaf{Depth: subtree.Depth + subtree.Height - height, Weight: uint64(weight)})
-			p.heights, p.leafKeys = append(p.heights, height), append(p.leafKeys, k)
-			k += 1 << height
-		}
+	shape := p.followSkeleton
+	if opts.Shape == Fitted {
+		shape = p.fit
 	}
-	switch {
-	case len(p.leaves) < 2:
-	case opts.Layout == Fused:
-		p.nodes = fuse.Fused(p.leaves, fuse.Costs{Visit: opts.lambda(), Child: childBits})
-	default:
-		p.nodes = fuse.Binary(p.leaves)
+	if err := shape(weights); err != nil {
+		return nil, err
+	}
+	p.weights = make([]int, len(weights))
+	for key, ordinal := range p.ordinals {
+		p.weights[key] = int(weights[ordinal])
 	}
 	p.nodeKeys = make([]int, len(p.nodes))
 	for i, n := range slices.Backward(p.nodes) {
 		p.nodeKeys[i] = p.firstKey(n.Children[0])
 	}
-	return p
+	return p, nil
+}
+
+// followSkeleton plans a shape of package skeleton. Each of its perfect subtrees
+// becomes one leaf, or several equal ones.
+func (p *plan) followSkeleton(weights []uint64) error {
+	code, err := p.Shape.code(weights)
+	if err != nil {
+		return err
+	}
+	p.ordinals, p.skeletonLeaves = code.Symbols(), code.NumLeaves()
+	key := 0
+	for _, subtree := range code.Leaves() {
+		codeLength, height := subtree.Depth+subtree.Height, p.leafHeight(subtree.Height)
+		for ordinals := range slices.Chunk(subtree.Symbols, 1<<height) {
+			leaf := fuse.Leaf{Depth: codeLength - height}
+			for _, ordinal := range ordinals {
+				leaf.Weight += weights[ordinal]
+			}
+			p.leaves, p.leafClasses = append(p.leaves, leaf), append(p.leafClasses, uint8(codeLength))
+			p.heights, p.leafKeys = append(p.heights, height), append(p.leafKeys, key)
+			key += len(ordinals)
+		}
+	}
+	p.group()
+	return nil
+}
+
+// group makes the nodes above the leaves.
+func (p *plan) group() {
+	switch {
+	case len(p.leaves) < 2:
+	case p.Layout == Fused:
+		p.nodes = fuse.Fused(p.leaves, p.costs())
+	default:
+		p.nodes = fuse.Binary(p.leaves)
+	}
+}
+
+func (p *plan) costs() fuse.Costs { return fuse.Costs{Visit: p.lambda(), Child: childBits} }
+
+// classes returns the class of each ordinal.
+func (p *plan) classes() []uint8 {
+	classes := make([]uint8, len(p.ordinals))
+	for i, class := range p.leafClasses {
+		for _, ordinal := range p.ordinals[p.leafKeys[i]:][:1<<p.heights[i]] {
+			classes[ordinal] = class
+		}
+	}
+	return classes
 }
 
 // cheapestWidth returns the width that costs the least for each level it covers.
 func cheapestWidth(lambda float64) int {
-	cost := func(w cell.Width) float64 { return (float64(8*w.Bytes())/float64(w.Digits()) + lambda) / float64(w) }
+	cost := func(w cell.Width) float64 {
+		bitsPerDigit := float64(8*w.Bytes()) / float64(w.Digits())
+		return (bitsPerDigit + lambda) / float64(w)
+	}
 	best := cell.Width(1)
 	for w := best + 1; w <= cell.MaxWidth; w++ {
 		if cost(w) < cost(best) {
@@ -76,12 +125,12 @@ func cheapestWidth(lambda float64) int {
 }
 
 // leafHeight returns how many of a perfect subtree's lowest levels become leaves.
-// A matrix takes whole levels only, and leaves those above it to the cut.
+// A matrix takes whole levels only, and leaves those above it to the nodes.
 func (p *plan) leafHeight(height int) int {
 	switch {
 	case p.Layout == Pruned:
 		return height
-	case len(p.weights) <= smallAlphabet:
+	case len(p.ordinals) <= smallAlphabet:
 		return 0
 	}
 	return height - height%p.levelWidth
@@ -136,11 +185,4 @@ func (p *plan) cellBytes() (size int) {
 		}
 	}
 	return size
-}
-
-func sum(numbers []int) (total int) {
-	for _, n := range numbers {
-		total += n
-	}
-	return total
 }

@@ -56,7 +56,7 @@ func readTree[S Symbol](in *reader) (*Tree[S], error) {
 	if err != nil {
 		return nil, err
 	}
-	lengths, err := in.bytes(values.count)
+	classes, err := in.bytes(values.count)
 	if err != nil {
 		return nil, err
 	}
@@ -65,13 +65,14 @@ func readTree[S Symbol](in *reader) (*Tree[S], error) {
 		return nil, err
 	}
 	t := &Tree[S]{
-		alphabet: newAlphabet(values, lengths),
+		alphabet: newAlphabet(values, classes),
 		stats:    Stats{Shape: h.Shape, Layout: h.Layout, Len: int(h.Len), Symbols: values.count, SkeletonLeaves: int(h.SkeletonLeaves)},
 	}
 	l := loader{in, newLinker(int(h.Len), t.alphabet.classes, cells), h.Layout, bits.Len(uint(values.count)) - 1}
 	root := edge{next: end}
 	if h.Len > 0 {
-		if root, err = l.subtree(int(h.Len)); err != nil {
+		root, err = l.subtree(int(h.Len))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -167,15 +168,15 @@ func (in *reader) header(symbolBytes int) (h header, err error) {
 	if err != nil {
 		return h, err
 	}
-	if h.Version != version {
-		return h, fmt.Errorf("%w: found %d, this release reads %d", ErrVersion, h.Version, version)
+	if h.Version < firstVersion || h.Version > fittedVersion {
+		return h, fmt.Errorf("%w: found %d, this release reads %d and %d", ErrVersion, h.Version, firstVersion, fittedVersion)
 	}
 	if err := in.checksum(); err != nil {
 		return h, err
 	}
 	switch {
-	case h.Shape > Balanced || h.Layout > Pruned || h.Consecutive > 1:
-		return h, fmt.Errorf("it claims %v, %v and alphabet kind %d", h.Shape, h.Layout, h.Consecutive)
+	case (&Options{Shape: h.Shape, Layout: h.Layout}).Validate() != nil || h.Version != h.Shape.version() || h.Consecutive > 1:
+		return h, fmt.Errorf("it claims %v, %v and alphabet kind %d in version %d", h.Shape, h.Layout, h.Consecutive, h.Version)
 	case h.Len > maxLen || h.CellBytes > maxLen || h.CellBytes%8 != 0 || h.Symbols > min(h.Len, maxSymbols) ||
 		h.SkeletonLeaves > h.Symbols || h.SkeletonLeaves == 0 && h.Len > 0:
 		return h, fmt.Errorf("it claims %d positions, %d symbols, %d skeleton leaves and %d bytes of cells",
@@ -199,12 +200,12 @@ func (l loader) subtree(weight int) (edge, error) {
 	if len(l.linker.path) > skeleton.MaxLength {
 		return edge{}, fmt.Errorf("a path has more than %d nodes", skeleton.MaxLength)
 	}
-	length, err := get[uint8](l.in)
+	class, err := get[uint8](l.in)
 	if err != nil {
 		return edge{}, err
 	}
-	if length != innerNode {
-		return l.leaf(length, weight)
+	if class != innerNode {
+		return l.leaf(class, weight)
 	}
 	n, err := l.node(weight, false, int(cell.MaxWidth))
 	if err != nil {
@@ -213,7 +214,7 @@ func (l loader) subtree(weight int) (edge, error) {
 	return l.linker.inner(n, func(_, count int) (edge, error) { return l.subtree(count) })
 }
 
-func (l loader) leaf(length uint8, weight int) (edge, error) {
+func (l loader) leaf(class uint8, weight int) (edge, error) {
 	count, err := get[uint8](l.in)
 	if err != nil {
 		return edge{}, err
@@ -229,7 +230,7 @@ func (l loader) leaf(length uint8, weight int) (edge, error) {
 		}
 		levels, room = append(levels, n), room-n.width()
 	}
-	return l.linker.leaf(length, weight, levels)
+	return l.linker.leaf(class, weight, levels)
 }
 
 func (l loader) node(length int, isArray bool, widest int) (node, error) {

@@ -58,6 +58,17 @@ func everyVariant() (all []variant) {
 	return all
 }
 
+// fitted has the layouts that the Fitted shape allows.
+func fitted() (all []variant) {
+	for _, v := range layouts {
+		if v.Layout == Fused {
+			v.name, v.Shape = "fitted-"+v.name, Fitted
+			all = append(all, v)
+		}
+	}
+	return all
+}
+
 func build[S Symbol](t testing.TB, seq []S, opts *Options) *Tree[S] {
 	tree, err := New(seq, opts)
 	require.NoError(t, err)
@@ -113,6 +124,7 @@ func TestEveryShortSequence(t *testing.T) {
 			for layout := Fused; layout <= Pruned; layout++ {
 				newOracle(seq).check(t, build(t, seq, &Options{Layout: layout}), n)
 			}
+			newOracle(seq).check(t, build(t, seq, &Options{Shape: Fitted}), n)
 		}
 	}
 }
@@ -128,7 +140,7 @@ func TestEveryVariant(t *testing.T) {
 	for name, seq := range map[string][]byte{
 		"empty": nil, "one symbol": []byte("zzzzzzzzz"), "all bytes": twice, "deep": fibonacci, "skewed": zipf[byte](3000, 200),
 	} {
-		t.Run(name, func(t *testing.T) { checkVariants(t, seq, everyVariant(), 100) })
+		t.Run(name, func(t *testing.T) { checkVariants(t, seq, append(everyVariant(), fitted()...), 100) })
 	}
 	t.Run("words", func(t *testing.T) { checkVariants(t, zipf[uint16](4000, 3000), everyVariant(), 100) })
 }

@@ -15,9 +15,10 @@ import (
 // A saved tree holds the alphabet and the nodes' digits, and none of the tables
 // that can be derived from them. docs/wavelet.md describes it.
 const (
-	magic   = "ossawave"
-	version = 1
-	// innerNode stands where a leaf has its code length.
+	magic = "ossawave"
+	// Version 2 adds the Fitted shape and nothing else, so other trees stay in version 1.
+	firstVersion, fittedVersion = 1, 2
+	// innerNode stands where a leaf has its class.
 	innerNode = 0xff
 	// vectorNode stands where a node in the cells has its width.
 	vectorNode = 0
@@ -35,6 +36,13 @@ type header struct {
 	CellBytes      uint64
 }
 
+func (s Shape) version() uint32 {
+	if s == Fitted {
+		return fittedVersion
+	}
+	return firstVersion
+}
+
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // WriteTo saves the tree for [Read]. The same sequence and options give the same
@@ -44,7 +52,7 @@ func (t *Tree[S]) WriteTo(w io.Writer) (int64, error) {
 	out := &writer{buffer: bufio.NewWriter(counted)}
 	values := &t.alphabet.values
 	h := header{
-		Version: version, SymbolBytes: uint8(sizeOfType[S]()), Shape: t.stats.Shape, Layout: t.stats.Layout,
+		Version: t.stats.Shape.version(), SymbolBytes: uint8(sizeOfType[S]()), Shape: t.stats.Shape, Layout: t.stats.Layout,
 		Len: uint64(t.Len()), Symbols: uint64(values.count),
 		SkeletonLeaves: uint64(t.stats.SkeletonLeaves), CellBytes: uint64(len(t.graph.cells)),
 	}
@@ -57,11 +65,11 @@ func (t *Tree[S]) WriteTo(w io.Writer) (int64, error) {
 	put(out, out.sum)
 
 	out.bytes(mem.Bytes(saved)...)
-	lengths := make([]uint8, values.count)
-	for ordinal := range lengths {
-		lengths[ordinal] = t.alphabet.length(ordinal)
+	classes := make([]uint8, values.count)
+	for ordinal := range classes {
+		classes[ordinal] = t.alphabet.classOf(ordinal)
 	}
-	out.bytes(lengths...)
+	out.bytes(classes...)
 	out.bytes(t.graph.cells...)
 	if t.Len() > 0 {
 		out.subtree(&t.graph, t.graph.root)
@@ -80,7 +88,8 @@ type countingWriter struct {
 
 func (c *countingWriter) Write(p []byte) (int, error) {
 	n, err := c.w.Write(p)
-	if c.n += int64(n); err == nil && n < len(p) {
+	c.n += int64(n)
+	if err == nil && n < len(p) {
 		err = io.ErrShortWrite
 	}
 	return n, err
@@ -121,7 +130,7 @@ func (w *writer) subtree(g *graph, e edge) {
 	for len(levels) > 0 && !g.nodes[levels[0].node].inLeaf {
 		levels = levels[1:]
 	}
-	w.bytes(l.length, uint8(len(levels)))
+	w.bytes(l.class, uint8(len(levels)))
 	for _, s := range levels {
 		w.node(&g.nodes[s.node])
 	}
