@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"os"
 
 	"github.com/ossa/ossa/internal/mem"
 )
@@ -101,15 +102,36 @@ func (b *Builder) Size() int { return len(b.text.Bytes()) }
 // closes the Builder.
 func (b *Builder) Build(ctx context.Context) (*Index, error) {
 	defer func() { _ = b.Close() }()
+	var file memoryDestination
+	defer func() { _ = file.Close() }()
+	// Room costs nothing until it is written, and spares a copy as the file grows.
+	if err := file.Grow(2 * b.Size()); err != nil {
+		return nil, err
+	}
+	if _, err := b.build(ctx, &file); err != nil {
+		return nil, err
+	}
+	return file.load()
+}
+
+// BuildFile is Build and then [Index.WriteTo], without holding the index in memory.
+// The file must be empty, and open for both reading and writing. It returns the
+// file's size, and neither syncs nor closes it.
+func (b *Builder) BuildFile(ctx context.Context, file *os.File) (size int, err error) {
+	defer func() { _ = b.Close() }()
+	return b.build(ctx, fileDestination{file})
+}
+
+func (b *Builder) build(ctx context.Context, to destination) (size int, err error) {
 	if b.closed {
-		return nil, ErrClosed
+		return 0, ErrClosed
 	}
 	if b.Size() > b.ended {
 		if err := b.EndDocument(); err != nil {
-			return nil, err
+			return 0, err
 		}
 	}
-	return construct(ctx, b)
+	return construct(ctx, b, to)
 }
 
 // Close frees the Builder's memory. Closing twice does nothing.

@@ -1,6 +1,7 @@
 package fmindex
 
 import (
+	"cmp"
 	"context"
 	"sync"
 
@@ -23,25 +24,19 @@ type construction struct {
 	skipped uint16
 }
 
-func construct(ctx context.Context, b *Builder) (x *Index, err error) {
+func construct(ctx context.Context, b *Builder, to destination) (size int, err error) {
 	if err := ctx.Err(); err != nil {
-		return nil, err
+		return 0, err
 	}
 	text := b.text.Bytes()[:max(b.Size()-1, 0)]
 	c := &construction{opts: &b.opts}
-	var file memoryDestination
-	defer func() { _ = file.Close() }()
-	// Room costs nothing until it is written, and spares a copy as the file grows.
-	if err := file.Grow(2 * len(text)); err != nil {
-		return nil, err
-	}
-	c.writer, err = newWriter(&file, c.opts, b.documents, c.countBytes(text, b.documents))
+	c.writer, err = newWriter(to, c.opts, b.documents, c.countBytes(text, b.documents))
 	if err != nil {
-		return nil, err
+		return 0, err
 	}
 	defer c.writer.close()
 	if err := c.writeText(ctx, b, text); err != nil {
-		return nil, err
+		return 0, err
 	}
 	c.alphabet, c.skipped = c.writer.alphabet, separatorSymbol
 	if b.documents <= 1 {
@@ -53,13 +48,13 @@ func construct(ctx context.Context, b *Builder) (x *Index, err error) {
 		err = c.transformWide(ctx, b, text)
 	}
 	if err != nil {
-		return nil, err
+		return 0, err
 	}
-	if _, err := c.writer.finish(ctx); err != nil {
-		return nil, err
+	size, err = c.writer.finish(ctx)
+	if err == nil {
+		c.report(1)
 	}
-	c.report(1)
-	return file.load()
+	return size, err
 }
 
 func (c *construction) countBytes(text []byte, documents int) (counts [256]int) {
@@ -95,7 +90,7 @@ func (c *construction) writeText(ctx context.Context, b *Builder, text []byte) e
 		}
 	}
 	writeUpTo(len(text))
-	return ctx.Err()
+	return cmp.Or(ctx.Err(), w.err())
 }
 
 // transformBytes turns the text into symbols in place, and transforms it.

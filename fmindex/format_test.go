@@ -102,8 +102,9 @@ func tinyChunks(frames byte) [][]byte {
 		3: tinyRecord(),
 		// The block has one sample, and none comes before it.
 		4: slices.Concat(u64(1), tinySampledRows),
-		// The sample's number, 0, takes no bits. Nor does the only inverse sample.
-		5: {},
+		// The sample's number, 0, has a low byte and no more bits.
+		5: {0},
+		// The only inverse sample takes no bits.
 		6: {},
 		// No newline lies before position 0, and zeros at a page's end are left out.
 		7: {},

@@ -189,7 +189,7 @@ func (s *summary) firstLinesShape() paged.SetShape {
 }
 
 func (s *summary) samplesShape() samples.Shape {
-	return samples.Shape{Length: s.length(), Rate: s.SampleRate, Inverse: !s.Frames, PageShift: s.pageShift(), Interleaved: s.Version == 1}
+	return samples.Shape{Length: s.length(), Rate: s.SampleRate, Inverse: !s.Frames, PageShift: s.pageShift(), Version: s.Version}
 }
 
 // newlinesShape has a count for each stretch of text that is decoded as one.

@@ -67,28 +67,25 @@ func NewArray(r Range, shape ArrayShape) Array {
 
 // Get returns element i.
 func (a *Array) Get(i int) (int, error) {
-	words, inPage, _, err := a.From(i)
+	words, inPage, err := a.pageOf(i)
 	if err != nil {
 		return 0, err
 	}
 	return int(bitpack.Get(words, inPage, a.Width)), nil
 }
 
-// From returns the page of element i, the element's index there, and the length
-// of the page.
-func (a *Array) From(i int) (words []uint64, inPage, length int, err error) {
-	page := i >> a.PageShift
-	words, err = a.pages.Words(page)
-	return words, i - page<<a.PageShift, a.pageLength(page), err
+func (a *Array) pageOf(i int) (words []uint64, inPage int, err error) {
+	words, err = a.pages.Words(i >> a.PageShift)
+	return words, i & (1<<a.PageShift - 1), err
 }
 
-// Prefetch starts to load some elements, from disk and into the cache.
-func (a *Array) Prefetch(indexes []int) error {
+// GetAll replaces each index by its element. Their disk reads and cache misses overlap.
+func (a *Array) GetAll(indexes []int) (err error) {
 	for _, i := range indexes {
 		a.pages.Expect(i >> a.PageShift)
 	}
 	for _, i := range indexes {
-		words, inPage, _, err := a.From(i)
+		words, inPage, err := a.pageOf(i)
 		if err != nil {
 			return err
 		}
@@ -96,12 +93,6 @@ func (a *Array) Prefetch(indexes []int) error {
 			kernel.Prefetch(&words[inPage*a.Width/64])
 		}
 	}
-	return nil
-}
-
-// GetAll replaces each index by its element. Their cache misses overlap.
-func (a *Array) GetAll(indexes []int) error {
-	err := a.Prefetch(indexes)
 	for k := 0; k < len(indexes) && err == nil; k++ {
 		indexes[k], err = a.Get(indexes[k])
 	}

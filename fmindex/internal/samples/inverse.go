@@ -24,8 +24,8 @@ func (s *Samples) Rows(numbers []int) error {
 
 // lookUp goes in passes, each of which starts the loads that the next one needs.
 func (s *Samples) lookUp(numbers []int) error {
-	var rowBuffer, rankBuffer, handleBuffer [lookupsInFlight]int
-	rows, ranks, handles := rowBuffer[:len(numbers)], rankBuffer[:len(numbers)], handleBuffer[:len(numbers)]
+	var rowBuffer, rankBuffer [lookupsInFlight]int
+	rows, ranks := rowBuffer[:len(numbers)], rankBuffer[:len(numbers)]
 	for i, number := range numbers {
 		rows[i] = number / 2
 	}
@@ -43,25 +43,13 @@ func (s *Samples) lookUp(numbers []int) error {
 	}
 	s.Prefetch(rows)
 	for i, row := range rows {
-		b := s.setOf(row)
-		ranks[i], _ = s.rowsOf(b).Rank(row % blocked.BlockLen)
-		if ranks[i] == b.count() {
-			return missing(numbers[i])
-		}
-		handles[i] = s.handle(b, ranks[i])
+		ranks[i], _ = s.rowsOf(s.setOf(row)).Rank(row % blocked.BlockLen)
 	}
-	if !s.Interleaved {
-		if err := s.numbers.Prefetch(handles); err != nil {
-			return err
-		}
+	if err := s.seek(rows, ranks, numbers); err != nil {
+		return err
 	}
 	for i, row := range rows {
-		b := s.setOf(row)
-		skipped, err := s.scan(handles[i], b.count()-ranks[i], numbers[i])
-		if err != nil {
-			return err
-		}
-		row += s.rowsOf(b).Select(ranks[i]+skipped) - row%blocked.BlockLen
+		row += s.rowsOf(s.setOf(row)).Select(ranks[i]) - row%blocked.BlockLen
 		if row > s.Length {
 			return missing(numbers[i])
 		}
@@ -72,27 +60,69 @@ func (s *Samples) lookUp(numbers []int) error {
 
 func missing(number int) error { return chunk.Damaged("sample %d is missing", number) }
 
-// scan looks for a number among n samples from a handle on, and returns how many
-// come before it.
-func (s *Samples) scan(handle, n, number int) (int, error) {
-	width := s.numbers.Width
-	for skipped := 0; skipped < n; {
-		words, bit, length := s.words, handle, n
-		if !s.Interleaved {
-			page, inPage, pageLength, err := s.numbers.From(handle + skipped)
-			if err != nil {
-				return 0, err
-			}
-			words, bit, length = page, inPage*width, min(n-skipped, pageLength-inPage)
-		}
-		for i := range length {
-			if bitpack.Read(words, bit+i*width, width) == uint64(number) {
-				return skipped + i, nil
-			}
-		}
-		skipped += length
+// seek raises each rank, in the block of its row, to that of the sample with its number.
+func (s *Samples) seek(rows, ranks, numbers []int) error {
+	if s.Version == 1 {
+		return s.seekInterleaved(rows, ranks, numbers)
 	}
-	return 0, missing(number)
+	var (
+		owners  [lookupsInFlight]int
+		indexes [lookupsInFlight]int
+	)
+	for i, row := range rows {
+		if ranks[i] == s.setOf(row).count() {
+			return missing(numbers[i])
+		}
+		owners[i], indexes[i] = i, s.handle(s.setOf(row), ranks[i])
+	}
+	if err := s.numbers.prefetch(indexes[:len(rows)]); err != nil {
+		return err
+	}
+	// Each round tries the next number with the right low byte. Half of the time it is
+	// the right number.
+	for pending := len(rows); pending > 0; {
+		for k, i := range owners[:pending] {
+			b := s.setOf(rows[i])
+			first := s.handle(b, 0)
+			index, err := s.numbers.candidate(indexes[k], first+b.count(), numbers[i])
+			if err != nil {
+				return err
+			}
+			if index == first+b.count() {
+				return missing(numbers[i])
+			}
+			indexes[k], ranks[i] = index, index-first
+		}
+		if err := s.numbers.prefetch(indexes[:pending]); err != nil {
+			return err
+		}
+		tried := owners[:pending]
+		pending = 0
+		for k, i := range tried {
+			number, err := s.numbers.get(indexes[k])
+			if err != nil {
+				return err
+			}
+			if number != numbers[i] {
+				owners[pending], indexes[pending] = i, indexes[k]+1
+				pending++
+			}
+		}
+	}
+	return nil
+}
+
+func (s *Samples) seekInterleaved(rows, ranks, numbers []int) error {
+	for i, row := range rows {
+		b := s.setOf(row)
+		for bit := s.handle(b, ranks[i]); ranks[i] < b.count() && bitpack.Read(s.words, bit, s.width) != uint64(numbers[i]); bit += s.width {
+			ranks[i]++
+		}
+		if ranks[i] == b.count() {
+			return missing(numbers[i])
+		}
+	}
+	return nil
 }
 
 // CheckInverse tests the inverse sample of an even number against its row.

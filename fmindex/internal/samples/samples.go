@@ -15,13 +15,14 @@ import (
 // take rows up to Length + 1.
 //
 // A sample's handle tells where its number is: its index in the array of numbers
-// or, if they are interleaved, its bit offset in the file.
+// or, in version 1, its bit offset in the file.
 type Samples struct {
 	Shape
 	words   []uint64 // the whole file
 	sets    paged.Range
 	checked []atomic.Uint64 // a set for each block, or 0
-	numbers paged.Array
+	width   int             // of a number
+	numbers numberPages
 	inverse paged.Array
 }
 
@@ -36,7 +37,7 @@ func (s set) count() int  { return int(s % (1 << countBits)) }
 func Open(shape Shape, sets, numbers, inverse paged.Range) *Samples {
 	return &Samples{
 		Shape: shape, words: mem.Words(sets.File.Bytes()), sets: sets, checked: make([]atomic.Uint64, sets.Count),
-		numbers: paged.NewArray(numbers, shape.numbers()), inverse: paged.NewArray(inverse, shape.inverse()),
+		width: shape.numberWidth(), numbers: openNumbers(numbers, shape.numbers()), inverse: paged.NewArray(inverse, shape.inverse()),
 	}
 }
 
@@ -48,8 +49,8 @@ func (s *Samples) rowsOf(b set) eliasfano.Set {
 
 // handle returns that of the sample with the given rank in its block.
 func (s *Samples) handle(b set, rank int) int {
-	if s.Interleaved {
-		return 64*(b.offset()+eliasfano.Words(blocked.BlockLen, b.count())) + rank*s.numbers.Width
+	if s.Version == 1 {
+		return 64*(b.offset()+eliasfano.Words(blocked.BlockLen, b.count())) + rank*s.width
 	}
 	return int(s.words[b.offset()-1]>>countBits) + rank
 }
@@ -69,9 +70,9 @@ func (s *Samples) check(block int) (set, error) {
 	if eliasfano.View(words[1:], blocked.BlockLen, count).ValidateCounts() != nil {
 		return 0, s.sets.Malformed(block)
 	}
-	fits := before+count <= s.numbers.Length
-	if s.Interleaved {
-		fits = before == 0 && len(words) >= 1+eliasfano.Words(blocked.BlockLen, count)+bitpack.Words(count, s.numbers.Width)
+	fits := before+count <= s.numbers.count
+	if s.Version == 1 {
+		fits = before == 0 && len(words) >= 1+eliasfano.Words(blocked.BlockLen, count)+bitpack.Words(count, s.width)
 	}
 	if !fits {
 		return 0, s.sets.Malformed(block)
@@ -138,11 +139,15 @@ func (s *Samples) Find(rows, handles []int) error {
 
 // Numbers replaces each handle by its sample's number. Their cache misses overlap.
 func (s *Samples) Numbers(handles []int) error {
-	if !s.Interleaved {
-		return s.numbers.GetAll(handles)
+	if s.Version > 1 {
+		err := s.numbers.prefetch(handles)
+		for i := 0; i < len(handles) && err == nil; i++ {
+			handles[i], err = s.numbers.get(handles[i])
+		}
+		return err
 	}
 	for i, handle := range handles {
-		handles[i] = int(bitpack.Read(s.words, handle, s.numbers.Width))
+		handles[i] = int(bitpack.Read(s.words, handle, s.width))
 	}
 	return nil
 }

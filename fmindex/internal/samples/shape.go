@@ -9,8 +9,8 @@
 // numbers after its set.
 //
 // Inverse samples lead from every even number back to its row. They hold only the
-// row's high bits: that leaves about 128 numbers to look through, and saves two
-// fifths of their space.
+// row's high bits: that leaves about 512 numbers to look through, and saves half
+// of their space.
 package samples
 
 import (
@@ -24,8 +24,8 @@ import (
 type Shape struct {
 	Length, Rate int // of the text, and between samples
 	Inverse      bool
-	PageShift    int  // of the arrays
-	Interleaved  bool // whether the numbers follow each set, as in version 1
+	PageShift    int // of the inverse samples
+	Version      int // of the format
 }
 
 // countBits is enough for the count of a block in which every row is sampled.
@@ -36,20 +36,26 @@ func (s Shape) Count() int { return (s.Length + s.Rate - 1) / s.Rate }
 
 // Chunks returns how many chunks the sets, the numbers and the inverse samples take.
 func (s Shape) Chunks() (sets, numbers, inverse int) {
-	return blocked.Blocks(s.Length + 1), s.numbers().Pages(), s.inverse().Pages()
+	return blocked.Blocks(s.Length + 1), s.numbers().pages(), s.inverse().Pages()
 }
 
-func (s Shape) numbers() paged.ArrayShape {
-	shape := paged.ArrayShape{Width: bits.Len(uint(s.Length / s.Rate)), PageShift: s.PageShift}
-	if !s.Interleaved {
-		shape.Length = s.Count()
+func (s Shape) numberWidth() int { return bits.Len(uint(s.Length / s.Rate)) }
+
+func (s Shape) numbers() numbersShape {
+	if s.Version == 1 {
+		return numbersShape{}
 	}
-	return shape
+	return numbersShape{count: s.Count(), highWidth: max(s.numberWidth()-8, 0)}
 }
 
 // inverseShift is how many low bits of its row an inverse sample does without.
 // The rest always tell the row's block.
-func (s Shape) inverseShift() int { return min(bits.Len(uint(s.Rate))+6, 16) }
+func (s Shape) inverseShift() int {
+	if s.Version == 1 {
+		return min(bits.Len(uint(s.Rate))+6, 16)
+	}
+	return min(bits.Len(uint(s.Rate))+8, 16)
+}
 
 func (s Shape) inverse() paged.ArrayShape {
 	shape := paged.ArrayShape{Width: bits.Len(uint(s.Length >> s.inverseShift())), PageShift: s.PageShift}

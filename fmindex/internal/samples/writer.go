@@ -3,7 +3,6 @@ package samples
 import (
 	"slices"
 
-	"github.com/ossa/ossa/fmindex/internal/paged"
 	"github.com/ossa/ossa/internal/chunk"
 	"github.com/ossa/ossa/internal/mem"
 	"github.com/ossa/ossa/internal/succinct/bitpack"
@@ -39,7 +38,7 @@ func (s Shape) Encode(rows, numbers []int) (Encoded, error) {
 type Writer struct {
 	shape         Shape
 	emitSet       func(chunk []byte)
-	numbers       *paged.ArrayWriter
+	numbers       numbersWriter
 	inverse       *mem.Region
 	blocks, added int
 }
@@ -50,7 +49,7 @@ func NewWriter(shape Shape, emitSet, emitNumbers func(chunk []byte)) (*Writer, e
 	if err != nil {
 		return nil, err
 	}
-	return &Writer{shape: shape, emitSet: emitSet, numbers: paged.NewArrayWriter(shape.numbers(), emitNumbers), inverse: inverse}, nil
+	return &Writer{shape: shape, emitSet: emitSet, numbers: numbersWriter{numbersShape: shape.numbers(), emit: emitNumbers}, inverse: inverse}, nil
 }
 
 // Add appends the samples of the next block.
@@ -58,7 +57,7 @@ func (w *Writer) Add(block Encoded) {
 	block.set[0] = uint64(w.added)<<countBits | uint64(len(block.rows))
 	w.emitSet(mem.Bytes(block.set))
 	for _, number := range block.numbers {
-		w.numbers.Add(number)
+		w.numbers.add(number)
 	}
 	if w.shape.Inverse {
 		inverse, width, shift := mem.Words(w.inverse.Bytes()), w.shape.inverse().Width, w.shape.inverseShift()
