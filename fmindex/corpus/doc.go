@@ -1,8 +1,9 @@
 // Package corpus keeps named documents of any total size in a directory of
 // FM-index shards, and searches them as one index.
 //
-// [Create] streams documents into a new directory within a memory budget,
-// [Append] adds more, and [Compact] merges small shards. Each change is atomic:
+// [Create] streams documents into a new directory within a memory budget, and
+// [Append] adds more. [Remove] takes documents out, and [Update] does both at once.
+// [Compact] merges an index's shards, and [Merge] joins indexes. Each change is atomic:
 // after an error or a crash the directory holds the old index or the new one.
 // One writer at a time is admitted, and readers never wait for it. [Build] makes
 // an index in memory.

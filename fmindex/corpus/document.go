@@ -1,6 +1,9 @@
 package corpus
 
-import "encoding/json"
+import (
+	"bytes"
+	"encoding/json"
+)
 
 // A Document is what an index keeps of a text beside the text. None of it is searched.
 type Document struct {
@@ -18,8 +21,11 @@ type Document struct {
 func (ix *Index) Source(doc int) (string, error) { return ix.set.Source(doc) }
 
 // Fields returns a document's Document.Fields without white space, or nil if it has none.
-func (ix *Index) Fields(doc int) (json.RawMessage, error) { return ix.set.Fields(doc) }
+func (ix *Index) Fields(doc int) (json.RawMessage, error) {
+	fields, err := ix.set.Fields(doc)
+	return bytes.Clone(fields), err
+}
 
-// Removed reports whether a document was removed. It keeps its number until its
-// shard is next merged, and no query finds it.
+// Removed reports whether a document was removed. No query finds it, but it keeps
+// its number until Compact or Update drops it.
 func (ix *Index) Removed(doc int) bool { return ix.set.Removed(doc) }

@@ -24,7 +24,14 @@ var (
 	ErrBudget = shards.ErrBudget
 	// ErrTooLong means that a pattern of over 1 MiB met a cut in a count-only index.
 	ErrTooLong = shards.ErrTooLong
-	// ErrNoRow means that LocateRow was given a shard or row that the index lacks.
+	// ErrTooManyShards means that an index has, or would have, more files than the
+	// system lets a process map. Compact works on such an index.
+	ErrTooManyShards = shards.ErrTooManyShards
+	// ErrNoDocument means that a document to be removed is not in the index.
+	ErrNoDocument = errors.New("no such document")
+	// ErrRemoved means that the text of a removed document was asked for.
+	ErrRemoved = errors.New("the document was removed")
+	// ErrNoRow means that LocateRow or ShardStats was given a shard or row that the index lacks.
 	ErrNoRow = errors.New("no such row")
 )
 
@@ -32,20 +39,19 @@ var (
 // not show in it. Documents are numbered from 0 in the order they were written.
 // All methods but Close are safe for concurrent use.
 type Index struct {
-	set      *shards.Set
-	manifest *shards.Manifest
-	dir      string // empty for an index in memory
-	limit    int    // on the threads of a query; 0 is none
+	set   *shards.Set
+	watch *shards.Watch // nil for an index in memory
+	limit int           // on the threads of a query; 0 is none
 }
 
 // Open maps the index in dir. It reads the manifest and each shard's header,
 // and neither text nor names.
 func Open(dir string) (*Index, error) {
-	set, manifest, err := shards.OpenDir(dir)
+	set, watch, err := shards.OpenDir(dir)
 	if err != nil {
 		return nil, err
 	}
-	return &Index{set: set, manifest: manifest, dir: dir}, nil
+	return &Index{set: set, watch: watch}, nil
 }
 
 // Close unmaps the index. No query may be running; later ones fail.
@@ -63,31 +69,32 @@ func (ix *Index) WithThreads(n int) *Index {
 func (ix *Index) threads() int { return cmp.Or(ix.limit, runtime.GOMAXPROCS(0)) }
 
 // Stale reports whether the directory now holds a different index, which Open
-// would return. It reads only the manifest.
+// would return. It is cheap enough to ask before every query.
 func (ix *Index) Stale() (bool, error) {
-	if ix.dir == "" {
+	if ix.watch == nil {
 		return false, nil
 	}
-	current, err := shards.ReadManifest(ix.dir)
-	if err != nil {
-		return false, err
-	}
-	return !current.Equal(ix.manifest), nil
+	return ix.watch.Stale()
 }
 
-// NumDocuments returns the number of documents.
+// Disturbed reports whether any file of the index has been written, replaced or
+// removed since Open. An Index checks each part of a file only once, so open it
+// again if so. It costs a system call for each file.
+func (ix *Index) Disturbed() bool { return ix.watch != nil && ix.watch.Disturbed() }
+
+// NumDocuments returns the number of documents, counting those that are [Index.Removed].
 func (ix *Index) NumDocuments() int { return ix.set.Documents }
 
-// Len returns the total length of the documents, in bytes.
-func (ix *Index) Len() int { return ix.set.TextBytes }
+// Len returns the total length of the documents that are not removed, in bytes.
+func (ix *Index) Len() int { return ix.set.TextBytes - ix.set.RemovedBytes }
 
 // Count returns how often pattern occurs.
 func (ix *Index) Count(pattern []byte) (int, error) {
-	m, err := ix.findExact(pattern)
+	counts, err := ix.CountAll(context.Background(), [][]byte{pattern})
 	if err != nil {
 		return 0, err
 	}
-	return m.Count(), nil
+	return counts[0], nil
 }
 
 // CountAll returns how often each pattern occurs. It is several times faster
@@ -125,15 +132,14 @@ func (ix *Index) Name(doc int) (string, error) {
 	return string(name), err
 }
 
-// Lookup returns the documents that have a name, in order. It reads every name.
+// Lookup returns the documents that have a name, in order, but for removed ones.
+// It reads every name.
 func (ix *Index) Lookup(ctx context.Context, name string) ([]int, error) {
 	var docs []int
-	doc := 0
-	err := ix.set.ScanNames(ctx, func(candidate []byte) error {
+	err := ix.set.ScanNames(ctx, func(doc int, candidate []byte) error {
 		if string(candidate) == name {
 			docs = append(docs, doc)
 		}
-		doc++
 		return nil
 	})
 	if err != nil {
@@ -145,10 +151,25 @@ func (ix *Index) Lookup(ctx context.Context, name string) ([]int, error) {
 // Document returns a reader of a document's text. In a count-only index its
 // reads fail with fmindex.ErrCountOnly. If damage hides where the document lies,
 // every read fails and the reader's Size is meaningless; DocumentLen reports that.
-func (ix *Index) Document(doc int) *io.SectionReader { return ix.set.Document(doc) }
+// So it is for a removed document, with ErrRemoved.
+func (ix *Index) Document(doc int) *io.SectionReader {
+	if ix.Removed(doc) {
+		return io.NewSectionReader(removedText{}, 0, 1) // not 0, or a read would only say EOF
+	}
+	return ix.set.Document(doc)
+}
+
+type removedText struct{}
+
+func (removedText) ReadAt([]byte, int64) (int, error) { return 0, ErrRemoved }
 
 // DocumentLen returns the length of a document.
-func (ix *Index) DocumentLen(doc int) (int, error) { return ix.set.DocumentLen(doc) }
+func (ix *Index) DocumentLen(doc int) (int, error) {
+	if ix.Removed(doc) {
+		return 0, ErrRemoved
+	}
+	return ix.set.DocumentLen(doc)
+}
 
 // Extract writes to w up to length bytes of a document from offset on; a
 // negative length is all of them. It decodes on every processor.
@@ -167,7 +188,16 @@ func (ix *Index) Extract(ctx context.Context, w io.Writer, doc, offset, length i
 	if length >= 0 {
 		rest = min(rest, length)
 	}
-	return new(shards.Copier).Copy(ctx, w, io.NewSectionReader(ix.Document(doc), int64(offset), int64(rest)))
+	return ix.set.WritePart(ctx, w, ix.threads(), doc, offset, rest)
+}
+
+// ExtractAll writes to w the text of every document, end to end. Where documents
+// are small it is much faster than Extract for each.
+func (ix *Index) ExtractAll(ctx context.Context, w io.Writer) error {
+	if ix.set.SampleRate == 0 {
+		return fmindex.ErrCountOnly
+	}
+	return ix.set.WriteText(ctx, w, ix.threads())
 }
 
 // Verify checks every byte of the index.

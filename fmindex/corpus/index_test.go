@@ -149,9 +149,10 @@ func TestLongPatternsAcrossCuts(t *testing.T) {
 		patterns = append(patterns, text[2998:][:n], text[3000-n%3000:][:n], docs[1].text[:n])
 	}
 	for _, rate := range []int{0, 32} {
-		ix := openDir(t, createDir(t, docs, &Options{ShardSize: 3000, SampleRate: &rate}))
+		dir := createDir(t, docs, &Options{ShardSize: 3000, SampleRate: &rate})
+		ix := openDir(t, dir)
 		for _, pattern := range patterns { // one at a time, so that the cached window has to grow
-			count, err := openDir(t, ix.dir).Count(pattern)
+			count, err := openDir(t, dir).Count(pattern)
 			require.NoError(t, err)
 			require.Len(t, scanFor(docs, pattern), count)
 		}
@@ -247,7 +248,7 @@ func TestOffsetsPast32Bits(t *testing.T) {
 	memory, config := shards.Memory{}, (&Options{ShardSize: piece + 1}).config(shards.Settings{SampleRate: 32})
 	b, err := shards.NewBuilder(t.Context(), memory, config)
 	require.NoError(t, err)
-	require.NoError(t, b.Begin([]byte("big"), false))
+	require.NoError(t, b.Begin(shards.Document{Name: "big"}))
 	_, err = b.Write([]byte(text))
 	require.NoError(t, err)
 	entries, err := b.Finish()
@@ -298,6 +299,10 @@ func TestRowsOutOfRange(t *testing.T) {
 	ix := openDir(t, createDir(t, texts("d", "abc"), nil))
 	for _, place := range [][2]int{{-1, 1}, {1, 1}, {0, 0}, {0, 4}} {
 		_, err := ix.LocateRow(place[0], place[1])
+		assert.ErrorIs(t, err, ErrNoRow)
+	}
+	for _, shard := range []int{-1, 1} {
+		_, err := ix.ShardStats(t.Context(), shard)
 		assert.ErrorIs(t, err, ErrNoRow)
 	}
 }

@@ -14,8 +14,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/ossa/ossa/fmindex"
 )
 
 // filesOf returns the content of each file in dir.
@@ -79,12 +77,6 @@ func TestAppendThenCompact(t *testing.T) {
 	requireHolds(t, before, docs, patterns...)
 	require.NoError(t, before.Close())
 	assert.Equal(t, filesOf(t, createDir(t, all, &Options{SampleRate: new(2)}))["manifest"], filesOf(t, dir)["manifest"])
-}
-
-func TestCompactNeedsText(t *testing.T) {
-	dir := createDir(t, texts("d", "one", "two"), &Options{ShardSize: 4, SampleRate: new(0)})
-	_, _, err := Compact(t.Context(), dir, nil)
-	assert.ErrorIs(t, err, fmindex.ErrCountOnly)
 }
 
 func TestDuplicateNames(t *testing.T) {

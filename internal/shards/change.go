@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -20,19 +19,15 @@ var (
 	ErrExists = errors.New("an index is already there")
 )
 
-const (
-	lockName = "ossa.lock"
-	tempName = "ossa.tmp" // one is enough: there is one writer, and it puts one file at a time
-)
+const lockName = "ossa.lock"
 
 // Change is one write to an index directory, and a Store for its new files. Up
 // to the rename in Commit the directory holds the old index, and from then on
 // the new one. A Change removes only files with names that it could have made.
 type Change struct {
-	dir     string
+	*Workspace
 	lock    *flock.Flock
 	madeDir bool
-	added   []string // files to remove unless the change is committed
 }
 
 // Create starts a new index in dir, which may be absent, empty or hold what a
@@ -57,16 +52,18 @@ func Create(dir string, replace bool) (*Change, error) {
 func Lock(dir string) (*Change, error) { return lock(dir, func() error { return nil }) }
 
 func lock(dir string, check func() error) (*Change, error) {
-	c := &Change{dir: dir}
+	c := &Change{Workspace: NewWorkspace(dir)}
 	err := os.Mkdir(dir, 0o777)
-	if c.madeDir = err == nil; err != nil && !errors.Is(err, fs.ErrExist) {
+	c.madeDir = err == nil
+	if err != nil && !errors.Is(err, fs.ErrExist) {
 		if errors.Is(err, fs.ErrNotExist) {
 			return nil, fmt.Errorf("cannot create %s: the directory %s does not exist; make it first", dir, filepath.Dir(filepath.Clean(dir)))
 		}
 		return nil, err
 	}
 	// Look before locking, so as to leave no trace in a directory that is not ours.
-	if err = check(); err == nil {
+	err = check()
+	if err == nil {
 		err = c.acquire()
 	}
 	if err != nil {
@@ -99,7 +96,7 @@ func Amend(dir string) (*Change, *Manifest, error) {
 	if _, err := ReadManifest(dir); err != nil {
 		return nil, nil, err
 	}
-	c := &Change{dir: dir}
+	c := &Change{Workspace: NewWorkspace(dir)}
 	if err := c.acquire(); err != nil {
 		return nil, nil, err
 	}
@@ -132,34 +129,19 @@ func (c *Change) acquire() error {
 	return fmt.Errorf("%s: %w", c.dir, ErrLocked)
 }
 
-func (c *Change) path(name string) string { return filepath.Join(c.dir, name) }
-
 // sweep removes what m does not need. A file that cannot go now, as when it is
 // mapped on Windows, goes at a later change.
 func (c *Change) sweep(m *Manifest) {
-	needed := make(map[string]bool, len(m.Entries))
-	for _, e := range m.Entries {
-		needed[e.ID] = true
+	needed := map[string]bool{}
+	for _, name := range m.Files() {
+		needed[name] = true
 	}
 	files, _ := os.ReadDir(c.dir)
 	for _, f := range files {
-		if name := f.Name(); name == tempName || IsDataFile(name) && !needed[name[:idDigits]] {
-			_ = os.Remove(c.path(name))
+		if isTemporary(f.Name()) || IsDataFile(f.Name()) && !needed[f.Name()] {
+			_ = os.Remove(c.path(f.Name()))
 		}
 	}
-}
-
-// Put adds a file, which goes again unless the change is committed.
-func (c *Change) Put(name string, write func(io.Writer) error) error {
-	_ = os.Remove(c.path(tempName))
-	_, absent := os.Lstat(c.path(name))
-	if err := PutFile(c.path(tempName), c.path(name), write); err != nil {
-		return err
-	}
-	if errors.Is(absent, fs.ErrNotExist) {
-		c.added = append(c.added, name)
-	}
-	return nil
 }
 
 // Commit makes m the index, and removes the files that only the old one needed.
@@ -171,16 +153,22 @@ func (c *Change) Commit(ctx context.Context, m *Manifest) error {
 	if err := cmp.Or(syncDir(c.dir), ctx.Err()); err != nil {
 		return err
 	}
-	err = c.Put(ManifestName, func(w io.Writer) error {
-		_, err := w.Write(data)
-		return err
-	})
+	draft, err := c.Draft()
 	if err != nil {
 		return err
 	}
+	defer draft.Discard()
+	if _, err := draft.Write(data); err != nil {
+		return err
+	}
+	if err := draft.Keep(ManifestName); err != nil {
+		return err
+	}
 	madeDir := c.madeDir
-	c.added, c.madeDir = nil, false
-	if err = syncDir(c.dir); err == nil && madeDir {
+	clear(c.made)
+	c.madeDir = false
+	err = syncDir(c.dir)
+	if err == nil && madeDir {
 		err = syncDir(filepath.Join(c.dir, ".."))
 	}
 	if err != nil {
@@ -193,9 +181,7 @@ func (c *Change) Commit(ctx context.Context, m *Manifest) error {
 // Close undoes a change that was not committed, and frees the lock. Whatever it
 // fails to remove is harmless, and goes at the next change.
 func (c *Change) Close() {
-	for _, name := range c.added {
-		_ = os.Remove(c.path(name))
-	}
+	c.releaseAll()
 	if c.lock != nil {
 		// Remove the file while it is held, so that acquire can tell. Windows
 		// removes a file only when nobody has it open, which is as safe.
@@ -208,5 +194,5 @@ func (c *Change) Close() {
 	if c.madeDir {
 		_ = os.Remove(c.dir)
 	}
-	*c = Change{}
+	c.lock, c.madeDir = nil, false
 }

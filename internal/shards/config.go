@@ -5,10 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"runtime/debug"
 	"sort"
-	"sync"
-
-	"github.com/KimMachineGun/automemlimit/memlimit"
 
 	"github.com/ossa/ossa/fmindex"
 )
@@ -16,40 +14,31 @@ import (
 // ErrBudget is the error of a memory budget too small to build in.
 var ErrBudget = errors.New("the memory budget is too small")
 
-// minCapacity keeps a tight budget from making shards by the thousand.
-const minCapacity = 1 << 20
+// minSort keeps a tight budget from making runs by the thousand.
+const minSort = 1 << 20
 
-// Config says how to build shards.
+// Config says how to build shards. A size counts text bytes plus pieces.
 type Config struct {
 	Settings
 	Memory    int // bound on the memory of the work; 0 is DefaultMemory
-	ShardSize int // bound on a shard's text bytes plus pieces; 0 leaves it to Memory
+	ShardSize int // bound on a shard's size; 0 leaves it to Memory
+	SortSize  int // bound on a run's size; 0 leaves it to Memory
 	Threads   int // 0 is every processor
 
-	// Progress, if set, is told how many of the text bytes written so far are indexed.
+	// Progress, if set, is told how many of the text bytes written so far are sorted.
 	Progress func(indexed, written int) `json:"-"`
+	// MergeProgress, if set, is told how far some merging has come, as a part of
+	// the text bytes that it covers.
+	MergeProgress func(done, total int) `json:"-"`
 }
-
-// DefaultMemory returns half of what the machine, or the process's cgroup, allows.
-var DefaultMemory = sync.OnceValue(func() int {
-	const guess = 4 << 30
-	allowed, err := memlimit.FromSystem()
-	if err != nil {
-		allowed = guess
-	}
-	if limit, err := memlimit.FromCgroup(); err == nil {
-		allowed = min(allowed, limit)
-	}
-	return int(allowed / 2)
-})
 
 // Validate reports what is wrong with c, before any work is done.
 func (c *Config) Validate() error {
 	if err := c.options(c.Threads).Validate(); err != nil {
 		return err
 	}
-	if c.ShardSize < 0 || c.ShardSize > fmindex.MaxSize {
-		return fmt.Errorf("the shard size is %d, and must be from 0 to %d", c.ShardSize, fmindex.MaxSize)
+	if c.ShardSize < 0 || c.ShardSize > fmindex.MaxMergedSize {
+		return fmt.Errorf("the shard size is %d, and must be from 0 to %d", c.ShardSize, fmindex.MaxMergedSize)
 	}
 	if c.budget() < c.MinMemory() {
 		return fmt.Errorf("%w: %d bytes, where %d are needed", ErrBudget, c.budget(), c.MinMemory())
@@ -58,7 +47,9 @@ func (c *Config) Validate() error {
 }
 
 // MinMemory returns the least Memory that Validate accepts.
-func (c *Config) MinMemory() int { return c.memoryFor(minCapacity, threadsWithin(0)) }
+func (c *Config) MinMemory() int {
+	return c.options(threadsWithin(0)).BuildMemory(minSort) + c.buffers()
+}
 
 func (c *Config) budget() int {
 	if c.Memory == 0 {
@@ -67,10 +58,11 @@ func (c *Config) budget() int {
 	return c.Memory
 }
 
-func (c *Config) memoryFor(size, threads int) int {
-	const buffers = 1 << 20
-	return c.options(threads).BuildMemory(size) + buffers + 4*c.margin()
-}
+// buffers returns the memory that this package takes beside a sort or a merge.
+func (c *Config) buffers() int { return 1<<20 + 4*c.margin() }
+
+// workMemory returns what is left for a sort or a merge.
+func (c *Config) workMemory() int { return c.budget() - c.buffers() }
 
 // margin returns how much text is kept on each side of a cut.
 func (s Settings) margin() int {
@@ -84,30 +76,56 @@ func (s Settings) margin() int {
 // those, and not for the ones at hand, keeps the shards the same on any machine.
 func threadsWithin(budget int) int { return min(max(budget/(64<<20), 2), 128) }
 
+func (c *Config) planned() *fmindex.Options { return c.options(threadsWithin(c.budget())) }
+
 func (c *Config) threads() int {
 	return min(cmp.Or(c.Threads, runtime.GOMAXPROCS(0)), threadsWithin(c.budget()))
 }
 
-// Capacity returns the most text bytes plus pieces that one shard may hold.
-func (c *Config) Capacity() int { return c.capacity().size }
-
-// capacity is how much one shard may hold.
-type capacity struct {
-	size   int // text bytes plus pieces
-	memory int // the same, with encoded names counted in
+// SortCapacity returns the size of the largest run.
+func (c *Config) SortCapacity() int {
+	options := c.planned()
+	return largest(cmp.Or(c.SortSize, fmindex.MaxSize), func(size int) bool { return options.BuildMemory(size) <= c.workMemory() })
 }
 
-func (c *Config) capacity() capacity {
-	budget := c.budget()
-	fits := sort.Search(fmindex.MaxSize, func(size int) bool { return c.memoryFor(size+1, threadsWithin(budget)) > budget })
-	if c.ShardSize > 0 {
-		return capacity{size: min(c.ShardSize, fits), memory: fits}
+func (c *Config) maxShardSize() int { return cmp.Or(c.ShardSize, fmindex.MaxMergedSize) }
+
+// canMerge reports whether the memory serves a merge.
+func (c *Config) canMerge(left, right fmindex.MergeInput) bool {
+	return c.planned().MergeMemory(left, right) <= c.workMemory()
+}
+
+// roomAfter returns the size of the largest run that can still be merged into
+// those before it, even if its text does not compress.
+func (c *Config) roomAfter(before fmindex.MergeInput) int {
+	return largest(c.SortCapacity(), func(size int) bool {
+		return c.canMerge(before, c.incompressible(size))
+	})
+}
+
+func (c *Config) incompressible(size int) fmindex.MergeInput {
+	return fmindex.MergeInput{Size: size, TreeBytes: size + size/4, SampleRate: c.SampleRate}
+}
+
+// Capacity returns the size that a shard can reach whatever its text. Text that
+// compresses gives shards of up to twice that.
+func (c *Config) Capacity() int {
+	run := c.SortCapacity()
+	merged := largest(fmindex.MaxMergedSize, func(size int) bool {
+		return c.roomAfter(c.incompressible(size)) == run
+	})
+	return min(merged+run, c.maxShardSize())
+}
+
+// largest returns the greatest n up to limit that fits, or 0. If n fits, all below it do.
+func largest(limit int, fits func(n int) bool) int {
+	return sort.Search(limit, func(n int) bool { return !fits(n + 1) })
+}
+
+// returnMemory keeps the garbage of one large step from counting against the
+// next. That stops the whole program, so it is done only if a budget was asked for.
+func (c *Config) returnMemory(size int) {
+	if c.Memory != 0 && size >= minSort/2 {
+		debug.FreeOSMemory()
 	}
-	return capacity{size: fits, memory: fits}
-}
-
-// room returns how many more bytes of text fit. A byte of text takes over four
-// bytes of memory to index and a byte of names at most two to keep.
-func (c capacity) room(size, namesSize int) int {
-	return min(c.size-size, c.memory-size-namesSize/2)
 }

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/rogpeppe/go-internal/robustio"
@@ -39,7 +40,8 @@ func readManifestFile(dir string) ([]byte, error) {
 		return nil, fmt.Errorf("%s: %w: it is a file, and an index is a directory", dir, fmindex.ErrNotIndex)
 	}
 	path := filepath.Join(dir, ManifestName)
-	if info, err = os.Stat(path); errors.Is(err, fs.ErrNotExist) || err == nil && !info.Mode().IsRegular() {
+	info, err = os.Stat(path)
+	if errors.Is(err, fs.ErrNotExist) || err == nil && !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("%s: %w: the directory has no manifest", dir, fmindex.ErrNotIndex)
 	}
 	f, err := openManifest(path)
@@ -64,18 +66,20 @@ func openManifest(path string) (*os.File, error) {
 
 // OpenDir opens an index directory. It takes no lock: if a writer removes a
 // shard before it is mapped, the manifest has changed, and OpenDir starts over.
-func OpenDir(dir string) (*Set, *Manifest, error) {
+func OpenDir(dir string) (*Set, *Watch, error) {
 	var tried *Manifest
 	for {
 		m, err := ReadManifest(dir)
 		if err != nil {
 			return nil, nil, err
 		}
+		watch := newWatch(dir, m)
 		set, err := Open(m, Dir(dir))
-		missing := errors.Is(err, fs.ErrNotExist)
+		// NFS calls a file stale that another host has removed.
+		missing := errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ESTALE)
 		// Windows denies access to a file that is on its way out.
 		if !missing && !errors.Is(err, fs.ErrPermission) {
-			return set, m, err
+			return set, watch, err
 		}
 		if m.Equal(tried) {
 			if missing {
@@ -117,15 +121,22 @@ func HoldsIndex(dir string, names []string, manifest []byte) (bool, error) {
 		switch {
 		case name == ManifestName && hasData: // ours, with its start damaged
 			hasManifest = true
-		case name != lockName && name != tempName && !IsDataFile(name):
+		case name != lockName && !isTemporary(name) && !IsDataFile(name):
 			return false, fmt.Errorf("%s is not an index (it holds %q), and is never replaced; choose another path", dir, name)
 		}
 	}
 	return hasManifest, nil
 }
 
-// IsDataFile reports whether name could be that of a shard or a names file.
+// IsDataFile reports whether name could be one that a manifest lists.
 func IsDataFile(name string) bool {
 	suffix := filepath.Ext(name)
-	return (suffix == shardSuffix || suffix == namesSuffix) && isID(strings.TrimSuffix(name, suffix))
+	return slices.Contains([]string{shardSuffix, namesSuffix, removedSuffix, notesSuffix}, suffix) && isID(strings.TrimSuffix(name, suffix))
+}
+
+// isTemporary reports whether name is that of a draft, with or without a number,
+// or of a merge's scratch file.
+func isTemporary(name string) bool {
+	stem, isDraft := strings.CutSuffix(name, ".tmp")
+	return name == "ossa.tmp" || isDraft && strings.TrimRight(stem, "0123456789") == "ossa." || strings.HasPrefix(name, "ossa-scratch-")
 }

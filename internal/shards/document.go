@@ -2,16 +2,12 @@ package shards
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"io"
-	"runtime"
 	"sort"
-
-	"golang.org/x/sync/errgroup"
 )
 
-var errShortDocument = damaged("a document is shorter than recorded")
+func (e *Entry) errShort() error { return e.damaged("a document is shorter than recorded") }
 
 // Document returns a reader of a document's text.
 func (s *Set) Document(doc int) *io.SectionReader {
@@ -30,8 +26,7 @@ func (s *Set) DocumentLen(doc int) (int, error) {
 	if len(pieces.shards) > 1 {
 		return last.offset + last.Head, nil
 	}
-	length, err := last.Index.DocumentLen(doc - last.FirstDoc)
-	return length, last.Blame(err)
+	return last.Index.DocumentLen(doc - last.FirstDoc)
 }
 
 // Newlines returns how many '\n' bytes a document has before offset.
@@ -44,10 +39,10 @@ func (s *Set) Newlines(doc, offset int) (int, error) {
 		earlier, offset = shard.newlines, offset-shard.offset
 	}
 	if length, err := shard.Index.DocumentLen(doc - shard.FirstDoc); err != nil || offset > length {
-		return 0, shard.Blame(cmp.Or(err, errShortDocument))
+		return 0, cmp.Or(err, shard.errShort())
 	}
 	n, err := shard.Index.Newlines(doc-shard.FirstDoc, offset)
-	return earlier + n, shard.Blame(err)
+	return earlier + n, err
 }
 
 // pieceRun is the pieces of one document, one in each of the shards.
@@ -84,44 +79,12 @@ func (r pieceRun) ReadAt(p []byte, offset int64) (int, error) {
 
 // readPiece fills p from a piece that the manifest says is long enough.
 func (s *Shard) readPiece(p []byte, piece, offset int) error {
-	return s.Blame(readFull(s.Index.Document(piece), p, int64(offset)))
-}
-
-func readFull(r io.ReaderAt, p []byte, offset int64) error {
-	n, err := r.ReadAt(p, offset)
+	n, err := s.Index.Document(piece).ReadAt(p, int64(offset))
 	if errors.Is(err, io.EOF) {
 		if n == len(p) {
 			return nil
 		}
-		return errShortDocument
+		return s.errShort()
 	}
 	return err
-}
-
-// Copier copies text out of shards on every processor. It reuses its buffer, so
-// it serves one goroutine.
-type Copier struct{ buf []byte }
-
-// Copy writes all of text to w.
-func (c *Copier) Copy(ctx context.Context, w io.Writer, text *io.SectionReader) error {
-	const part, maxParts = 128 << 10, 16
-	round := int(min(text.Size(), int64(part*min(runtime.GOMAXPROCS(0), maxParts))))
-	if len(c.buf) < round {
-		c.buf = make([]byte, round)
-	}
-	for offset := int64(0); offset < text.Size(); offset += int64(round) {
-		buf := c.buf[:min(int64(round), text.Size()-offset)]
-		var others errgroup.Group
-		for at := part; at < len(buf); at += part {
-			others.Go(func() error { return readFull(text, firstBytes(buf[at:], part), offset+int64(at)) })
-		}
-		err := readFull(text, firstBytes(buf, part), offset)
-		if err := cmp.Or(others.Wait(), err, ctx.Err()); err != nil {
-			return err
-		}
-		if _, err := w.Write(buf); err != nil {
-			return err
-		}
-	}
-	return nil
 }

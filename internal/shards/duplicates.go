@@ -17,14 +17,15 @@ var ErrDuplicate = errors.New("duplicate document name")
 // are sequences of one build: paired reads share their IDs.
 type NameCheck struct {
 	Entries []Entry
-	Files   Files // only names files are opened, one at a time
+	Files   Files // one shard's are open at a time: its names file, unless it has removals
 	Old     int   // how many of Entries were in the index before this build
+	Update  bool  // the old sequences count as of this build
 	Allow   bool  // refuse nothing
 	Memory  int   // 0 is DefaultMemory
 }
 
 // Repeats are the new documents that were allowed an earlier document's name.
-// They are told by a 61-bit hash alone; a refusal compares the names themselves.
+// They are told by a 60-bit hash alone; a refusal compares the names themselves.
 type Repeats struct {
 	Count   int
 	Example string
@@ -33,15 +34,18 @@ type Repeats struct {
 // A document's class decides whom it may share a name with.
 const (
 	oldDocument = 1 << iota
+	oldSequence // in an update
 	newText
 	newSequence
-	classBits = 3
+	classBits = 4
 	classMask = 1<<classBits - 1
 )
 
 func clashes(class, earlier uint64) bool {
-	return class != oldDocument && earlier != 0 && class|earlier != newSequence
+	return !isOld(class) && earlier != 0 && (class|earlier)&^oldSequence != newSequence
 }
+
+func isOld(class uint64) bool { return class == oldDocument || class == oldSequence }
 
 // Run makes the check. It keeps 12 bytes a name, and where those would take
 // over half of Memory, it checks a share of the hashes in each of several passes.
@@ -62,13 +66,14 @@ func (c *NameCheck) Run(ctx context.Context) (Repeats, error) {
 				return nil
 			}
 			earlier := table.add(hash, class)
-			if earlier == 0 || class == oldDocument {
+			if earlier == 0 || isOld(class) {
 				return nil
 			}
 			if !c.Allow && clashes(class, earlier) {
 				return c.confirm(ctx, doc, class, name)
 			}
-			if repeats.Count++; doc < exampleDoc {
+			repeats.Count++
+			if doc < exampleDoc {
 				exampleDoc, repeats.Example = doc, string(name)
 			}
 			return nil
@@ -95,35 +100,53 @@ func (c *NameCheck) confirm(ctx context.Context, doc int, class uint64, name []b
 		switch {
 		case other >= doc || !bytes.Equal(name, otherName) || !clashes(class, otherClass):
 			return nil
-		case otherClass == oldDocument:
+		case isOld(otherClass):
 			return fmt.Errorf("%w: %q is already in the index", ErrDuplicate, name)
 		}
 		return fmt.Errorf("%w: %q is given twice", ErrDuplicate, name)
 	})
 }
 
+// scan visits the documents that are not removed.
 func (c *NameCheck) scan(ctx context.Context, visit func(doc int, class uint64, name []byte) error) error {
-	doc := -1
-	for i := range c.Entries {
-		class := uint64(newText)
-		if i < c.Old {
-			class = oldDocument
-		} else if c.Entries[i].Sequences {
-			class = newSequence
-		}
-		names, err := openNamesFile(c.Files, &c.Entries[i])
+	first := 0
+	for i, e := range c.Entries {
+		class := c.classOf(i)
+		err := scanEntry(ctx, c.Files, e, func(piece int, name []byte) error {
+			return visit(first+piece-e.firstNewPiece(), class, name)
+		})
 		if err != nil {
 			return err
 		}
-		err = names.scan(ctx, func(name []byte) error {
-			doc++
-			return visit(doc, class, name)
-		})
-		if err := cmp.Or(err, names.close()); err != nil {
-			return err
-		}
+		first += e.Documents()
 	}
 	return nil
+}
+
+func (c *NameCheck) classOf(i int) uint64 {
+	switch sequences := c.Entries[i].Sequences; {
+	case i < c.Old && sequences && c.Update:
+		return oldSequence
+	case i < c.Old:
+		return oldDocument
+	case sequences:
+		return newSequence
+	}
+	return newText
+}
+
+func scanEntry(ctx context.Context, files Files, e Entry, visit func(piece int, name []byte) error) error {
+	if e.Removed != (Removal{}) {
+		p := part{Entry: e, files: files}
+		return p.with(func(set *Set, shard *Shard) error {
+			return set.ScanNames(ctx, func(doc int, name []byte) error { return visit(doc-shard.FirstDoc, name) })
+		})
+	}
+	names, err := openNamesFile(files, &e)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(names.scan(ctx, visit), names.close())
 }
 
 // hashTable is an open-addressed set of hashes. The low bits of a slot hold the
@@ -135,7 +158,8 @@ func (t hashTable) add(hash, class uint64) (earlier uint64) {
 	hash &^= classMask
 	i, _ := bits.Mul64(hash, uint64(len(t)))
 	for t[i] != 0 && t[i]&^classMask != hash {
-		if i++; i == uint64(len(t)) {
+		i++
+		if i == uint64(len(t)) {
 			i = 0
 		}
 	}

@@ -2,25 +2,44 @@ package shards
 
 import (
 	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
 	"io"
 	"io/fs"
+	"os"
 	"path/filepath"
+	"runtime/debug"
 
 	"github.com/ossa/ossa/fmindex"
 	"github.com/ossa/ossa/internal/mem"
 )
 
-// Store is where a Builder puts files.
+// Store is where shards are made.
 type Store interface {
-	// Put makes a file of what write writes. The file must appear whole or not
-	// at all. Names derive from content, so putting one again is harmless.
-	Put(name string, write func(io.Writer) error) error
+	Files
+	// Draft starts a file. Names derive from content, so it gets one last.
+	Draft() (Draft, error)
+	// Release says that a file which was kept is no longer needed.
+	Release(name string)
+}
+
+// Draft is a file being written.
+type Draft interface {
+	io.Writer
+	// File returns the draft as a file open for reading and writing, or nil if it is in Memory.
+	File() *os.File
+	// Keep makes the file appear, whole, under a name. Keeping a name again is harmless.
+	Keep(name string) error
+	// Discard drops the file unless it was kept.
+	Discard()
 }
 
 // Files is where a Set finds files.
 type Files interface {
 	OpenShard(name string) (*fmindex.Index, error)
-	OpenNames(name string) (Blob, error)
+	OpenFile(name string) (Blob, error)
 }
 
 // Blob is the content of a file, valid until Close.
@@ -47,8 +66,8 @@ func (l Local) OpenShard(name string) (*fmindex.Index, error) {
 	return fmindex.Open(path)
 }
 
-// OpenNames maps a names file.
-func (l Local) OpenNames(name string) (Blob, error) {
+// OpenFile maps any other file.
+func (l Local) OpenFile(name string) (Blob, error) {
 	path, err := l(name)
 	if err != nil {
 		return nil, err
@@ -60,31 +79,41 @@ func (l Local) OpenNames(name string) (Blob, error) {
 	return region, nil
 }
 
-// Memory is a Store, and Files, on the heap.
+// Memory is a Store on the heap. Merging needs files, so each run in it is a shard.
 type Memory map[string][]byte
 
-// Put keeps a file.
-func (m Memory) Put(name string, write func(io.Writer) error) error {
-	var buf bytes.Buffer
-	if err := write(&buf); err != nil {
-		return err
-	}
-	m[name] = mem.Aligned(buf.Len())
-	copy(m[name], buf.Bytes())
+// Draft starts a file.
+func (m Memory) Draft() (Draft, error) { return &memoryDraft{in: m}, nil }
+
+// Release keeps the file, which an equal shard may share.
+func (Memory) Release(string) {}
+
+type memoryDraft struct {
+	bytes.Buffer
+	in Memory
+}
+
+func (*memoryDraft) File() *os.File { return nil }
+
+func (d *memoryDraft) Keep(name string) error {
+	d.in[name] = mem.Aligned(d.Len())
+	copy(d.in[name], d.Bytes())
 	return nil
 }
 
+func (d *memoryDraft) Discard() { d.Buffer = bytes.Buffer{} }
+
 // OpenShard loads a shard.
 func (m Memory) OpenShard(name string) (*fmindex.Index, error) {
-	blob, err := m.OpenNames(name)
+	blob, err := m.OpenFile(name)
 	if err != nil {
 		return nil, err
 	}
 	return fmindex.Load(blob.Bytes())
 }
 
-// OpenNames returns a names file.
-func (m Memory) OpenNames(name string) (Blob, error) {
+// OpenFile returns any other file.
+func (m Memory) OpenFile(name string) (Blob, error) {
 	data, ok := m[name]
 	if !ok {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist}
@@ -96,3 +125,47 @@ type heapBlob []byte
 
 func (b heapBlob) Bytes() []byte { return b }
 func (heapBlob) Close() error    { return nil }
+
+// copyFile puts a file of another directory in store.
+func copyFile(ctx context.Context, store Store, dir, name string) error {
+	file, err := os.Open(filepath.Join(dir, name))
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }()
+	draft, err := store.Draft()
+	if err != nil {
+		return err
+	}
+	defer draft.Discard()
+	if err := copyAll(ctx, draft, file); err != nil {
+		return err
+	}
+	return draft.Keep(name)
+}
+
+// copyAll is io.Copy that a context can end.
+func copyAll(ctx context.Context, w io.Writer, r io.Reader) (err error) {
+	for err == nil {
+		const step = 16 << 20 // between looks at the context
+		_, err = io.CopyN(w, r, step)
+		err = cmp.Or(err, ctx.Err())
+	}
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
+}
+
+// heapCopy returns the content of a blob, which may have been cut short since it was mapped.
+func heapCopy(blob Blob) (data []byte, err error) {
+	defer func() {
+		if err != nil {
+			err = fmt.Errorf("%w: %w", fmindex.ErrTruncated, err)
+		}
+	}()
+	defer mem.CatchFault(&err, debug.SetPanicOnFault(true))
+	data = mem.Aligned(len(blob.Bytes()))
+	copy(data, blob.Bytes())
+	return data, nil
+}

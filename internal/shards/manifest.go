@@ -16,14 +16,16 @@ import (
 const ManifestName = "manifest"
 
 const (
-	manifestMagic   = "ossa manifest "
-	manifestHeader  = manifestMagic + "%d %d %08x\n" // version, body length, body checksum
-	manifestVersion = 1
-	maxManifest     = 64 << 20
+	manifestMagic  = "ossa manifest "
+	manifestHeader = manifestMagic + "%d %d %08x\n" // version, body length, body checksum
+	formatVersion  = 2
+	maxManifest    = 64 << 20
 
-	idDigits    = 32
-	shardSuffix = ".shard"
-	namesSuffix = ".names"
+	idDigits      = 32
+	shardSuffix   = ".shard"
+	namesSuffix   = ".names"
+	removedSuffix = ".removed"
+	notesSuffix   = ".notes"
 )
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
@@ -31,7 +33,33 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // Manifest lists the shards of an index in document order.
 type Manifest struct {
 	Settings
+	// What the index was written with, for an update to keep to.
+	ShardSize       int  `json:"max_shard_size,omitempty"`
+	AllowDuplicates bool `json:"allow_duplicates,omitempty"`
+
 	Entries []Entry `json:"shards"`
+	Notes   File    `json:"notes,omitzero"`
+}
+
+// File describes a file that is named by its hash.
+type File struct {
+	ID   string `json:"id"`
+	Size int    `json:"size"`
+}
+
+// isValid reports whether f is absent, or names a file in the directory.
+func (f File) isValid() bool { return f == File{} || isID(f.ID) && within(f.Size, maxFile) }
+
+// Files returns the names of all the files that m lists.
+func (m *Manifest) Files() []string {
+	var names []string
+	for i := range m.Entries {
+		names = append(names, m.Entries[i].Files()...)
+	}
+	if m.Notes != (File{}) {
+		names = append(names, m.Notes.ID+notesSuffix)
+	}
+	return names
 }
 
 // Settings are the build options that all shards of an index share.
@@ -67,6 +95,29 @@ type Entry struct {
 	Head         int `json:"head,omitempty"` // length of the first piece, if it follows a cut
 	Tail         int `json:"tail,omitempty"` // length of the last piece, if a cut follows it
 	TailNewlines int `json:"tail_newlines,omitempty"`
+
+	Version int  `json:"version,omitempty"` // of the names file; 0 stands for 1
+	Sources bool `json:"sources,omitempty"` // the names file has this column
+	Fields  bool `json:"fields,omitempty"`  // and this
+
+	Removed Removal `json:"removed,omitzero"`
+}
+
+// Files returns the names of the shard's files.
+func (e *Entry) Files() []string {
+	if e.Removed == (Removal{}) {
+		return []string{e.ShardFile(), e.NamesFile()}
+	}
+	return []string{e.ShardFile(), e.NamesFile(), e.Removed.ID + removedSuffix}
+}
+
+// size returns what counts against the bounds on a shard.
+func (e *Entry) size() int { return e.TextBytes + e.Pieces }
+
+// damaged returns an error that names the shard's file. Those of an open
+// fmindex.Index name it already.
+func (e *Entry) damaged(what string) error {
+	return fmt.Errorf("%s: %w", e.ShardFile(), damaged("%s", what))
 }
 
 // ShardFile returns the name of the file that holds the FM-index.
@@ -81,7 +132,11 @@ func (e *Entry) Documents() int { return e.Pieces - e.firstNewPiece() }
 func (e *Entry) firstNewPiece() int { return min(e.Head, 1) }
 
 // Totals are sums over shards.
-type Totals struct{ Documents, TextBytes, FileBytes int }
+type Totals struct {
+	Documents, TextBytes           int // removed ones included
+	FileBytes                      int
+	RemovedDocuments, RemovedBytes int
+}
 
 // Sum adds up entries.
 func Sum(entries []Entry) Totals {
@@ -89,7 +144,9 @@ func Sum(entries []Entry) Totals {
 	for _, e := range entries {
 		t.Documents += e.Documents()
 		t.TextBytes += e.TextBytes
-		t.FileBytes += e.ShardSize + e.NamesSize
+		t.FileBytes += e.ShardSize + e.NamesSize + e.Removed.Size
+		t.RemovedDocuments += e.Removed.Documents
+		t.RemovedBytes += e.Removed.TextBytes
 	}
 	return t
 }
@@ -104,15 +161,15 @@ func (m *Manifest) Encode() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	data := frameManifest(append(body, '\n'))
+	data := frameManifest(formatVersion, append(body, '\n'))
 	if len(data) > maxManifest {
 		return nil, fmt.Errorf("%d shards are too many for one index", len(m.Entries))
 	}
 	return data, nil
 }
 
-func frameManifest(body []byte) []byte {
-	header := fmt.Appendf(nil, manifestHeader, manifestVersion, len(body), crc32.Checksum(body, castagnoli))
+func frameManifest(version int, body []byte) []byte {
+	header := fmt.Appendf(nil, manifestHeader, version, len(body), crc32.Checksum(body, castagnoli))
 	return append(header, body...)
 }
 
@@ -143,15 +200,16 @@ func unframeManifest(data []byte) ([]byte, error) {
 		return nil, fmindex.ErrTruncated
 	}
 	fields := strings.Split(string(header[len(manifestMagic):]), " ")
-	if version, err := strconv.Atoi(fields[0]); err == nil && version != manifestVersion {
-		return nil, fmt.Errorf("%w: found %d, and this program reads %d", fmindex.ErrVersion, version, manifestVersion)
+	version, err := strconv.Atoi(fields[0])
+	if err == nil && (version < 1 || version > formatVersion) {
+		return nil, fmt.Errorf("%w: found %d, and this program reads up to %d", fmindex.ErrVersion, version, formatVersion)
 	}
 	if len(fields) > 1 {
 		if length, err := strconv.Atoi(fields[1]); err == nil && length > len(body) {
 			return nil, fmindex.ErrTruncated
 		}
 	}
-	if len(data) > maxManifest || !bytes.Equal(frameManifest(body), data) {
+	if len(data) > maxManifest || !bytes.Equal(frameManifest(version, body), data) {
 		return nil, damaged("checksum mismatch")
 	}
 	return body, nil
@@ -165,12 +223,20 @@ func (m *Manifest) validate() error {
 	if err := m.options(0).Validate(); err != nil {
 		return damaged("%v", err)
 	}
+	if !within(m.ShardSize, fmindex.MaxMergedSize) {
+		return damaged("the bound on a shard is impossible")
+	}
+	if !m.Notes.isValid() {
+		return damaged("the notes have the malformed ID %.40q, or an impossible size", m.Notes.ID)
+	}
 	var previous Entry
 	for i, e := range m.Entries {
 		switch {
 		case !isID(e.ID):
 			return damaged("shard %d has the malformed ID %.40q", i, e.ID)
-		case !e.sizesAgree():
+		case e.Version != formatVersion && (e.Version != 0 || e.Sources || e.Fields):
+			return damaged("the version of shard %d is impossible", i)
+		case !e.sizesAgree() || !e.removalAgrees():
 			return damaged("the sizes of shard %d are impossible", i)
 		case (previous.Tail > 0) != (e.Head > 0), e.Head > 0 && previous.Sequences != e.Sequences:
 			return damaged("shard %d does not continue the one before it", i)
@@ -183,11 +249,19 @@ func (m *Manifest) validate() error {
 	return nil
 }
 
+// maxFile is far above any real file, and far below where sums would overflow.
+const maxFile = 1 << 44
+
+func within(n, most int) bool { return 0 <= n && n <= most }
+
+func (e *Entry) removalAgrees() bool {
+	r := e.Removed
+	return r == Removal{} || r.ID != "" && r.isValid() && within(r.Documents, e.Documents()) && within(r.TextBytes, e.TextBytes)
+}
+
 func (e *Entry) sizesAgree() bool {
-	const maxFile = 1 << 40
-	within := func(n, most int) bool { return 0 <= n && n <= most }
 	if !within(e.ShardSize, maxFile) || !within(e.NamesSize, maxFile) ||
-		!within(e.TextBytes, fmindex.MaxSize) || !within(e.Pieces-1, fmindex.MaxSize-e.TextBytes-1) ||
+		!within(e.TextBytes, fmindex.MaxMergedSize) || !within(e.Pieces-1, fmindex.MaxMergedSize-e.TextBytes-1) ||
 		!within(e.Head, e.TextBytes) || !within(e.Tail, e.TextBytes) || !within(e.TailNewlines, e.Tail) {
 		return false
 	}
@@ -206,7 +280,7 @@ func damaged(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", fmindex.ErrDamaged, fmt.Sprintf(format, args...))
 }
 
-// Equal reports whether two manifests describe the same index.
+// Equal reports whether two manifests list the same files, with the same settings.
 func (m *Manifest) Equal(other *Manifest) bool {
-	return other != nil && m.Settings == other.Settings && slices.Equal(m.Entries, other.Entries)
+	return other != nil && m.Settings == other.Settings && m.Notes == other.Notes && slices.Equal(m.Entries, other.Entries)
 }

@@ -26,7 +26,7 @@ func TestManifestErrorsAreDistinct(t *testing.T) {
 	}
 	_, err = DecodeManifest([]byte("Manifest-Version: 1.0\n"))
 	assert.ErrorIs(t, err, fmindex.ErrNotIndex)
-	_, err = DecodeManifest([]byte("ossa manifest 2 and anything at all\n"))
+	_, err = DecodeManifest([]byte("ossa manifest 3 and anything at all\n"))
 	assert.ErrorIs(t, err, fmindex.ErrVersion)
 	_, err = DecodeManifest(append(data, ' '))
 	assert.ErrorIs(t, err, fmindex.ErrDamaged)
@@ -45,13 +45,19 @@ func TestImpossibleManifestsAreRefused(t *testing.T) {
 		"negative rate":    func(m *Manifest) { m.SampleRate = -1 },
 		"no start":         func(m *Manifest) { m.Entries = m.Entries[1:] },
 		"no end":           func(m *Manifest) { m.Entries = m.Entries[:1] },
+		"notes elsewhere":  func(m *Manifest) { m.Notes.ID = "../" + m.Entries[0].ID[3:] },
+		"marks elsewhere":  func(m *Manifest) { m.Entries[0].Removed.ID = "../" + m.Entries[0].ID[3:] },
+		"marks nowhere":    func(m *Manifest) { m.Entries[0].Removed.Documents = 1 },
+		"removes too many": func(m *Manifest) { m.Entries[0].Removed = Removal{File: File{ID: m.Entries[0].ID}, Documents: 2} },
+		"later names":      func(m *Manifest) { m.Entries[0].Version = 3 },
+		"old columns":      func(m *Manifest) { m.Entries[0].Version, m.Entries[0].Fields = 0, true },
 		"changes kind":     func(m *Manifest) { m.Entries[1].Sequences = true },
 	} {
 		m, _ := buildTexts(t, 4, 8, "abracadabra")
 		forge(m)
 		body, err := json.Marshal(m)
 		require.NoError(t, err)
-		_, err = DecodeManifest(frameManifest(body))
+		_, err = DecodeManifest(frameManifest(formatVersion, body))
 		assert.ErrorIs(t, err, fmindex.ErrDamaged, name)
 	}
 }
@@ -62,11 +68,11 @@ func FuzzManifest(f *testing.F) {
 	body, err := json.Marshal(m)
 	require.NoError(f, err)
 	f.Add(body)
-	f.Add(frameManifest(body))
+	f.Add(frameManifest(formatVersion, body))
 	f.Add(bytes.Replace(body, []byte(`"head":4`), []byte(`"head":3`), 1))
 	f.Fuzz(func(t *testing.T, body []byte) {
 		_, _ = DecodeManifest(body)
-		m, err := DecodeManifest(frameManifest(body))
+		m, err := DecodeManifest(frameManifest(formatVersion, body))
 		if err != nil {
 			return
 		}

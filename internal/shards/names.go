@@ -1,7 +1,6 @@
 package shards
 
 import (
-	"bytes"
 	"encoding/binary"
 	"slices"
 )
@@ -15,20 +14,17 @@ const MaxName = 64 << 10
 // the next name keeps v/2 bytes of the name before, and a counted string follows.
 const namesPerBlock = 256
 
+// namesEncoder encodes one block.
 type namesEncoder struct {
-	blocks [][]byte
-	size   int // bytes in blocks
-
 	open     []byte
-	count    int // names in open, the run included
 	run      int // successors not yet written
 	previous []byte
 	scratch  []byte
 }
 
-func (e *namesEncoder) add(name []byte) {
+func (e *namesEncoder) add(name string) {
 	e.scratch = appendSuccessor(e.scratch[:0], e.previous)
-	if len(e.scratch) > 0 && bytes.Equal(e.scratch, name) {
+	if len(e.scratch) > 0 && string(e.scratch) == name {
 		e.run++
 	} else {
 		e.endRun()
@@ -41,9 +37,6 @@ func (e *namesEncoder) add(name []byte) {
 		e.open = append(e.open, name[kept:]...)
 	}
 	e.previous = append(e.previous[:0], name...)
-	if e.count++; e.count == namesPerBlock {
-		e.endBlock()
-	}
 }
 
 func (e *namesEncoder) endRun() {
@@ -53,14 +46,12 @@ func (e *namesEncoder) endRun() {
 	}
 }
 
-func (e *namesEncoder) endBlock() {
-	if e.count == 0 {
-		return
-	}
+// endBlock returns the block, which is valid until the next add.
+func (e *namesEncoder) endBlock() []byte {
 	e.endRun()
-	e.blocks = append(e.blocks, bytes.Clone(e.open))
-	e.size += len(e.open)
-	e.open, e.previous, e.count = e.open[:0], e.previous[:0], 0
+	block := e.open
+	e.open, e.previous = e.open[:0], e.previous[:0]
+	return block
 }
 
 // appendSuccessor appends name with its final decimal number raised by one. It

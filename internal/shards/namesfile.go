@@ -1,12 +1,9 @@
 package shards
 
 import (
-	"bufio"
-	"context"
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
-	"io"
 	"runtime/debug"
 	"sync/atomic"
 
@@ -14,22 +11,34 @@ import (
 	"github.com/ossa/ossa/internal/mem"
 )
 
-// A names file is a magic string, a table, and records. The table gives each
-// record's end and checksum, so a record is read and checked on its own.
+// A names file is a magic string, records, and a table. The table gives each
+// record's end and checksum, so a record is read and checked on its own. It comes
+// last, as do the margins, so that the file can be written as documents arrive.
+// Version 1 has the table and the margins first, and no column but names.
 const (
-	namesMagic = "ossanam1"
-	slotSize   = 8 + 4
+	namesMagic   = "ossanam2"
+	namesMagicV1 = "ossanam1"
+	slotSize     = 8 + 4
 )
 
-// The first records are margins: plain copies of the text beside the shard's
-// cuts. Blocks of names follow.
+// Each block of documents has a record in each column that the file uses.
 const (
-	nearHeadRecord = iota
-	nearTailRecord
-	farHeadRecord
-	farTailRecord
-	firstNamesRecord
+	fieldsColumn = iota
+	namesColumn
+	sourcesColumn
+	numColumns
 )
+
+// Four more records are margins: plain copies of the text beside the shard's cuts.
+const (
+	nearHead = iota
+	nearTail
+	farHead
+	farTail
+	numMargins
+)
+
+type margins [numMargins][]byte
 
 const (
 	// nearMargin spares ordinary patterns the cost of decoding text.
@@ -38,55 +47,75 @@ const (
 	FarMargin = 1 << 20
 )
 
-// recordChecksum covers the record's place too, so that neither another shard's
-// file nor another record can pass for it.
-func recordChecksum(id string, number int, record []byte) uint32 {
-	place := binary.LittleEndian.AppendUint64([]byte(id), uint64(number))
-	return crc32.Update(crc32.Checksum(place, castagnoli), castagnoli, record)
+// marginsOf returns the margins of a shard, given as much of the text after and
+// before its cuts as the settings keep.
+func (s Settings) marginsOf(head, tail []byte) margins {
+	m := margins{nearHead: firstBytes(head, nearMargin), nearTail: lastBytes(tail, nearMargin)}
+	if s.SampleRate == 0 {
+		m[farHead], m[farTail] = head, tail
+	}
+	return m
 }
 
-func namesFileSize(records [][]byte) int {
-	size := len(namesMagic)
-	for _, record := range records {
-		size += slotSize + len(record)
-	}
-	return size
+// recordPlace is checksummed with a record, so that neither another shard's file
+// nor another record can pass for it.
+func recordPlace(id string, number int) []byte {
+	return binary.LittleEndian.AppendUint64([]byte(id), uint64(number))
 }
 
-func writeNamesFile(w io.Writer, id string, records [][]byte) error {
-	out := bufio.NewWriterSize(w, 64<<10) // keeps its first error for Flush
-	_, _ = out.WriteString(namesMagic)
-	end := len(namesMagic) + slotSize*len(records)
-	for i, record := range records {
-		end += len(record)
-		slot := binary.LittleEndian.AppendUint64(out.AvailableBuffer(), uint64(end))
-		_, _ = out.Write(binary.LittleEndian.AppendUint32(slot, recordChecksum(id, i, record)))
+// namesLayout says where the parts of a names file lie.
+type namesLayout struct {
+	magic       string
+	table       int // offsets in the file
+	first, end  int // of the records
+	firstMargin int // numbers of records
+	firstBlock  int
+	columns     int // records in a block
+}
+
+func (e *Entry) numBlocks() int { return (e.Pieces + namesPerBlock - 1) / namesPerBlock }
+
+func (e *Entry) namesLayout() namesLayout {
+	columns := 1
+	for _, used := range []bool{e.Sources, e.Fields} {
+		if used {
+			columns++
+		}
 	}
-	for _, record := range records {
-		_, _ = out.Write(record)
+	blockRecords := columns * e.numBlocks()
+	tableSize := slotSize * (blockRecords + numMargins)
+	if e.Version == 0 {
+		table := len(namesMagicV1)
+		return namesLayout{magic: namesMagicV1, table: table, first: table + tableSize, end: e.NamesSize, firstBlock: numMargins, columns: 1}
 	}
-	return out.Flush()
+	table := e.NamesSize - tableSize
+	return namesLayout{magic: namesMagic, table: table, first: len(namesMagic), end: table, firstMargin: blockRecords, columns: columns}
 }
 
 // namesFile reads a names file in place. Opening it touches none of its bytes.
 type namesFile struct {
+	namesLayout
 	entry  *Entry
 	blob   Blob
 	data   []byte
 	closed atomic.Bool
-	recent atomic.Pointer[nameBlock] // hits come in document order
+
+	// What was decoded last, since hits come in document order.
+	recentNames   atomic.Pointer[nameBlock]
+	recentSources atomic.Pointer[sourceBlock]
+	recentFields  atomic.Pointer[fieldsFrame]
 }
 
 func openNamesFile(files Files, e *Entry) (*namesFile, error) {
-	blob, err := files.OpenNames(e.NamesFile())
+	blob, err := files.OpenFile(e.NamesFile())
 	if err != nil {
 		return nil, err
 	}
-	f := &namesFile{entry: e, blob: blob, data: blob.Bytes()}
+	f := &namesFile{namesLayout: e.namesLayout(), entry: e, blob: blob, data: blob.Bytes()}
 	switch {
 	case len(f.data) < e.NamesSize:
 		err = fmindex.ErrTruncated
-	case len(f.data) > e.NamesSize || len(f.data) < f.tableEnd():
+	case len(f.data) > e.NamesSize || f.first > f.end:
 		err = damaged("the size is not the manifest's")
 	default:
 		return f, nil
@@ -102,18 +131,20 @@ func (f *namesFile) close() error {
 	return f.blob.Close()
 }
 
-func (f *namesFile) numBlocks() int { return (f.entry.Pieces + namesPerBlock - 1) / namesPerBlock }
-
-func (f *namesFile) tableEnd() int {
-	return len(namesMagic) + slotSize*(firstNamesRecord+f.numBlocks())
+// recordOf returns the number of a block's record in a column that the file uses.
+func (f *namesFile) recordOf(block, column int) int {
+	if !f.entry.Fields {
+		column--
+	}
+	return f.firstBlock + block*f.columns + column
 }
 
-// record returns a checked copy of a record, in buf if it fits.
-func (f *namesFile) record(buf []byte, number int) ([]byte, error) {
+// record returns a checked copy of a record.
+func (f *namesFile) record(number int) ([]byte, error) {
 	if f.closed.Load() {
 		return nil, fmindex.ErrClosed
 	}
-	record, intact, err := f.copyRecord(buf, number)
+	record, intact, err := f.copyRecord(number)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w: %w", f.entry.NamesFile(), fmindex.ErrTruncated, err)
 	}
@@ -123,76 +154,35 @@ func (f *namesFile) record(buf []byte, number int) ([]byte, error) {
 	return record, nil
 }
 
-func (f *namesFile) copyRecord(buf []byte, number int) (record []byte, intact bool, err error) {
+func (f *namesFile) copyRecord(number int) (record []byte, intact bool, err error) {
 	defer mem.CatchFault(&err, debug.SetPanicOnFault(true))
-	slot := len(namesMagic) + slotSize*number
-	start, end := uint64(f.tableEnd()), binary.LittleEndian.Uint64(f.data[slot:])
+	slot := f.table + slotSize*number
+	start, end := uint64(f.first), binary.LittleEndian.Uint64(f.data[slot:])
 	if number > 0 {
 		start = binary.LittleEndian.Uint64(f.data[slot-slotSize:])
 	}
-	if string(f.data[:len(namesMagic)]) != namesMagic || start > end || end > uint64(len(f.data)) {
+	if string(f.data[:len(f.magic)]) != f.magic || start > end || end > uint64(f.end) {
 		return nil, false, nil
 	}
-	record = append(buf[:0], f.data[start:end]...)
-	return record, recordChecksum(f.entry.ID, number, record) == binary.LittleEndian.Uint32(f.data[slot+8:]), nil
+	record = append(record, f.data[start:end]...)
+	// A writer learns the ID last, so version 2 checksums the place after the record.
+	first, second := record, recordPlace(f.entry.ID, number)
+	if f.entry.Version == 0 {
+		first, second = second, first
+	}
+	checksum := crc32.Update(crc32.Checksum(first, castagnoli), castagnoli, second)
+	return record, checksum == binary.LittleEndian.Uint32(f.data[slot+8:]), nil
 }
 
 func (f *namesFile) badRecord(number int) error {
 	return fmt.Errorf("%s: %w", f.entry.NamesFile(), damaged("record %d fails its check", number))
 }
 
-// margin returns a margin record, which must have the given length.
-func (f *namesFile) margin(number, length int) ([]byte, error) {
-	text, err := f.record(nil, number)
+// margin returns a margin, which must have the given length.
+func (f *namesFile) margin(which, length int) ([]byte, error) {
+	text, err := f.record(f.firstMargin + which)
 	if err == nil && len(text) != length {
-		return nil, f.badRecord(number)
+		return nil, f.badRecord(f.firstMargin + which)
 	}
 	return text, err
-}
-
-func (f *namesFile) readBlock(block *nameBlock, number int) error {
-	data, err := f.record(nil, firstNamesRecord+number)
-	if err != nil {
-		return err
-	}
-	block.number = number
-	if !block.decode(data, min(namesPerBlock, f.entry.Pieces-number*namesPerBlock)) {
-		return f.badRecord(firstNamesRecord + number)
-	}
-	return nil
-}
-
-// name returns the name of a piece's document. It must not be changed.
-func (f *namesFile) name(piece int) ([]byte, error) {
-	block := f.recent.Load()
-	if block == nil || block.number != piece/namesPerBlock || f.closed.Load() {
-		block = new(nameBlock)
-		if err := f.readBlock(block, piece/namesPerBlock); err != nil {
-			return nil, err
-		}
-		f.recent.Store(block)
-	}
-	return block.name(piece % namesPerBlock), nil
-}
-
-// scan visits in order the names of the documents that start in the shard. A
-// name is valid during the call.
-func (f *namesFile) scan(ctx context.Context, visit func(name []byte) error) error {
-	var block nameBlock
-	first := f.entry.firstNewPiece()
-	for number := range f.numBlocks() {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if err := f.readBlock(&block, number); err != nil {
-			return err
-		}
-		for i := first; i < block.len(); i++ {
-			if err := visit(block.name(i)); err != nil {
-				return err
-			}
-		}
-		first = 0
-	}
-	return nil
 }

@@ -16,20 +16,62 @@ import (
 
 // PutFile writes a new file at temp, syncs it and renames it to path.
 func PutFile(temp, path string, write func(io.Writer) error) error {
-	f, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	f, err := createTemp(temp)
 	if err != nil {
 		return err
 	}
-	if err = write(smallWrites{f}); err == nil {
-		err = f.Sync()
+	defer f.Discard()
+	if err := write(f); err != nil {
+		return err
 	}
-	if err = cmp.Or(err, f.Close()); err == nil {
-		err = replace(temp, path, robustio.Rename)
-	}
+	return f.rename(path)
+}
+
+// tempFile is a file that does not have its name yet.
+type tempFile struct {
+	file *os.File
+	gone bool // renamed or removed
+}
+
+func createTemp(path string) (*tempFile, error) {
+	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
-		_ = os.Remove(temp)
+		return nil, err
 	}
+	return &tempFile{file: file}, nil
+}
+
+// Write writes 64 KiB at a time. Linux caches a file in units as large as the
+// writes that made it, and maps a whole unit at a touch: after large writes, one
+// query would make tens of megabytes resident.
+func (f *tempFile) Write(p []byte) (written int, err error) {
+	for written < len(p) && err == nil {
+		var n int
+		n, err = f.file.Write(firstBytes(p[written:], 64<<10))
+		written += n
+	}
+	return written, err
+}
+
+// File returns the open file.
+func (f *tempFile) File() *os.File { return f.file }
+
+func (f *tempFile) rename(path string) error {
+	if err := cmp.Or(f.file.Sync(), f.file.Close()); err != nil {
+		return err
+	}
+	err := replace(f.file.Name(), path, robustio.Rename)
+	f.gone = err == nil
 	return err
+}
+
+// Discard removes the file, unless it has been renamed.
+func (f *tempFile) Discard() {
+	if !f.gone {
+		_ = f.file.Close()
+		_ = os.Remove(f.file.Name()) // or the next change does
+		f.gone = true
+	}
 }
 
 // replace moves temp to path. Windows renames over no file that is open or mapped.
@@ -60,20 +102,6 @@ func fileSum(path string) ([]byte, error) {
 	hash := sha256.New()
 	_, err = io.Copy(hash, f)
 	return hash.Sum(nil), err
-}
-
-// smallWrites writes 64 KiB at a time. Linux caches a file in units as large as
-// the writes that made it, and maps a whole unit at a touch: after large writes,
-// one query would make tens of megabytes resident.
-type smallWrites struct{ w io.Writer }
-
-func (s smallWrites) Write(p []byte) (written int, err error) {
-	for written < len(p) && err == nil {
-		var n int
-		n, err = s.w.Write(firstBytes(p[written:], 64<<10))
-		written += n
-	}
-	return written, err
 }
 
 // syncDir makes renames in dir durable, where the system has a way to.

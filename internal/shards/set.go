@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"sort"
-	"strings"
 	"sync"
 	"sync/atomic"
+	"syscall"
 
 	"github.com/ossa/ossa/fmindex"
 )
@@ -17,9 +17,11 @@ import (
 type Set struct {
 	Settings
 	Totals
-	Shards []*Shard
+	Shards   []*Shard
+	Manifest *Manifest
 
 	files    Files
+	notes    Blob       // mapped only so that Verify finds it whatever writers do
 	from, to int        // the shards that Count and CountAll look in
 	opening  sync.Mutex // guards the late opening of the others
 }
@@ -27,25 +29,40 @@ type Set struct {
 // Shard is a shard in its place.
 type Shard struct {
 	Entry
-	Index *fmindex.Index // numbers its pieces from 0
+	Index *fmindex.Index // numbers its pieces from 0, and finds nothing in removed ones
 
 	FirstDoc int // the document of the first piece
 	offset   int // where in that document the piece starts
 	newlines int // how many come before it there
 
-	names  *namesFile
-	window atomic.Pointer[Window] // around the cut after the shard
+	whole   *fmindex.Index // Index, with nothing removed
+	removed *fmindex.Removed
+	names   *namesFile
+	window  atomic.Pointer[Window] // around the cut after the shard
 }
 
 // Open opens every shard of m, reading little more than headers.
-func Open(m *Manifest, files Files) (*Set, error) { return OpenRange(m, files, 0, len(m.Entries)) }
+func Open(m *Manifest, files Files) (*Set, error) {
+	s, err := OpenRange(m, files, 0, len(m.Entries))
+	if err != nil || m.Notes == (File{}) {
+		return s, err
+	}
+	s.notes, err = openNotes(m.Notes, files)
+	if err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
 
 // OpenRange opens shards from..to of m for CountAll, which then counts the
 // matches that start in them: sums over disjoint ranges add up to the whole.
 // Files of other shards are opened only when a cut calls for their text. Of the
 // other methods, only Window and Close may be used unless the range is whole.
 func OpenRange(m *Manifest, files Files, from, to int) (*Set, error) {
-	s := &Set{Settings: m.Settings, Totals: Sum(m.Entries), files: files, from: from, to: to}
+	if err := checkReadable(m.Entries[from:to]); err != nil {
+		return nil, err
+	}
+	s := &Set{Settings: m.Settings, Totals: Sum(m.Entries), Manifest: m, files: files, from: from, to: to}
 	docs, offset, newlines := 0, 0, 0
 	for _, e := range m.Entries {
 		s.Shards = append(s.Shards, &Shard{Entry: e, FirstDoc: docs - e.firstNewPiece(), offset: offset, newlines: newlines})
@@ -60,6 +77,9 @@ func OpenRange(m *Manifest, files Files, from, to int) (*Set, error) {
 		if err == nil {
 			err = s.openNames(shard)
 		}
+		if errors.Is(err, syscall.ENOMEM) && mapsPerShard*(to-from) > maxMappings()/2 {
+			err = errTooManyToOpen(m.Entries) // the program has mappings of its own
+		}
 		if err != nil {
 			return nil, errors.Join(err, s.Close())
 		}
@@ -70,10 +90,17 @@ func OpenRange(m *Manifest, files Files, from, to int) (*Set, error) {
 func (s *Set) openIndex(shard *Shard) (err error) {
 	s.opening.Lock()
 	defer s.opening.Unlock()
-	if shard.Index == nil {
-		shard.Index, err = openShardFile(s.files, &shard.Entry)
+	if shard.whole == nil {
+		shard.whole, err = openShardFile(s.files, &shard.Entry)
 	}
-	return err
+	switch {
+	case err != nil || shard.Index != nil:
+		return err
+	case shard.Removed != Removal{}:
+		return shard.openRemoved(s.files)
+	}
+	shard.Index = shard.whole
+	return nil
 }
 
 func (s *Set) openNames(shard *Shard) (err error) {
@@ -91,7 +118,7 @@ func openShardFile(files Files, e *Entry) (*fmindex.Index, error) {
 		return nil, err
 	}
 	if index.Checksum() != e.Checksum || index.NumDocuments() != e.Pieces || index.Len() != e.TextBytes {
-		return nil, errors.Join(e.Blame(damaged("it is not the shard that the manifest lists")), index.Close())
+		return nil, errors.Join(e.damaged("it is not the shard that the manifest lists"), index.Close())
 	}
 	return index, nil
 }
@@ -99,9 +126,12 @@ func openShardFile(files Files, e *Entry) (*fmindex.Index, error) {
 // Close releases the files.
 func (s *Set) Close() error {
 	var errs []error
+	if s.notes != nil {
+		errs = append(errs, s.notes.Close())
+	}
 	for _, shard := range s.Shards {
-		if shard.Index != nil {
-			errs = append(errs, shard.Index.Close())
+		if shard.whole != nil {
+			errs = append(errs, shard.whole.Close())
 		}
 		if shard.names != nil {
 			errs = append(errs, shard.names.close())
@@ -110,14 +140,8 @@ func (s *Set) Close() error {
 	return errors.Join(errs...)
 }
 
-// Blame adds the shard's file name to an error that its bytes caused, and
-// returns any other, or nil, as it is. A mapped shard has named itself already.
-func (e *Entry) Blame(err error) error {
-	if (errors.Is(err, fmindex.ErrDamaged) || errors.Is(err, fmindex.ErrTruncated)) && !strings.Contains(err.Error(), e.ShardFile()) {
-		return fmt.Errorf("%s: %w", e.ShardFile(), err)
-	}
-	return err
-}
+// Blame returns err. An index that is mapped names its own file.
+func (*Entry) Blame(err error) error { return err }
 
 // Pattern returns what to look for in the shard's text, and in the window of
 // the cut after it, to find p.
@@ -157,7 +181,7 @@ func (s *Set) CountAll(ctx context.Context, patterns [][]byte) ([]int, error) {
 		}
 		counts, err := shard.Index.CountAll(sought)
 		if err != nil {
-			return nil, shard.Blame(err)
+			return nil, err
 		}
 		for k, n := range counts {
 			totals[k] += n
@@ -180,21 +204,30 @@ func (s *Set) Name(doc int) ([]byte, error) {
 	return shard.names.name(doc - shard.FirstDoc)
 }
 
-// ScanNames visits every name in document order. A name is valid during the call.
-func (s *Set) ScanNames(ctx context.Context, visit func(name []byte) error) error {
+// Source returns the name of the file that a document came from, if that was stored.
+func (s *Set) Source(doc int) (string, error) {
+	shard := s.Shards[s.shardOf(doc)]
+	return shard.names.source(doc - shard.FirstDoc)
+}
+
+// Fields returns the JSON object that was stored with a document, or nil. It must not be changed.
+func (s *Set) Fields(doc int) ([]byte, error) {
+	shard := s.Shards[s.shardOf(doc)]
+	return shard.names.fields(doc - shard.FirstDoc)
+}
+
+// ScanNames visits in order the documents that are not removed. A name is valid during the call.
+func (s *Set) ScanNames(ctx context.Context, visit func(doc int, name []byte) error) error {
 	for _, shard := range s.Shards {
-		if err := shard.names.scan(ctx, visit); err != nil {
+		err := shard.names.scan(ctx, func(piece int, name []byte) error {
+			if shard.isRemoved(piece) {
+				return nil
+			}
+			return visit(shard.FirstDoc+piece, name)
+		})
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
-
-// Source returns the name of the file that a document came from, if that was stored.
-func (s *Set) Source(int) (string, error) { return "", nil }
-
-// Fields returns the JSON object that was stored with a document, or nil.
-func (s *Set) Fields(int) ([]byte, error) { return nil, nil }
-
-// Removed reports whether a document was removed.
-func (s *Set) Removed(int) bool { return false }

@@ -17,7 +17,7 @@ func buildInto(t testing.TB, store Store, config Config, names, texts []string, 
 	b, err := NewBuilder(t.Context(), store, config)
 	require.NoError(t, err)
 	for i, text := range texts {
-		require.NoError(t, b.Begin([]byte(names[i]), sequences))
+		require.NoError(t, b.Begin(Document{Name: names[i], Sequence: sequences}))
 		_, err := b.Write([]byte(text))
 		require.NoError(t, err)
 	}
@@ -34,10 +34,12 @@ func buildTexts(t testing.TB, sampleRate, shardSize int, texts ...string) (*Mani
 
 // queryEverything expects errors or answers, and no panic.
 func queryEverything(t *testing.T, s *Set) {
-	_ = s.Verify(t.Context())
+	_ = s.Verify(t.Context(), 2)
 	_, _ = s.CountAll(t.Context(), [][]byte{[]byte("abra"), make([]byte, 2*nearMargin)})
 	for doc := range s.Documents {
 		_, _ = s.Name(doc)
+		_, _ = s.Source(doc)
+		_, _ = s.Fields(doc)
 		text, err := io.ReadAll(s.Document(doc))
 		if err == nil {
 			_, _ = s.Newlines(doc, len(text))
@@ -142,7 +144,10 @@ func TestNameCheckInSeveralPasses(t *testing.T) {
 
 func TestNextWriteClearsLeftovers(t *testing.T) {
 	dir := t.TempDir()
-	leftovers := []string{lockName, tempName, strings.Repeat("0", idDigits) + shardSuffix}
+	leftovers := []string{lockName, "ossa.tmp", "ossa.17.tmp", "ossa-scratch-1"}
+	for _, suffix := range []string{shardSuffix, namesSuffix, removedSuffix, notesSuffix} {
+		leftovers = append(leftovers, strings.Repeat("0", idDigits)+suffix)
+	}
 	for _, start := range []func() (*Change, error){
 		func() (*Change, error) { return Create(dir, false) },
 		func() (*Change, error) { return Create(dir, true) },

@@ -2,6 +2,7 @@ package shards
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 
 	"golang.org/x/sync/errgroup"
@@ -14,53 +15,76 @@ func (s *Set) Verify(ctx context.Context, threads int) error {
 	for _, shard := range s.Shards {
 		group.Go(func() error {
 			if err := shard.Index.Verify(ctx); err != nil {
-				return shard.Blame(err)
+				return err
 			}
-			if err := shard.names.scan(ctx, func([]byte) error { return nil }); err != nil {
+			if err := shard.names.verify(ctx); err != nil {
 				return err
 			}
 			return s.verifyMargins(shard)
 		})
 	}
-	return group.Wait()
+	if err := group.Wait(); err != nil || s.notes == nil {
+		return err
+	}
+	_, err := decodeNotes(s.Manifest.Notes, s.notes)
+	return err
+}
+
+// verify reads every record of every column.
+func (f *namesFile) verify(ctx context.Context) error {
+	for piece := range f.entry.Pieces {
+		_, err := f.document(piece)
+		if err != nil || piece%namesPerBlock == 0 && ctx.Err() != nil {
+			return cmp.Or(err, ctx.Err())
+		}
+	}
+	return nil
 }
 
 func (s *Set) verifyMargins(shard *Shard) error {
-	far := 0
-	if s.SampleRate == 0 {
-		far = FarMargin
-	}
-	lengths := [firstNamesRecord]int{
-		nearHeadRecord: min(shard.Head, nearMargin), farHeadRecord: min(shard.Head, far),
-		nearTailRecord: min(shard.Tail, nearMargin), farTailRecord: min(shard.Tail, far),
-	}
-	var margins [firstNamesRecord][]byte
-	for record, length := range lengths {
-		var err error
-		if margins[record], err = shard.names.margin(record, length); err != nil {
-			return err
-		}
-	}
-	if s.SampleRate == 0 {
-		return nil // there is no other text to compare them with
-	}
-	if err := shard.verifyPiece(0, shard.Head, 0, margins[nearHeadRecord]); err != nil {
-		return err
-	}
 	last := shard.Pieces - 1
-	if err := shard.verifyPiece(last, shard.Tail, shard.Tail-lengths[nearTailRecord], margins[nearTailRecord]); err != nil {
+	head, err := s.checkedMargin(shard, nearHead, farHead, 0, shard.Head)
+	if err != nil {
 		return err
 	}
-	newlines, err := shard.Index.Newlines(last, shard.Tail)
-	if err == nil && newlines != shard.TailNewlines {
-		err = damaged("the manifest miscounts its lines")
+	tail, err := s.checkedMargin(shard, nearTail, farTail, last, shard.Tail)
+	if err != nil || s.SampleRate == 0 { // which has no other text to compare them with
+		return err
 	}
-	return shard.Blame(err)
+	if err := shard.verifyPiece(0, shard.Head, 0, head); err != nil {
+		return err
+	}
+	if err := shard.verifyPiece(last, shard.Tail, shard.Tail-len(tail), tail); err != nil {
+		return err
+	}
+	newlines, err := shard.whole.Newlines(last, shard.Tail)
+	if err == nil && newlines != shard.TailNewlines {
+		return shard.damaged("the manifest miscounts its lines")
+	}
+	return err
+}
+
+// checkedMargin checks the two margins of a piece that has some length beside a
+// cut, and returns the near one.
+func (s *Set) checkedMargin(shard *Shard, near, far, piece, length int) ([]byte, error) {
+	names := shard.names
+	if length == 0 && shard.isRemoved(piece) { // it may have had a cut, whose margins remain
+		_, nearErr := names.record(names.firstMargin + near)
+		_, farErr := names.record(names.firstMargin + far)
+		return nil, cmp.Or(nearErr, farErr)
+	}
+	farLength := 0
+	if s.SampleRate == 0 {
+		farLength = min(length, FarMargin)
+	}
+	_, farErr := names.margin(far, farLength)
+	text, nearErr := names.margin(near, min(length, nearMargin))
+	return text, cmp.Or(nearErr, farErr)
 }
 
 // verifyPiece checks the length of a piece beside a cut, and its margin.
 func (s *Shard) verifyPiece(piece, length, offset int, margin []byte) error {
-	if length == 0 {
+	if length == 0 || s.isRemoved(piece) {
 		return nil
 	}
 	text := make([]byte, len(margin))
@@ -68,7 +92,7 @@ func (s *Shard) verifyPiece(piece, length, offset int, margin []byte) error {
 		return err
 	}
 	if s.Index.Document(piece).Size() != int64(length) || !bytes.Equal(text, margin) {
-		return s.Blame(damaged("the text beside a cut is not as recorded"))
+		return s.damaged("the text beside a cut is not as recorded")
 	}
 	return nil
 }

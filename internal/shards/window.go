@@ -36,16 +36,18 @@ func (s *Shard) WindowHit(w *Window, start int) fmindex.Hit {
 }
 
 // Window returns up to radius bytes on each side of the cut after shard i,
-// through as many pieces as it takes. It is empty if there is no cut there.
+// through as many pieces as it takes. It is empty if there is no cut there, or
+// the document is removed.
 func (s *Set) Window(i, radius int) (Window, error) {
 	shard := s.Shards[i]
-	if shard.Tail == 0 || radius <= 0 {
+	if shard.Tail == 0 || radius <= 0 || shard.isRemoved(shard.Pieces-1) {
 		return Window{}, nil
 	}
 	w := shard.window.Load()
 	if w == nil || w.radius < radius {
 		var err error
-		if w, err = s.readWindow(i, max(radius, nearMargin)); err != nil {
+		w, err = s.readWindow(i, max(radius, nearMargin))
+		if err != nil {
 			return Window{}, err
 		}
 		if radius <= FarMargin {
@@ -92,7 +94,7 @@ func (s *Set) pieceStart(shard *Shard, n int) ([]byte, error) {
 	if n > nearMargin && s.SampleRate > 0 {
 		return s.decode(shard, 0, 0, n)
 	}
-	margin, err := s.readMargin(shard, nearHeadRecord, farHeadRecord, shard.Head, n)
+	margin, err := s.readMargin(shard, nearHead, farHead, shard.Head, n)
 	return firstBytes(margin, n), err
 }
 
@@ -102,22 +104,25 @@ func (s *Set) pieceEnd(shard *Shard, n int) ([]byte, error) {
 	if n > nearMargin && s.SampleRate > 0 {
 		return s.decode(shard, shard.Pieces-1, shard.Tail-n, n)
 	}
-	margin, err := s.readMargin(shard, nearTailRecord, farTailRecord, shard.Tail, n)
+	margin, err := s.readMargin(shard, nearTail, farTail, shard.Tail, n)
 	return lastBytes(margin, n), err
 }
 
 // readMargin returns the smaller margin that holds n bytes of a piece.
-func (s *Set) readMargin(shard *Shard, nearRecord, farRecord, pieceLength, n int) ([]byte, error) {
+func (s *Set) readMargin(shard *Shard, near, far, pieceLength, n int) ([]byte, error) {
 	if n > FarMargin {
 		return nil, fmt.Errorf("%w: a count-only index that cuts a document takes patterns of up to %d bytes", ErrTooLong, FarMargin)
+	}
+	if n == 0 {
+		return nil, nil
 	}
 	if err := s.openNames(shard); err != nil {
 		return nil, err
 	}
 	if n <= nearMargin {
-		return shard.names.margin(nearRecord, min(pieceLength, nearMargin))
+		return shard.names.margin(near, min(pieceLength, nearMargin))
 	}
-	return shard.names.margin(farRecord, min(pieceLength, FarMargin))
+	return shard.names.margin(far, min(pieceLength, FarMargin))
 }
 
 func (s *Set) decode(shard *Shard, piece, offset, n int) ([]byte, error) {
@@ -176,7 +181,8 @@ func (w *Window) Find(pattern []byte, found func(start int)) {
 	}
 	matched := int32(0)
 	for i := from + first; i < to; i++ {
-		if matched = advance(matched, w.Text[i]); int(matched) == len(pattern) {
+		matched = advance(matched, w.Text[i])
+		if int(matched) == len(pattern) {
 			found(i + 1 - len(pattern))
 			matched = border[matched-1]
 		}

@@ -1,0 +1,312 @@
+package shards
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"path/filepath"
+
+	"github.com/ossa/ossa/fmindex"
+)
+
+// A part is a shard on its way into another.
+type part struct {
+	Entry
+	settings  Settings
+	files     Files
+	foreign   string // the directory of its files, unless they are in the store that is being written
+	treeBytes int
+}
+
+// mergeInput describes the shard that parts would make. Its trees take about
+// as much as theirs, and mostly less.
+func mergeInput(parts []part) fmindex.MergeInput {
+	var sum fmindex.MergeInput
+	if len(parts) > 0 {
+		sum.SampleRate = parts[0].settings.SampleRate
+	}
+	for i := range parts {
+		sum = plus(sum, &parts[i])
+	}
+	return sum
+}
+
+func plus(sum fmindex.MergeInput, p *part) fmindex.MergeInput {
+	sum.Size += p.size()
+	sum.TreeBytes += p.treeBytes
+	return sum
+}
+
+// with calls use while the part is open, as an index of one shard.
+func (p *part) with(use func(*Set, *Shard) error) error {
+	set, err := Open(&Manifest{Settings: p.settings, Entries: []Entry{p.Entry}}, p.files)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(use(set, set.Shards[0]), set.Close())
+}
+
+// merger joins neighbouring shards without sorting their text again. It has at
+// most two of them open at a time.
+type merger struct {
+	ctx         context.Context
+	store       Store
+	config      Config
+	done, total int // for the progress, as sizes
+}
+
+// join returns one shard in the store that holds the documents of parts, none
+// of which may be removed. The memory must serve to merge each part into all
+// those before it.
+func (m *merger) join(parts []part) (Entry, error) {
+	if m.isFinal(parts) {
+		return m.adopt(&parts[0])
+	}
+	draft, err := m.store.Draft()
+	if err != nil {
+		return Entry{}, err
+	}
+	defer draft.Discard()
+	names := newNamesWriter(draft)
+	namesHash, err := m.copyNames(names, parts)
+	if err != nil {
+		return Entry{}, err
+	}
+
+	plan := m.plan(parts)
+	size := mergeInput(parts).Size
+	done, spent := m.done, 0.0
+	report := func(work float64) {
+		if m.config.MergeProgress != nil {
+			m.config.MergeProgress(done+int(min(work/plan.cost, 1)*float64(size)), m.total)
+		}
+	}
+	merged, err := m.carryOut(plan, namesHash, &spent, report)
+	if err != nil {
+		return Entry{}, err
+	}
+	report(plan.cost)
+	m.done += size
+	if err := names.keep(draft, &merged.Entry); err != nil {
+		return Entry{}, err
+	}
+	for i := range parts {
+		m.release(&parts[i], parts[i].NamesFile())
+	}
+	return merged.Entry, nil
+}
+
+// isFinal reports whether parts are one shard already, of the kind wanted.
+func (m *merger) isFinal(parts []part) bool {
+	return len(parts) == 1 && parts[0].settings == m.config.Settings
+}
+
+// adopt copies a shard of another index into the store.
+func (m *merger) adopt(p *part) (Entry, error) {
+	if p.foreign == "" {
+		return p.Entry, nil
+	}
+	for _, name := range p.Files() {
+		if err := copyFile(m.ctx, m.store, p.foreign, name); err != nil {
+			return Entry{}, err
+		}
+	}
+	return p.Entry, nil
+}
+
+func (m *merger) release(p *part, name string) {
+	if p.foreign == "" {
+		m.store.Release(name)
+	}
+}
+
+// copyNames writes the records of the joined shard, and returns their hash.
+func (m *merger) copyNames(names *namesWriter, parts []part) ([]byte, error) {
+	var head, tail []byte
+	margin, inHead := m.config.margin(), true
+	for i := range parts {
+		err := parts[i].with(func(set *Set, shard *Shard) error {
+			for piece := range shard.Pieces {
+				if i > 0 && piece < shard.firstNewPiece() {
+					continue // it joins the piece before
+				}
+				d, err := shard.names.document(piece)
+				if err = cmp.Or(err, m.ctx.Err()); err != nil {
+					return err
+				}
+				names.add(&d)
+			}
+			// A margin reaches through each part that is a single piece between cuts.
+			if inHead {
+				start, err := set.pieceStart(shard, margin-len(head))
+				if err != nil {
+					return err
+				}
+				head, inHead = append(head, start...), shard.isMiddle()
+			}
+			if !shard.isMiddle() {
+				tail = nil
+			}
+			end, err := set.pieceEnd(shard, margin)
+			tail = lastBytes(append(tail, end...), margin)
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return names.endRecords(m.config.marginsOf(head, tail)), nil
+}
+
+// A step is a merge of the results of two other steps, or a part to start from.
+type step struct {
+	part        *part
+	left, right *step // right is nil if left is only converted
+	own, cost   float64
+}
+
+// passCost is the price of streaming a row into a merged shard, where finding
+// the place of a row of the right side costs 1.
+const passCost = 0.2
+
+// plan orders the merges. Dividing by size in a fixed ratio keeps the work to
+// n log n. With passCost as it is, that is least with a quarter on the right.
+func (m *merger) plan(parts []part) *step {
+	if len(parts) == 1 {
+		return &step{left: &step{part: &parts[0]}, own: 1, cost: 1}
+	}
+	return m.divide(parts)
+}
+
+func (m *merger) divide(parts []part) *step {
+	if len(parts) == 1 {
+		return &step{part: &parts[0]}
+	}
+	all := mergeInput(parts)
+	split := len(parts) - 1
+	right := mergeInput(parts[split:])
+	for ; split > 1; split-- {
+		next := &parts[split-1]
+		wider := plus(right, next)
+		left := fmindex.MergeInput{Size: all.Size - wider.Size, TreeBytes: all.TreeBytes - wider.TreeBytes, SampleRate: all.SampleRate}
+		if right.Size+next.size()/2 > all.Size/4 || !m.config.canMerge(left, wider) {
+			break
+		}
+		right = wider
+	}
+	s := &step{left: m.divide(parts[:split]), right: m.divide(parts[split:])}
+	s.own = float64(right.Size) + passCost*float64(all.Size)
+	s.cost = s.own + s.left.cost + s.right.cost
+	return s
+}
+
+// carryOut returns the part that a step makes, which has only its shard file.
+// Its ID covers names too. spent adds up the cost of the finished steps.
+func (m *merger) carryOut(s *step, names []byte, spent *float64, report func(work float64)) (*part, error) {
+	if s == nil {
+		return nil, nil
+	}
+	if s.part != nil {
+		return s.part, nil
+	}
+	left, err := m.carryOut(s.left, nil, spent, report)
+	if err != nil {
+		return nil, err
+	}
+	right, err := m.carryOut(s.right, nil, spent, report)
+	if err != nil {
+		return nil, err
+	}
+	merged, err := m.mergePair(left, right, names, func(fraction float64) { report(*spent + fraction*s.own) })
+	if err != nil {
+		return nil, err
+	}
+	*spent += s.own
+	m.release(left, left.ShardFile())
+	if right != nil {
+		m.release(right, right.ShardFile())
+	}
+	m.config.returnMemory(merged.size())
+	return merged, nil
+}
+
+// mergePair writes the shard file of left and right, or of left alone if right is nil.
+func (m *merger) mergePair(left, right *part, names []byte, progress func(float64)) (_ *part, err error) {
+	options := &fmindex.MergeOptions{Options: *m.config.options(m.config.threads())}
+	options.Progress = progress
+	merged := &part{Entry: left.Entry, settings: m.config.Settings, files: m.store}
+
+	leftIndex, err := openShardFile(left.files, &left.Entry)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, leftIndex.Close()) }()
+	var rightIndex *fmindex.Index
+	if right != nil {
+		rightIndex, err = openShardFile(right.files, &right.Entry)
+		if err != nil {
+			return nil, err
+		}
+		defer func() { err = errors.Join(err, rightIndex.Close()) }()
+		merged.Entry, options.Cut = joinEntries(&left.Entry, &right.Entry), right.Head > 0
+	}
+
+	options.Memory, err = m.memoryFor(&options.Options, leftIndex, rightIndex)
+	if err != nil {
+		return nil, err
+	}
+	draft, err := m.store.Draft()
+	if err != nil {
+		return nil, err
+	}
+	defer draft.Discard()
+	options.TempDir = filepath.Dir(draft.File().Name()) // where there is known to be room
+	if err := fmindex.Merge(m.ctx, draft.File(), leftIndex, rightIndex, options); err != nil {
+		return nil, err
+	}
+	content := newContentHash()
+	if err := copyAll(m.ctx, content, io.NewSectionReader(draft.File(), 0, maxFile)); err != nil {
+		return nil, err
+	}
+	merged.ID, merged.ShardSize = content.id(names), content.size
+	if err := draft.Keep(merged.ShardFile()); err != nil {
+		return nil, err
+	}
+	index, err := m.store.OpenShard(merged.ShardFile())
+	if err != nil {
+		return nil, err
+	}
+	merged.Checksum = index.Checksum()
+	return merged, index.Close()
+}
+
+// memoryFor returns the memory to allow a merge: the budget, unless it cannot do
+// with that. Then the shard is one to convert, which cannot be made smaller. Most
+// of what it needs is mapped pages, which the system can drop and read again.
+func (m *merger) memoryFor(options *fmindex.Options, indexes ...*fmindex.Index) (_ int, err error) {
+	var inputs [2]fmindex.MergeInput
+	for i, index := range indexes {
+		if index != nil && err == nil {
+			inputs[i], err = index.MergeInput()
+		}
+	}
+	return max(m.config.workMemory(), options.MergeMemory(inputs[0], inputs[1])), err
+}
+
+// joinEntries describes the text of two neighbours as one shard. A cut between
+// them goes, and if it lies in a piece with a cut at its other end, that piece grows.
+func joinEntries(left, right *Entry) Entry {
+	e := Entry{
+		Pieces: left.Pieces + right.Documents(), TextBytes: left.TextBytes + right.TextBytes, Sequences: left.Sequences,
+		Head: left.Head, Tail: right.Tail, TailNewlines: right.TailNewlines,
+	}
+	if left.isMiddle() {
+		e.Head += right.Head
+	}
+	if right.isMiddle() {
+		e.Tail += left.Tail
+		e.TailNewlines += left.TailNewlines
+	}
+	return e
+}
