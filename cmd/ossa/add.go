@@ -4,7 +4,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/fmindex/corpus"
-	"github.com/ossa/ossa/internal/shards"
 )
 
 func init() { subcommands = append(subcommands, newAddCommand) }
@@ -15,15 +14,15 @@ func newAddCommand() *cobra.Command {
 		Use:   "add INDEX INPUT...",
 		Short: "Add documents to an index",
 		Long: `Add documents to an index, in new shards with the index's own preset, layout and
-sample rate. A name that is already in the index is refused.`,
+sample rate. A name that is already in the index is refused; to follow changed
+files, use 'ossa update'.`,
 		Example: "  ossa add web.ossa pages-2026-05.jsonl.zst",
 		Args:    job.inputs.wantArgs(2, -1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			manifest, err := shards.ReadManifest(args[0])
-			if err != nil {
-				return explainNotIndex(cmd, args, err)
+			if _, err := job.keepKind(cmd, args); err != nil {
+				return err
 			}
-			return job.run(cmd.Context(), corpus.Append, args[0], args[1:], manifest.Settings)
+			return job.run(cmd.Context(), corpus.Append, args[0], args[1:])
 		},
 	}
 	job.addFlags(cmd)

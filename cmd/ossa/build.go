@@ -3,18 +3,15 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex/corpus"
-	"github.com/ossa/ossa/internal/shards"
 )
 
 func init() { subcommands = append(subcommands, newBuildCommand) }
 
 func newBuildCommand() *cobra.Command {
 	var (
-		job      writeJob
-		output   string
-		settings shards.Settings
+		job    writeJob
+		output string
 	)
 	cmd := &cobra.Command{
 		Use:   "build -o INDEX INPUT...",
@@ -31,13 +28,12 @@ Compression, encoding and format are found from each file's content.`,
 			if err := notNegative(cmd, "sample"); err != nil {
 				return err
 			}
-			job.options.Preset, job.options.Layout, job.options.SampleRate = settings.Preset, settings.Layout, &settings.SampleRate
-			return job.run(cmd.Context(), corpus.Create, output, args, settings)
+			return job.run(cmd.Context(), corpus.Create, output, args)
 		},
 	}
 	flags := cmd.Flags()
 	flags.StringVarP(&output, "output", "o", "", "the directory to make the `INDEX` in")
-	cli.AddSettingsFlags(flags, &settings.Preset, &settings.Layout, &settings.SampleRate)
+	job.addKindFlags(cmd)
 	flags.BoolVar(&job.options.Replace, "force", false, "replace an index that is already there")
 	job.addFlags(cmd)
 	return cmd

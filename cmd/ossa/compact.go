@@ -3,60 +3,72 @@ package main
 import (
 	"fmt"
 	"os"
-	"sync"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex/corpus"
-	"github.com/ossa/ossa/internal/shards"
 )
 
 func init() { subcommands = append(subcommands, newCompactCommand) }
 
 func newCompactCommand() *cobra.Command {
-	var limits shardFlags
+	var flags writeFlags
 	cmd := &cobra.Command{
 		Use:   "compact INDEX",
-		Short: "Merge an index's small shards",
-		Long: `Merge each run of neighbouring shards that fits in one. A query visits every
-shard, so this makes queries faster after many uses of add. No answer changes.`,
-		Example: "  ossa compact web.ossa --memory 8GiB",
-		Args:    wantArgs(1, 1),
-		RunE:    func(cmd *cobra.Command, args []string) error { return runCompact(cmd, args, limits) },
+		Short: "Merge an index's shards, and drop removed documents for good",
+		Long: `Merge neighbouring shards as far as they fit in one. A query visits every shard,
+so this makes queries faster after many uses of add. Removed documents leave the
+files, and those after them get lower numbers; no other answer changes.
+
+With --preset, --layout or --sample, also convert the index.`,
+		Example: `  ossa compact web.ossa --memory 8GiB
+  ossa compact src.ossa --preset search`,
+		Args: wantArgs(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error { return runCompact(cmd, args, &flags) },
 	}
-	limits.addFlags(cmd)
+	flags.addFlags(cmd)
+	flags.addConvertFlags(cmd, "the index's")
 	return cmd
 }
 
-func runCompact(cmd *cobra.Command, args []string, limits shardFlags) error {
-	manifest, err := shards.ReadManifest(args[0])
-	if err != nil {
-		return explainNotIndex(cmd, args, err)
-	}
-	config := shards.Config{Settings: manifest.Settings}
-	budget, err := cli.WithoutInput(int(limits.memory), config.MinMemory())
+func runCompact(cmd *cobra.Command, args []string, flags *writeFlags) error {
+	old, err := flags.keepKind(cmd, args)
 	if err != nil {
 		return err
 	}
 	var bar progress
-	var started sync.Once
-	options := corpus.Options{Memory: budget.Build, ShardSize: int(limits.shardSize), Progress: func(done, total int) {
-		started.Do(func() { bar.start(func() (int64, bool) { return int64(total), true }) })
-		bar.set(int64(done))
-	}}
-	cli.TightenHeap()
-	before, after, err := corpus.Compact(interruptible(cmd.Context(), tidyTime), args[0], &options)
-	bar.stop()
-	switch {
-	case err != nil:
+	if _, err := flags.budget(cli.WithoutInput, &bar); err != nil {
 		return err
-	case after < before:
+	}
+	flags.options.Convert = true
+	before, after, err := corpus.Compact(interruptible(cmd.Context(), tidyTime), args[0], &flags.options)
+	bar.stop()
+	if err != nil {
+		return err
+	}
+	now, err := corpus.Stat(args[0])
+	if err != nil {
+		return err
+	}
+	if old.Removed > 0 {
+		fmt.Fprintf(os.Stderr, "dropped %s (%s)\n", cli.Plural(old.Removed, "removed document"), cli.FormatSize(old.RemovedBytes))
+	}
+	converted := describeKind(now) != describeKind(old)
+	if converted {
+		fmt.Fprintf(os.Stderr, "converted to %s: %s\n", describeKind(now), cli.FormatSize(now.FileBytes))
+	}
+	switch {
+	case after < before && after > 0:
 		fmt.Fprintf(os.Stderr, "merged %s into %d\n", cli.Plural(before, "shard"), after)
-	case before > 1:
-		fmt.Fprintf(os.Stderr, "left %s: no two neighbours of one kind fit in a shard within --memory and --shard-size\n", cli.Plural(before, "shard"))
-	default:
+	case after > 1:
+		fmt.Fprintf(os.Stderr, "left %s: no two neighbours of one kind fit in a shard within --memory and --shard-size\n", cli.Plural(after, "shard"))
+	case old.Removed == 0 && !converted:
 		fmt.Fprintln(os.Stderr, "nothing to merge")
 	}
 	return nil
+}
+
+func describeKind(info corpus.Info) string {
+	return fmt.Sprintf("preset %s, layout %s, sample rate %d", info.Preset, info.Layout, info.SampleRate)
 }

@@ -63,9 +63,17 @@ func (j *extractJob) run(cmd *cobra.Command, args []string) error {
 	}
 	defer func() { _ = index.Close() }()
 	first, end, err := j.chooseDocuments(cmd, index)
+	if err != nil {
+		return err
+	}
 	out := newStdout()
+	if end-first > 1 && j.offset == 0 && j.length < 0 && !*j.asJSON {
+		return cmp.Or(index.ExtractAll(cmd.Context(), out), out.Flush())
+	}
 	for doc := first; doc < end && err == nil; doc++ {
-		err = j.extract(cmd.Context(), out, index, doc)
+		if !index.Removed(doc) {
+			err = j.extract(cmd.Context(), out, index, doc)
+		}
 	}
 	return cmp.Or(err, out.Flush())
 }
@@ -80,9 +88,12 @@ func (j *extractJob) chooseDocuments(cmd *cobra.Command, index *corpus.Index) (f
 		if j.number >= documents {
 			return 0, 0, fmt.Errorf("there is no document %d: the index has %s, numbered from 0", j.number, cli.Plural(documents, "document"))
 		}
+		if index.Removed(j.number) {
+			return 0, 0, fmt.Errorf("document %d was removed", j.number)
+		}
 		return j.number, j.number + 1, nil
-	case documents > 1 && (j.offset > 0 || j.length >= 0):
-		return 0, 0, fmt.Errorf("--offset and --length apply to one document, and the index has %d; choose one with --doc", documents)
+	case index.Info().Documents > 1 && (j.offset > 0 || j.length >= 0):
+		return 0, 0, fmt.Errorf("--offset and --length apply to one document, and the index has %d; choose one with --doc", index.Info().Documents)
 	}
 	return 0, documents, nil
 }
@@ -97,10 +108,14 @@ func lookupOne(ctx context.Context, index *corpus.Index, name string) (int, erro
 	case len(docs) > 1:
 		return 0, fmt.Errorf("%d documents are named %q, the first two being numbers %d and %d; choose one with --doc-number",
 			len(docs), name, docs[0], docs[1])
-	case index.NumDocuments() == 0:
+	case index.Info().Documents == 0:
 		return 0, errors.New("the index has no documents")
 	}
-	example, err := index.Name(0)
+	first := 0
+	for index.Removed(first) {
+		first++
+	}
+	example, err := index.Name(first)
 	return 0, cmp.Or(err, fmt.Errorf("no document is named %q; names are paths as given or record IDs, such as %q", name, example))
 }
 

@@ -62,6 +62,9 @@ type indexDescription struct {
 	Nodes      int            `json:"nodes"`
 	Visits     float64        `json:"visits_per_symbol"`
 	CodeBits   float64        `json:"code_bits_per_symbol"`
+
+	Removed      int `json:"removed_documents,omitempty"`
+	RemovedBytes int `json:"removed_bytes,omitempty"`
 }
 
 type sectionSize struct {
@@ -75,6 +78,7 @@ func describeIndex(ctx context.Context, index *corpus.Index) (*indexDescription,
 	d := &indexDescription{
 		Documents: info.Documents, TextBytes: info.TextBytes, IndexBytes: info.FileBytes, Shards: len(info.Shards),
 		Preset: info.Preset, Layout: info.Layout, SampleRate: info.SampleRate, Sections: []sectionSize{},
+		Removed: info.Removed, RemovedBytes: info.RemovedBytes,
 	}
 	rows := 0
 	for i, shard := range info.Shards {
@@ -86,6 +90,9 @@ func describeIndex(ctx context.Context, index *corpus.Index) (*indexDescription,
 			d.addSection(section.Name, section.Bytes)
 		}
 		d.addSection("names", shard.NamesBytes)
+		if shard.RemovedFileBytes > 0 {
+			d.addSection("removed rows", shard.RemovedFileBytes)
+		}
 		if shard.Cut {
 			d.Cuts++
 		}
@@ -94,6 +101,9 @@ func describeIndex(ctx context.Context, index *corpus.Index) (*indexDescription,
 		d.Visits += stats.Visits * float64(stats.Rows)
 		d.CodeBits += stats.CodeBits * float64(stats.Rows)
 		rows += stats.Rows
+	}
+	if info.NotesBytes > 0 {
+		d.addSection("inputs", info.NotesBytes)
 	}
 	d.Visits /= float64(max(rows, 1))
 	d.CodeBits /= float64(max(rows, 1))
@@ -121,6 +131,9 @@ func (d *indexDescription) print(out io.Writer) error {
 	}
 	row("documents", "%s", humanize.Comma(int64(d.Documents)))
 	row("text", "%s", cli.Plural(d.TextBytes, "byte"))
+	if d.Removed > 0 {
+		row("removed", "%s of %s, still in the files until 'ossa compact'", cli.Plural(d.Removed, "document"), cli.Plural(d.RemovedBytes, "byte"))
+	}
 	row("index", "%s", size(d.IndexBytes))
 	for _, section := range d.Sections {
 		row("  "+section.Name, "%s", size(section.Bytes))

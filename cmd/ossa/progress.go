@@ -14,8 +14,9 @@ import (
 type progress struct {
 	read atomic.Int64 // input bytes, as they are on disk
 
-	mu  sync.Mutex
-	bar *progressbar.ProgressBar
+	mu      sync.Mutex
+	bar     *progressbar.ProgressBar
+	merging *progressbar.ProgressBar // takes the place of bar during a merge
 }
 
 // start shows the bar. Finding the total may be slow, so it is asked for only then.
@@ -27,9 +28,13 @@ func (p *progress) start(total func() (bytes int64, known bool)) {
 	if !known || size == 0 {
 		size = -1
 	}
-	p.bar = progressbar.NewOptions64(size,
+	p.bar = newBar("indexing", size)
+}
+
+func newBar(work string, size int64) *progressbar.ProgressBar {
+	return progressbar.NewOptions64(size,
 		progressbar.OptionSetWriter(os.Stderr),
-		progressbar.OptionSetDescription("indexing"),
+		progressbar.OptionSetDescription(work),
 		progressbar.OptionShowBytes(true),
 		progressbar.OptionUseIECUnits(true),
 		progressbar.OptionThrottle(100*time.Millisecond),
@@ -47,8 +52,37 @@ func (p *progress) indexed(done, given int) {
 func (p *progress) set(position int64) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.endMerge()
 	if p.bar != nil {
 		_ = p.bar.Set64(position) // fails only if a file grew, or the terminal went
+	}
+}
+
+// merged shows a merge, until the next call of indexed.
+func (p *progress) merged(done, total int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.merging == nil || p.merging.GetMax() != total || p.merging.IsFinished() {
+		if done >= total || !isTerminal(os.Stderr) {
+			return
+		}
+		p.clear()
+		p.merging = newBar("merging", int64(total))
+	}
+	_ = p.merging.Set(done) // fails only if the terminal went
+}
+
+func (p *progress) endMerge() {
+	if p.merging != nil {
+		_ = p.merging.Clear()
+		p.merging = nil
+	}
+}
+
+func (p *progress) clear() {
+	p.endMerge()
+	if p.bar != nil {
+		_ = p.bar.Clear()
 	}
 }
 
@@ -56,17 +90,13 @@ func (p *progress) set(position int64) {
 func (p *progress) warnf(format string, args ...any) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.bar != nil {
-		_ = p.bar.Clear()
-	}
+	p.clear()
 	warnf(format, args...)
 }
 
 func (p *progress) stop() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.bar != nil {
-		_ = p.bar.Clear()
-		p.bar = nil
-	}
+	p.clear()
+	p.bar = nil
 }
