@@ -108,8 +108,12 @@ func (b *buildFlags) run(ctx context.Context, r *runner) error {
 	if err != nil {
 		return errNoResult(err)
 	}
-	if err := out.commit(&shards.Manifest{Settings: job.Settings, Entries: result.Entries}); err != nil {
+	m := &shards.Manifest{Settings: job.Settings, ShardSize: job.ShardSize, AllowDuplicates: job.AllowDuplicates, Entries: result.Entries}
+	if err := out.commit(m); err != nil {
 		return err
+	}
+	if shards.CheckWritable(m.Entries) != nil { // ossa-beam count can use it all the same
+		warnf("%d shards are more than ossa can open on this machine; merge them with 'ossa compact'", len(m.Entries))
 	}
 	b.report(&result, time.Since(start))
 	return nil

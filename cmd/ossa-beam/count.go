@@ -70,7 +70,7 @@ func (c *countFlags) run(ctx context.Context, r *runner) error {
 	defer out.discard(job.queryFile())
 	defer out.discard(job.sumsFile())
 	patterns := 0
-	err = out.Put(job.queryFile(), func(w io.Writer) (err error) {
+	err = out.putOnce(job.queryFile(), func(w io.Writer) (err error) { // standard input comes only once
 		patterns, err = c.writeQuery(ctx, w, manifest)
 		return err
 	})

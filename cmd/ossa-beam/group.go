@@ -2,6 +2,7 @@ package main
 
 import (
 	"io"
+	"os"
 	"path"
 
 	"golang.org/x/sync/semaphore"
@@ -51,22 +52,30 @@ func (j *buildJob) reuseOrBuild(out folder, g group) (outcome, error) {
 		return outcome{}, err
 	}
 	defer building.Release(share)
-	store := &groupStore{out: out, group: g.Key, files: newDigest()}
-	r, err := j.build(in, store, g)
+	dir, err := out.makeScratch()
+	if err != nil {
+		return outcome{}, err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	memo := &groupMemo{out: out, scratch: shards.NewWorkspace(dir), group: g.Key, shards: map[int]*shardState{}, sums: map[string][]byte{}}
+	r, err := j.build(in, memo, g, dir)
+	for memo.forget(err) {
+		r, err = j.build(in, memo, g, dir)
+	}
 	if err != nil {
 		return outcome{}, err
 	}
 	if err := putJSON(out, g.receiptFile(), r); err != nil {
 		return outcome{}, err
 	}
-	store.discardNotes()
-	return outcome{Number: g.Number, Recalled: store.recalled, Receipt: r}, nil
+	return outcome{Number: g.Number, Recalled: memo.finish(), Receipt: r}, nil
 }
 
 // findReceipt returns the receipt of an earlier attempt, if every file is still
 // as it was. Any doubt means building again, which reports whatever is wrong.
 func findReceipt(in storage, out folder, g group) (r receipt, ok bool) {
-	if r, ok = findJSON[receipt](out, g.receiptFile()); !ok {
+	r, ok = findJSON[receipt](out, g.receiptFile())
+	if !ok {
 		return receipt{}, false
 	}
 	inputs := newDigest()
@@ -79,18 +88,18 @@ func findReceipt(in storage, out folder, g group) (r receipt, ok bool) {
 	return r, ok && r.Digest == seal(inputs.sums, outputs, r.Entries...)
 }
 
-func (j *buildJob) build(in storage, store *groupStore, g group) (r receipt, err error) {
+func (j *buildJob) build(in storage, memo *groupMemo, g group, scratch string) (r receipt, err error) {
 	cli.TightenHeap()
 	inputs := newDigest()
-	builder, err := shards.NewBuilder(in.ctx, store, *j.config())
+	builder, err := shards.NewBuilder(in.ctx, memo.scratch, *j.config())
 	if err != nil {
 		return r, err
 	}
 	defer builder.Close()
-	builder.UseMemo(store)
+	builder.UseMemo(memo)
 	reader := files.Reader{Options: j.Input, Window: j.Window, Warn: func(message string) { r.Warnings = append(r.Warnings, message) }}
 	for _, f := range g.Files {
-		err := in.read(f.Path, func(content io.Reader) error {
+		err := in.readSlowly(f.Path, scratch, func(content io.Reader) error {
 			_, err := reader.Read(in.ctx, builderSink{builder}, files.File{Name: f.Name, Found: f.Found}, io.TeeReader(content, inputs.file))
 			if err != nil {
 				return err
@@ -101,11 +110,16 @@ func (j *buildJob) build(in storage, store *groupStore, g group) (r receipt, err
 			return r, err
 		}
 	}
-	if r.Entries, err = builder.Finish(); err != nil {
+	r.Entries, err = builder.Finish()
+	if err != nil {
 		return r, err
 	}
+	var outputs []byte
+	for _, e := range r.Entries {
+		outputs = append(outputs, memo.sums[e.ID]...)
+	}
 	r.Tally = reader.Summary
-	r.Digest = seal(inputs.sums, store.files.sums, r.Entries...)
+	r.Digest = seal(inputs.sums, outputs, r.Entries...)
 	return r, nil
 }
 
@@ -113,5 +127,5 @@ func (j *buildJob) build(in storage, store *groupStore, g group) (r receipt, err
 type builderSink struct{ *shards.Builder }
 
 func (s builderSink) BeginDocument(d corpus.Document) error {
-	return s.Begin([]byte(d.Name), d.Sequence)
+	return s.BeginGrouped(shards.Document(d))
 }

@@ -154,7 +154,7 @@ func (o *output) release() {
 func filesOf(entries []shards.Entry) []string {
 	var names []string
 	for _, e := range entries {
-		names = append(names, e.ShardFile(), e.NamesFile())
+		names = append(names, e.Files()...)
 	}
 	return names
 }

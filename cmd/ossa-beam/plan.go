@@ -149,7 +149,7 @@ func (j *buildJob) recipe(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	_ = builder.Begin([]byte("probe"), false) // Finish repeats any error
+	_ = builder.Begin(shards.Document{Name: "probe"}) // Finish repeats any error
 	_, _ = builder.Write([]byte("abracadabra\n"))
 	probe, err := builder.Finish()
 	if err != nil {

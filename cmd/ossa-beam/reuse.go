@@ -3,62 +3,116 @@ package main
 import (
 	"crypto/sha256"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"hash"
 	"io"
+	"os"
 	"path"
 
 	"github.com/ossa/ossa/internal/shards"
 )
 
-// groupStore takes a group's files. Until the group has its receipt each shard
-// has a note, so that another attempt need only read its way past that shard.
-type groupStore struct {
-	out      folder
-	group    string
-	files    *digest
-	notes    []string
-	recalled int
+// groupMemo publishes a group's shards, which are built in a scratch directory.
+// Until the group has its receipt each shard has a note, so that another attempt
+// need only read its way past that shard.
+type groupMemo struct {
+	out     folder
+	scratch *shards.Workspace
+	group   string
+	shards  map[int]*shardState
+	sums    map[string][]byte // of each shard's files, by its ID
 }
+
+type shardState struct{ recalled, stale, built bool }
 
 type note struct {
-	Entry  shards.Entry
-	Digest string // covers the note's key, the content of the shard's files, and Entry
+	shards.Note
+	Digest string // covers the content of the shard's files, and Note
 }
 
-func (s *groupStore) Put(name string, write func(io.Writer) error) error {
-	defer s.files.endFile()
-	return s.out.Put(name, func(w io.Writer) error { return write(io.MultiWriter(w, s.files.file)) })
+func (m *groupMemo) noteFile(number int) string {
+	return path.Join(workDir, fmt.Sprint(m.group, "-", number, noteSuffix))
 }
 
-func (s *groupStore) noteFile(key string) string {
-	return path.Join(workDir, s.group+"-"+key+noteSuffix)
+func sealNote(n shards.Note, sums []byte) string {
+	return seal(fmt.Append(nil, n.Key, n.Trees), sums, n.Entry)
 }
 
-func (s *groupStore) Recall(key string) (shards.Entry, bool) {
-	s.notes = append(s.notes, s.noteFile(key))
-	n, ok := findJSON[note](s.out, s.noteFile(key))
+func (m *groupMemo) Recall(number int) (shards.Note, bool) {
+	if m.shards[number] == nil {
+		m.shards[number] = new(shardState)
+	}
+	state := m.shards[number]
+	state.recalled = false
+	if state.stale && !state.built {
+		return shards.Note{}, false
+	}
+	n, ok := findJSON[note](m.out, m.noteFile(number))
 	if !ok {
-		return shards.Entry{}, false
+		return shards.Note{}, false
 	}
-	sums, ok := digestShards(s.out, n.Entry)
-	if !ok || n.Digest != seal([]byte(key), sums, n.Entry) {
-		return shards.Entry{}, false
+	sums, ok := digestShards(m.out, n.Entry)
+	if !ok || n.Digest != sealNote(n.Note, sums) {
+		return shards.Note{}, false
 	}
-	s.files.sums = append(s.files.sums, sums...)
-	s.recalled++
-	return n.Entry, true
+	m.sums[n.Entry.ID], state.recalled = sums, !state.built
+	return n.Note, true
 }
 
-func (s *groupStore) Remember(key string, e shards.Entry) error {
-	lastTwoFiles := s.files.sums[len(s.files.sums)-2*sha256.Size:]
-	return putJSON(s.out, s.noteFile(key), note{e, seal([]byte(key), lastTwoFiles, e)})
+func (m *groupMemo) Remember(number int, n shards.Note) error {
+	d := newDigest()
+	for _, name := range n.Entry.Files() {
+		if err := m.publish(name, d); err != nil {
+			return err
+		}
+		m.scratch.Release(name)
+	}
+	m.sums[n.Entry.ID], m.shards[number].built = d.sums, true
+	return putJSON(m.out, m.noteFile(number), note{n, sealNote(n, d.sums)})
 }
 
-func (s *groupStore) discardNotes() {
-	for _, name := range s.notes {
-		s.out.discard(name)
+func (m *groupMemo) publish(name string, d *digest) error {
+	path, err := m.scratch.Local(name)
+	if err != nil {
+		return err
 	}
+	defer d.endFile()
+	return m.out.Put(name, func(w io.Writer) error {
+		d.file.Reset() // of a try that failed
+		return copyFile(io.MultiWriter(w, d.file), path)
+	})
+}
+
+// forget reports whether err is that of a note of other input, which is then passed over.
+func (m *groupMemo) forget(err error) bool {
+	stale, ok := errors.AsType[*shards.StaleNoteError](err)
+	if !ok || m.shards[stale.Number].stale {
+		return false
+	}
+	*m.shards[stale.Number] = shardState{stale: true}
+	return true
+}
+
+// finish discards the notes, and returns how many shards an earlier attempt had built.
+func (m *groupMemo) finish() (recalled int) {
+	for number, state := range m.shards {
+		m.out.discard(m.noteFile(number))
+		if state.recalled {
+			recalled++
+		}
+	}
+	return recalled
+}
+
+func copyFile(w io.Writer, path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }()
+	_, err = io.Copy(w, file)
+	return err
 }
 
 // seal binds entries to what they were made from, and to their files.

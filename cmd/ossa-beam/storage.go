@@ -12,6 +12,7 @@ import (
 	"io/fs"
 	"net/url"
 	"os"
+	"path"
 	"path/filepath"
 	"strings"
 	"unicode/utf8"
@@ -79,6 +80,42 @@ func (s storage) read(path string, use func(io.Reader) error) error {
 	return cmp.Or(use(r), r.Close())
 }
 
+// readSlowly is read for a use that may pause for minutes, as a builder does to
+// sort. A store resets a connection that lies idle, and Beam's reader of S3 does
+// not resume. So an object is first copied into a directory, as fast as it comes.
+func (s storage) readSlowly(path, dir string, use func(io.Reader) error) error {
+	if scheme(path) == "" {
+		return s.read(path, use)
+	}
+	spool := filepath.Join(dir, "input")
+	defer func() { _ = os.Remove(spool) }()
+	if err := s.download(path, spool); err != nil {
+		return err
+	}
+	file, err := os.Open(spool)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(use(file), file.Close())
+}
+
+// download copies an object to a local file, and starts again if the connection breaks.
+func (s storage) download(path, to string) error {
+	return retry(s.ctx, func() error {
+		return s.read(path, func(r io.Reader) error {
+			file, err := os.Create(to)
+			if err != nil {
+				return err
+			}
+			if _, err := io.Copy(file, r); err != nil {
+				_ = file.Close()
+				return fmt.Errorf("fetching %s: %w", path, err)
+			}
+			return file.Close()
+		})
+	})
+}
+
 // location is a directory, or a prefix in a bucket, as driver and workers both name it.
 type location struct {
 	Path    string
@@ -102,7 +139,7 @@ func locate(path string) (location, error) {
 func (l location) isLocal() bool           { return scheme(l.Path) == "" }
 func (l location) join(name string) string { return l.Path + "/" + name }
 
-// folder is an open location, and a shards.Store that any number of processes may share.
+// folder is an open location, which any number of processes may share.
 type folder struct {
 	location
 	storage
@@ -113,9 +150,27 @@ func (l location) open(ctx context.Context) (folder, error) {
 	return folder{l, s}, err
 }
 
-// Put makes a file that appears whole or not at all. Beam's local file system
-// writes in place and never syncs, so local files go by a temporary name instead.
+// makeScratch makes a directory on this machine, beside the folder's files if they are here.
+func (f folder) makeScratch() (string, error) {
+	if f.isLocal() {
+		return os.MkdirTemp(f.join(f.Scratch), "*"+tempSuffix)
+	}
+	return os.MkdirTemp("", "ossa-beam-")
+}
+
+// Put is putOnce, tried again while the store is busy: Beam writes to GCS without
+// a precondition, so its client will not repeat a small upload itself. Each call
+// of write must write the same.
 func (f folder) Put(name string, write func(io.Writer) error) error {
+	if f.isLocal() {
+		return f.putOnce(name, write)
+	}
+	return retry(f.ctx, func() error { return f.putOnce(name, write) })
+}
+
+// putOnce makes a file that appears whole or not at all. Beam's local file system
+// writes in place and never syncs, so local files go by a temporary name instead.
+func (f folder) putOnce(name string, write func(io.Writer) error) error {
 	if err := f.ctx.Err(); err != nil {
 		return err
 	}
@@ -127,7 +182,8 @@ func (f folder) Put(name string, write func(io.Writer) error) error {
 	defer abandon()
 	w, err := f.fs.OpenWrite(ctx, escape(f.join(name)))
 	if err == nil {
-		if err = write(w); err != nil {
+		err = write(w)
+		if err != nil {
 			abandon()
 		}
 		err = cmp.Or(err, w.Close())
@@ -191,7 +247,9 @@ func (f folder) list(subdirectory string) (names []string, err error) {
 
 // discard removes a file that nothing needs, even after Ctrl-C. One that stays is harmless.
 func (f folder) discard(name string) {
-	if remover, ok := f.fs.(filesystem.Remover); ok {
+	if f.isLocal() && path.Ext(name) == tempSuffix {
+		_ = os.RemoveAll(f.join(name)) // it may be a scratch directory
+	} else if remover, ok := f.fs.(filesystem.Remover); ok {
 		_ = remover.Remove(context.WithoutCancel(f.ctx), escape(f.join(name)))
 	}
 }
@@ -212,11 +270,9 @@ func (f folder) withFiles(use func(shards.Files) error) error {
 		if _, err := os.Stat(path); err == nil {
 			return path, nil
 		}
-		return path, f.read(f.join(name), func(r io.Reader) error {
-			return shards.PutFile(path+tempSuffix, path, func(w io.Writer) error {
-				_, err := io.Copy(w, r)
-				return err
-			})
-		})
+		if err := f.download(f.join(name), path+tempSuffix); err != nil {
+			return "", err
+		}
+		return path, os.Rename(path+tempSuffix, path)
 	}))
 }
