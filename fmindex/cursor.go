@@ -3,6 +3,8 @@ package fmindex
 import (
 	"runtime/debug"
 	"slices"
+
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // A Cursor is a string and all its occurrences. The string grows at its front,
@@ -25,11 +27,14 @@ func (c Cursor) Len() int { return c.length }
 // Count returns the number of occurrences, which is 0 for the empty string.
 func (c Cursor) Count() int {
 	lo, hi := c.Rows()
-	return hi - lo
+	if lo == hi {
+		return 0
+	}
+	return c.index.removed.live(lo, hi)
 }
 
 // Rows returns the range of the occurrences among the sorted suffixes of the
-// index, for [Index.LocateRow].
+// index, for [Index.LocateRow]. Those of removed documents are among them.
 func (c Cursor) Rows() (lo, hi int) {
 	if c.length == 0 || c.lo == c.hi {
 		return 0, 0
@@ -50,86 +55,65 @@ func (c Cursor) PrependBytes(prefix []byte) (longer Cursor, err error) {
 		return longer, err
 	}
 	longer.lo, longer.hi, err = x.backwardSearch(prefix, c.lo, c.hi)
+	if len(prefix) > 0 {
+		longer.lo, longer.hi = x.stringRows(longer.lo, longer.hi)
+	}
 	return longer, err
 }
 
-// An Extension is the result of prepending Byte to a cursor.
-type Extension struct {
-	Byte   byte
-	Cursor Cursor
+// Within returns the cursor of those occurrences whose rows are in lo..hi. Rows
+// are sorted by the text from the occurrence on, so this selects by what follows.
+//
+// It also narrows the cursor of the empty string, whose first [Index.NumDocuments]
+// rows are the ends of the documents.
+func (c Cursor) Within(lo, hi int) Cursor {
+	c.lo = min(max(c.lo, lo), c.hi)
+	c.hi = max(min(c.hi, hi), c.lo)
+	return c
 }
 
-// Extensions appends to dst each byte that precedes an occurrence, in
-// increasing order, with its cursor. It takes two batched steps for each
-// distinct byte of the text, or one for each occurrence if those are few.
-func (c Cursor) Extensions(dst []Extension) (extensions []Extension, err error) {
+// Leading appends to dst cursors that hold, between them, the occurrences that
+// start a document, in the order of their rows. It bisects the rows, so it takes a
+// few steps for each that it finds.
+func (c Cursor) Leading(dst []Cursor) (leading []Cursor, err error) {
 	x := c.index
 	defer x.leave(&err, debug.SetPanicOnFault(true))
 	if err := x.enter(); err != nil {
 		return dst, err
 	}
-	if c.hi-c.lo <= min(x.alphabet.size(), fewRows) {
-		return c.extendRows(dst)
-	}
-	return c.extendSymbols(dst)
-}
-
-const fewRows = 32
-
-func (c Cursor) extension(symbol uint16, lo, hi int) Extension {
-	return Extension{c.index.alphabet.byteOf[symbol], Cursor{c.index, lo, hi, c.length + 1}}
-}
-
-// extendRows steps from each row. Rows with one symbol lead to adjacent rows.
-func (c Cursor) extendRows(dst []Extension) ([]Extension, error) {
 	var (
-		rows    [fewRows]int
-		symbols [fewRows]uint16
-		steps   [fewRows]uint64
-	)
-	n := c.hi - c.lo
-	for i := range n {
-		rows[i] = c.lo + i
-	}
-	if err := c.index.bwt.AccessAll(rows[:n], symbols[:]); err != nil {
-		return dst, err
-	}
-	for i := range n {
-		steps[i] = uint64(symbols[i])<<48 | uint64(rows[i])
-	}
-	slices.Sort(steps[:n])
-	for i, step := range steps[:n] {
-		switch symbol, row := uint16(step>>48), int(step%(1<<48)); {
-		case symbol < firstByteSymbol:
-		case i > 0 && uint16(steps[i-1]>>48) == symbol:
-			dst[len(dst)-1].Cursor.hi = row + 1
-		default:
-			dst = append(dst, c.extension(symbol, row, row+1))
-		}
-	}
-	return dst, nil
-}
-
-// extendSymbols ranks every symbol at both ends.
-func (c Cursor) extendSymbols(dst []Extension) ([]Extension, error) {
-	var (
-		rows    [batchSize]int
+		ranges  [batchSize]blocked.Range
 		symbols [batchSize]uint16
 	)
-	for symbol, size := firstByteSymbol, c.index.alphabet.size(); symbol < size; {
-		n := 0
-		for ; symbol < size && n < len(rows); symbol, n = symbol+1, n+2 {
-			rows[n], rows[n+1] = c.lo, c.hi
-			symbols[n], symbols[n+1] = uint16(symbol), uint16(symbol)
+	leading = dst
+	for todo := []Cursor{c}; len(todo) > 0; {
+		n := min(len(todo), batchSize/firstByteSymbol)
+		var batch [batchSize / firstByteSymbol]Cursor
+		copy(batch[:], todo[len(todo)-n:])
+		todo = todo[:len(todo)-n]
+
+		// The symbols below those of bytes are the ones that precede a document.
+		for i := range n * firstByteSymbol {
+			part := batch[i/firstByteSymbol]
+			ranges[i], symbols[i] = blocked.Range{Lo: part.lo, Hi: part.hi}, uint16(i%firstByteSymbol)
 		}
-		if err := c.index.bwt.PlaceAll(rows[:n], symbols[:]); err != nil {
+		if err := x.bwt.PlaceRanges(ranges[:n*firstByteSymbol], symbols[:]); err != nil {
 			return dst, err
 		}
-		for i := 0; i < n; i += 2 {
-			if rows[i] < rows[i+1] {
-				dst = append(dst, c.extension(symbols[i], rows[i], rows[i+1]))
+		for i, part := range batch[:n] {
+			starts := 0
+			for _, r := range ranges[i*firstByteSymbol:][:firstByteSymbol] {
+				starts += r.Hi - r.Lo
+			}
+			switch middle := (part.lo + part.hi) / 2; {
+			case starts <= 0:
+			case starts >= part.hi-part.lo:
+				leading = append(leading, part)
+			default:
+				todo = append(todo, part.Within(part.lo, middle), part.Within(middle, part.hi))
 			}
 		}
 	}
-	return dst, nil
+	slices.SortFunc(leading[len(dst):], func(a, b Cursor) int { return a.lo - b.lo })
+	return leading, nil
 }

@@ -2,6 +2,8 @@ package fmindex
 
 import (
 	"runtime/debug"
+
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // PrependEach replaces each cursor by its [Cursor.Prepend] of the byte at the
@@ -17,9 +19,9 @@ func (x *Index) PrependEach(cursors []Cursor, bytes []byte) (err error) {
 		return err
 	}
 	var (
-		rows    [batchSize]int // lo and hi of each cursor
+		ranges  [batchSize]blocked.Range
 		symbols [batchSize]uint16
-		owners  [batchSize / 2]int
+		owners  [batchSize]int
 	)
 	for next := 0; next < len(cursors); {
 		n := 0
@@ -28,20 +30,27 @@ func (x *Index) PrependEach(cursors []Cursor, bytes []byte) (err error) {
 			if c.index != x {
 				panic("fmindex: PrependEach was given a cursor of another index")
 			}
-			if c.length++; symbol == 0 || c.lo == c.hi {
+			c.length++
+			if symbol == 0 || c.lo == c.hi {
 				c.hi = c.lo
 				continue
 			}
-			rows[2*n], rows[2*n+1], symbols[2*n], symbols[2*n+1] = c.lo, c.hi, symbol, symbol
-			owners[n] = next
+			ranges[n], symbols[n], owners[n] = blocked.Range{Lo: c.lo, Hi: c.hi}, symbol, next
 			n++
 		}
-		if err := x.bwt.PlaceAll(rows[:2*n], symbols[:]); err != nil {
+		if err := x.bwt.PlaceRanges(ranges[:n], symbols[:]); err != nil {
 			return err
 		}
 		for i, owner := range owners[:n] {
-			cursors[owner].lo, cursors[owner].hi = rows[2*i], max(rows[2*i], rows[2*i+1])
+			cursors[owner].lo, cursors[owner].hi = x.stringRows(ranges[i].Lo, ranges[i].Hi)
 		}
 	}
 	return nil
+}
+
+// stringRows confines a step's result to the rows that a string can have. Only a
+// forged file gives any other.
+func (x *Index) stringRows(lo, hi int) (int, int) {
+	lo = max(lo, x.NumDocuments())
+	return lo, max(lo, hi)
 }

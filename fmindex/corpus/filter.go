@@ -50,6 +50,11 @@ func (ix *Index) FindDocuments(ctx context.Context, f Filter) (*roaring.Bitmap, 
 
 	chosen := roaring.New()
 	chosen.AddRange(0, uint64(ix.NumDocuments()))
+	for doc := range ix.NumDocuments() {
+		if ix.Removed(doc) {
+			chosen.Remove(uint32(doc))
+		}
+	}
 	for _, c := range clauses {
 		lacking := chosen.Clone()
 		for _, m := range c.matches {
@@ -80,8 +85,8 @@ func (m *Matches) strikeOut(ctx context.Context, docs *roaring.Bitmap) error {
 			docs.Remove(uint32(s.shard.FirstDoc))
 		default:
 			found := roaring.New()
-			err := m.scanDocuments(ctx, s, docs, found)
-			if errors.Is(err, errGaveUp) {
+			done, err := s.scanDocuments(ctx, docs, found)
+			if err == nil && !done {
 				err = s.locateDocuments(ctx, found)
 			}
 			if err != nil {
@@ -93,38 +98,75 @@ func (m *Matches) strikeOut(ctx context.Context, docs *roaring.Bitmap) error {
 	return nil
 }
 
-// scanDocuments reads each candidate in the shard up to its first match, and
-// adds to found those that have one.
-func (m *Matches) scanDocuments(ctx context.Context, s *shardMatches, candidates, found *roaring.Bitmap) error {
-	sc, first, docs := m.newScanner(s), s.shard.FirstDoc, candidates.Iterator()
-	if candidates.CardinalityInRange(uint64(first), uint64(first+s.shard.Pieces)) > uint64(sc.budget/firstScan) {
-		return errGaveUp
-	}
-	for docs.AdvanceIfNeeded(uint32(first)); docs.HasNext() && int(docs.PeekNext()) < first+s.shard.Pieces; {
-		doc := docs.Next()
-		_, err := sc.scanPiece(ctx, int(doc)-first, func(Occurrence) bool {
-			found.Add(doc)
-			return false
-		})
-		if err != nil {
-			return err
+// scanDocuments reads the candidates in the shard, each up to about its first match,
+// and adds to found those that have one. When matches are many, a little text shows
+// as much as locating them all. It reads in rounds that double in length, and gives
+// up before it has cost half of what locating would.
+func (s *shardMatches) scanDocuments(ctx context.Context, candidates, found *roaring.Bitmap) (done bool, err error) {
+	shard, costs, mustScan := s.shard, costsOf(s.of.ix.set, s.shard), s.dense()
+	undecided := roaring.New()
+	undecided.AddRange(uint64(shard.FirstDoc), uint64(shard.FirstDoc+shard.Pieces))
+	undecided.And(candidates)
+	v, p, budget := s.rescanner(), newProbe(s.of.plan, shard, s.of.plan.targets), s.count*costs.locate/2
+	v.counting, v.largestTask = true, taskSize
+	for from, size := 0, max(costs.slack(), 512); !undecided.IsEmpty(); from, size = from+size, 2*size {
+		budget -= min(int(undecided.GetCardinality())*costs.verify(size), costs.scan)
+		if budget < 0 && !mustScan {
+			return false, nil
 		}
+		longer := roaring.New()
+		stretches := func(yield func(stretch, error) bool) {
+			for docs := undecided.Iterator(); docs.HasNext(); {
+				doc := docs.Next()
+				piece := int(doc) - shard.FirstDoc
+				length, err := shard.Index.DocumentLen(piece)
+				if length > from+size {
+					longer.Add(doc)
+				}
+				if !yield(p.stretch(piece, from, min(from+size, length)), err) {
+					return
+				}
+			}
+		}
+		err := v.run(ctx, stretches, func(t *task) error {
+			for i, o := range t.outcomes {
+				if o.matches > 0 {
+					found.Add(uint32(shard.FirstDoc + t.stretches[i].piece))
+				}
+			}
+			return t.refusal()
+		})
+		if errors.Is(err, ErrWorkLimit) && !s.forgotten {
+			return false, nil
+		}
+		if err != nil {
+			return false, err
+		}
+		undecided = roaring.AndNot(longer, found)
 	}
-	return nil
+	return true, nil
 }
 
 // locateDocuments adds to found the document of every match, in little memory.
 func (s *shardMatches) locateDocuments(ctx context.Context, found *roaring.Bitmap) error {
 	const round = 1 << 16
-	buffer := make([]hitKey, min(s.count, round))
-	for _, g := range s.groups {
-		for from := 0; from < g.count; from += round {
-			keys := buffer[:min(g.count-from, round)]
-			if err := g.locate(ctx, keys, from); err != nil {
-				return s.shard.Blame(err)
-			}
-			for _, key := range keys {
-				found.Add(uint32(s.shard.Global(key.hit()).Doc))
+	groups, rows, err := s.locatable()
+	if err != nil {
+		return err
+	}
+	add := func(o Occurrence) bool {
+		found.Add(uint32(o.Doc))
+		return true
+	}
+	buffer := make([]hitKey, min(rows, round))
+	for from := 0; from < rows; from += round {
+		keys := buffer[:min(rows-from, round)]
+		if err := s.locate(ctx, groups, keys, from); err != nil {
+			return err
+		}
+		for _, key := range keys {
+			if _, err := s.visitKey(key, add); err != nil {
+				return err
 			}
 		}
 	}

@@ -18,6 +18,7 @@ func TestFollowersAgreeWithAScan(t *testing.T) {
 		if q.IgnoreCase {
 			q.Mismatches = 0
 		}
+		q.Word = rapid.Bool().Draw(t, "word")
 		counts := map[string]int{}
 		for _, o := range naiveFind(s.docs, q) {
 			if rest := s.docs[o.Doc].fold(s.docs[o.Doc].text[o.Offset+o.Length:]); len(rest) > 0 {

@@ -75,7 +75,7 @@ func (g *grepper) run(q Query) error {
 	if g.Before < 0 || g.After < 0 || g.MaxWidth < 0 {
 		return fmt.Errorf("%w: neither context nor width can be negative", ErrQuery)
 	}
-	p, err := q.plan(bytes.Split(q.Pattern, []byte{'\n'})...)
+	p, err := g.ix.plan(g.ctx, &q, forHits, bytes.Split(q.Pattern, []byte{'\n'})...)
 	if err != nil {
 		return err
 	}
@@ -86,7 +86,7 @@ func (g *grepper) run(q Query) error {
 	// Batches start small, so that a limit wastes little.
 	const smallestBatch, largestBatch = 16, 8192
 	batch, size := []Occurrence(nil), smallestBatch
-	for o, err := range m.streamed(g.ctx) {
+	for o, err := range m.Occurrences(g.ctx, -1) {
 		if err == nil && g.left != 0 && o.Doc == g.doc && o.Offset <= g.shown.End && !g.isVisible(o) {
 			continue
 		}

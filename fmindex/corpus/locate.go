@@ -3,112 +3,237 @@ package corpus
 import (
 	"cmp"
 	"context"
-	"runtime"
+	"fmt"
 	"slices"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/ossa/ossa/fmindex"
 )
 
-// hitKey packs a hit within a shard so that keys sort as hits do.
+// A hitKey is a match within a shard: its position in the text, which has at most 41
+// bits, then its strand, and then the number of its group. So keys sort as matches are
+// listed.
 type hitKey uint64
 
-func keyOf(h Hit) hitKey  { return hitKey(h.Doc)<<32 | hitKey(h.Offset) }
-func (k hitKey) hit() Hit { return Hit{Doc: int(k >> 32), Offset: int(uint32(k))} }
+const groupBits = 22
+
+func keyOf(position int, reverse bool, group int) hitKey {
+	return hitKey(2*position+strand(reverse))<<groupBits | hitKey(group)
+}
+
+func (k hitKey) position() int { return int(k >> (groupBits + 1)) }
+func (k hitKey) group() int    { return int(k % (1 << groupBits)) }
+
+// visitKey passes on a key's match, unless it is a phantom, and reports whether to go on.
+func (s *shardMatches) visitKey(k hitKey, visit func(Occurrence) bool) (bool, error) {
+	hit, err := s.shard.Index.HitAt(k.position())
+	if err != nil {
+		return false, err
+	}
+	f := finding{hit, s.groups[k.group()].kind}
+	return s.phantoms[f] || visit(f.at(s.shard.Global(hit))), nil
+}
 
 // A locator sorts the hits of one shard after another, in the same memory.
 type locator struct{ keys []hitKey }
 
 // inOrder locates the first n of a shard's matches, and visits them by position
-// until visit returns false.
+// until visit returns false. It may visit a few more than n.
 func (l *locator) inOrder(ctx context.Context, s *shardMatches, n int, visit func(Occurrence) bool) error {
-	if len(l.keys) < n {
-		l.keys = make([]hitKey, n)
+	if s.forgotten {
+		return s.scanInOrder(ctx, l, visit)
 	}
-	type run struct {
-		kind
-		keys []hitKey
+	groups, _, err := s.locatable()
+	if err != nil {
+		return err
 	}
-	var runs []run
-	free := l.keys[:n]
-	for _, g := range s.groups {
-		keys := free[:min(g.count, len(free))]
-		if free = free[len(keys):]; len(keys) == 0 {
-			continue
-		}
-		if err := g.locate(ctx, keys, 0); err != nil {
-			return s.shard.Blame(err)
-		}
-		slices.Sort(keys)
-		runs = append(runs, run{g.kind, keys})
+	n += len(s.phantoms)
+	l.keys = slices.Grow(l.keys[:0], n)[:n]
+	if err := s.locate(ctx, groups, l.keys, 0); err != nil {
+		return err
 	}
-	slices.SortStableFunc(runs, func(a, b run) int { return strand(a.reverse) - strand(b.reverse) })
+	runs := sortInRuns(l.keys, s.of.ix.threads())
 	for len(runs) > 0 {
 		least := 0
 		for i := 1; i < len(runs); i++ {
-			if runs[i].keys[0] < runs[least].keys[0] {
+			if runs[i][0] < runs[least][0] {
 				least = i
 			}
 		}
-		r := &runs[least]
-		if !visit(r.at(s.shard.Global(r.keys[0].hit()))) {
-			break
+		more, err := s.visitKey(runs[least][0], visit)
+		if !more {
+			return err
 		}
-		if r.keys = r.keys[1:]; len(r.keys) == 0 {
+		runs[least] = runs[least][1:]
+		if len(runs[least]) == 0 {
 			runs = slices.Delete(runs, least, least+1)
 		}
 	}
 	return nil
 }
 
-// locate fills keys with the group's matches, skipping the first from.
-func (g *group) locate(ctx context.Context, keys []hitKey, from int) error {
-	const batch = 2048
-	tasks, tasksCtx := errgroup.WithContext(ctx)
-	buffers := make(chan []Hit, runtime.GOMAXPROCS(0)) // also bounds the goroutines
-	for range cap(buffers) {
-		buffers <- nil
-	}
-	cursors, from := skipRows(g.cursors, from)
-	for len(keys) > 0 && len(cursors) > 0 && tasksCtx.Err() == nil {
-		part, mine, at := keys[:min(batch, len(keys))], cursors, from
-		if cursors, from = skipRows(cursors, from+len(part)); len(cursors) == 0 {
-			part, from = part[:len(part)-from], 0
+// sortInRuns divides keys into a few parts, and sorts each on a thread of its own.
+func sortInRuns(keys []hitKey, threads int) [][]hitKey {
+	const shortestRun, mostRuns = 1 << 12, 8
+	runs := slices.Collect(slices.Chunk(keys, max(len(keys)/min(threads, mostRuns)+1, shortestRun)))
+	var others sync.WaitGroup
+	for i, run := range slices.Backward(runs) {
+		if i == 0 {
+			slices.Sort(run)
+		} else {
+			others.Go(func() { slices.Sort(run) })
 		}
-		keys = keys[len(part):]
-		buffer := <-buffers
-		tasks.Go(func() error {
-			hits, err := locateRows(buffer[:0], mine, at, len(part))
-			for i, hit := range hits {
-				part[i] = keyOf(hit)
-			}
-			buffers <- hits
-			return err
+	}
+	others.Wait()
+	return runs
+}
+
+// appendPage appends n of the matches, after the first from.
+func (s *shardMatches) appendPage(ctx context.Context, page []Occurrence, from, n int) ([]Occurrence, error) {
+	add := func(o Occurrence) bool {
+		page, n = append(page, o), n-1
+		return n > 0
+	}
+	if s.forgotten || len(s.phantoms) > 0 { // then no row has a known place in the list
+		err := new(locator).inOrder(ctx, s, s.count, func(o Occurrence) bool {
+			from--
+			return from >= 0 || add(o)
 		})
+		return page, err
 	}
-	if err := cmp.Or(tasks.Wait(), ctx.Err()); err != nil {
-		return err
+	groups, _, err := s.locatable()
+	if err != nil {
+		return nil, err
 	}
-	for i := range keys {
-		keys[i] = keyOf(g.crossing[from+i])
+	keys := make([]hitKey, n)
+	if err := s.locate(ctx, groups, keys, from); err != nil {
+		return nil, err
+	}
+	for _, key := range keys {
+		if _, err := s.visitKey(key, add); err != nil {
+			return nil, err
+		}
+	}
+	return page, nil
+}
+
+// locatable returns the groups with the leading occurrences in cursors of their own,
+// and how many hits they have, phantoms included.
+func (s *shardMatches) locatable() (groups []group, hits int, err error) {
+	hits = s.count + len(s.phantoms)
+	if !slices.ContainsFunc(s.groups, func(g group) bool { return g.leading }) {
+		return s.groups, hits, nil
+	}
+	groups = slices.Clone(s.groups)
+	for i, g := range s.groups {
+		if !g.leading {
+			continue
+		}
+		groups[i].cursors = nil
+		for _, cursor := range g.cursors {
+			groups[i].cursors, err = cursor.Leading(groups[i].cursors)
+			if err != nil {
+				return nil, 0, err
+			}
+		}
+		if rowsOf(groups[i].cursors) != g.count {
+			return nil, 0, fmt.Errorf("%s: %w: its documents do not start where it says", s.shard.ShardFile(), fmindex.ErrDamaged)
+		}
+	}
+	return groups, hits, nil
+}
+
+// locate fills keys with the groups' hits, skipping the first from.
+func (s *shardMatches) locate(ctx context.Context, groups []group, keys []hitKey, from int) error {
+	for i := 0; i < len(groups) && len(keys) > 0; i++ {
+		g := &groups[i]
+		if from >= g.count {
+			from -= g.count
+			continue
+		}
+		store := func(at int, hits []Hit) error {
+			for k, hit := range hits {
+				position, err := s.shard.Index.Position(hit)
+				if err != nil {
+					return err
+				}
+				keys[at+k] = keyOf(position+g.skip, g.reverse, i)
+			}
+			return nil
+		}
+		rows := g.count - len(g.located)
+		n := min(max(rows-from, 0), len(keys))
+		if err := locateRows(ctx, s.shard.Index, s.of.ix.threads(), g.cursors, from, n, store); err != nil {
+			return err
+		}
+		located := g.located[max(from-rows, 0):]
+		located = located[:min(len(located), len(keys)-n)]
+		if err := store(n, located); err != nil {
+			return err
+		}
+		keys, from = keys[n+len(located):], 0
 	}
 	return nil
 }
 
-// skipRows drops the cursors whose rows are all among the first n, and returns
-// how many of the n are left.
-func skipRows(cursors []fmindex.Cursor, n int) ([]fmindex.Cursor, int) {
-	for len(cursors) > 0 && n >= cursors[0].Count() {
-		cursors, n = cursors[1:], n-cursors[0].Count()
+func rowsOf(cursors []fmindex.Cursor) (n int) {
+	for _, c := range cursors {
+		n += c.Count()
 	}
-	return cursors, n
+	return n
 }
 
-// locateRows appends the hits of n rows, from a row of the first cursor on.
-func locateRows(hits []Hit, cursors []fmindex.Cursor, from, n int) (_ []Hit, err error) {
-	for ; len(hits) < n && err == nil; cursors, from = cursors[1:], 0 {
-		hits, err = cursors[0].Locate(hits, from, min(cursors[0].Count(), from+n-len(hits)))
+// locateRows locates n occurrences of the cursors, after the first from. It passes each
+// batch to store, from any thread, with the number of its first hit among the n.
+func locateRows(ctx context.Context, index *fmindex.Index, threads int, cursors []fmindex.Cursor, from, n int, store func(at int, hits []Hit) error) error {
+	const smallestBatch, largestBatch = 256, 2048
+	batch := min(max(n/threads+1, smallestBatch), largestBatch)
+	tasks, tasksCtx := errgroup.WithContext(ctx)
+	buffers := make(chan []Hit, threads) // also bounds the goroutines
+	for range threads {
+		buffers <- nil
+	}
+	for at := 0; at < n && tasksCtx.Err() == nil; at += batch {
+		for from >= cursors[0].Count() {
+			cursors, from = cursors[1:], from-cursors[0].Count()
+		}
+		mine, skipped, buffer := cursors, from, <-buffers
+		work := func() error {
+			hits, err := locateBatch(buffer, index, mine, skipped, min(batch, n-at))
+			if err == nil {
+				err = store(at, hits)
+			}
+			buffers <- hits
+			return err
+		}
+		from += batch
+		if threads > 1 && n > batch {
+			tasks.Go(work)
+		} else if err := work(); err != nil {
+			return cmp.Or(err, tasks.Wait())
+		}
+	}
+	return cmp.Or(tasks.Wait(), ctx.Err())
+}
+
+// locateBatch returns the hits of n occurrences, from one of the first cursor's on.
+func locateBatch(buffer []Hit, index *fmindex.Index, cursors []fmindex.Cursor, from, n int) (hits []Hit, err error) {
+	hits = slices.Grow(buffer[:0], n)
+	if from > 0 {
+		hits, err = cursors[0].Locate(hits, from, min(cursors[0].Count(), from+n))
+		cursors = cursors[1:]
+	}
+	whole := 0
+	for left := n - len(hits); whole < len(cursors) && left > 0 && cursors[whole].Count() <= left; whole++ {
+		left -= cursors[whole].Count()
+	}
+	if err == nil && whole > 0 {
+		hits, err = index.LocateAll(hits, cursors[:whole])
+	}
+	if err == nil && len(hits) < n {
+		hits, err = cursors[whole].Locate(hits, 0, n-len(hits))
 	}
 	return hits, err
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"iter"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -55,6 +56,15 @@ func naiveMatch(text, pattern []byte, fold bool, allowed int) (length, mismatche
 
 var naiveComplement = strings.NewReplacer("A", "T", "T", "A", "C", "G", "G", "C", "a", "t", "t", "a", "c", "g", "g", "c")
 
+// standsAlone reports whether text[start:end] has no word character beside it.
+func standsAlone(text []byte, start, end int) bool {
+	before, _ := utf8.DecodeLastRune(text[:start])
+	after, _ := utf8.DecodeRune(text[end:])
+	return !wordCharacter.MatchString(string(before) + string(after))
+}
+
+var wordCharacter = regexp.MustCompile(`[\pL\pM\p{Nd}_]`)
+
 // naiveFind tries a query at every offset of every document.
 func naiveFind(docs []document, q Query) []Occurrence {
 	strands := [][]byte{q.Pattern}
@@ -67,7 +77,7 @@ func naiveFind(docs []document, q Query) []Occurrence {
 		text := d.fold(d.text)
 		for offset := range text {
 			for strand, pattern := range strands {
-				if n, k, ok := naiveMatch(text[offset:], d.fold(pattern), q.IgnoreCase, q.Mismatches); ok && n > 0 {
+				if n, k, ok := naiveMatch(text[offset:], d.fold(pattern), q.IgnoreCase, q.Mismatches); ok && n > 0 && (!q.Word || standsAlone(text, offset, offset+n)) {
 					found = append(found, Occurrence{Hit{Doc: doc, Offset: offset}, n, k, strand == 1})
 				}
 			}
@@ -96,6 +106,7 @@ var alphabets = [][]string{
 	{"A", "C", "G", "T", "a", "N"},
 	{"A", "T"},
 	{"a", "b", "\n"},
+	{"a", "b", " ", "_", "-", "é", "€", "\n"},
 	{"k", "K", "\u212a", "s", "ſ", "\n"},
 	{"σ", "ς", "Σ", "é", "É", "р", "Р", "\xcf", "\xa9"},
 	{"\x00", "\xff", "世", "\xe4\xb8", "\U00010400", "\U00010428", "\ufffd"},
@@ -114,12 +125,16 @@ func drawSample(t *rapid.T, sampleRates ...int) *sample {
 		text := s.drawText(t, rapid.IntRange(0, 30).Draw(t, "least"), 40)
 		s.docs = append(s.docs, document{fmt.Sprint("doc", i), text, rapid.IntRange(0, 4).Draw(t, "kind") == 4})
 	}
-	opts := rapid.SampledFrom([]Options{{}, {Preset: fmindex.Small}, {Layout: fmindex.Binary}, {Layout: fmindex.Pruned}}).Draw(t, "options")
+	opts := rapid.SampledFrom([]Options{{}, {Preset: fmindex.Small}, {Preset: fmindex.Search}, {Layout: fmindex.Binary}, {Layout: fmindex.Pruned}}).Draw(t, "options")
 	opts.ShardSize = rapid.SampledFrom([]int{1000, 60, 23, 11, 4}).Draw(t, "shard size")
 	opts.SampleRate, opts.Memory = new(rapid.SampledFrom(sampleRates).Draw(t, "sample rate")), 1<<30
+	if *opts.SampleRate == 0 && opts.Preset == fmindex.Search {
+		opts.Preset = fmindex.Fast
+	}
 	var err error
 	s.ix, err = Build(t.Context(), &opts, writing(s.docs))
 	require.NoError(t, err)
+	s.ix = s.ix.WithThreads(rapid.IntRange(1, 3).Draw(t, "threads"))
 	return s
 }
 
@@ -136,38 +151,115 @@ func (s *sample) drawQuery(t *rapid.T) Query {
 	}
 }
 
+// taking returns a context under which every search takes one way, if it can.
+func taking(ctx context.Context, w way) context.Context {
+	return context.WithValue(ctx, forcedWayKey{}, w)
+}
+
+var ways = map[string]way{"cheapest": cheapest, "walking": walking, "seeding": seeding, "scanning": scanning}
+
+// requireFinds checks all that Matches can say of a query, in each way of finding them.
+func requireFinds(ctx context.Context, t require.TestingT, ix *Index, q Query, want []Occurrence) {
+	for name, w := range ways {
+		ctx, about := taking(ctx, w), fmt.Sprintf("%s %#q %+v", name, q.Pattern, q)
+		counts, err := ix.CountQueries(ctx, []Query{q})
+		require.NoError(t, err, about)
+		m, err := ix.Find(ctx, q)
+		require.NoError(t, err, about)
+		if ix.Info().SampleRate > 0 {
+			require.Equal(t, want, collect(t, m.Occurrences(ctx, -1)), about)
+			require.Equal(t, append([]Occurrence(nil), want[:len(want)/2]...), collect(t, m.Occurrences(ctx, len(want)/2)), about)
+			require.Equal(t, want, slices.SortedFunc(slices.Values(pages(ctx, t, m, 7+len(want)/8)), func(a, b Occurrence) int {
+				return cmp.Or(compareHits(a.Hit, b.Hit), strand(a.Reverse)-strand(b.Reverse))
+			}), about)
+		}
+		require.Equal(t, []int{len(want), len(want)}, append(counts, m.Count()), about)
+	}
+}
+
+func pages(ctx context.Context, t require.TestingT, m *Matches, size int) (all []Occurrence) {
+	for from := 0; from <= m.Count(); from += size {
+		page, err := m.Page(ctx, from, size)
+		require.NoError(t, err)
+		all = append(all, page...)
+	}
+	return all
+}
+
+// requireVariants checks that a query's strings are those at some places.
+func requireVariants(ctx context.Context, t require.TestingT, s *sample, q Query, places []Occurrence) {
+	counts := map[string]int{}
+	for _, o := range places {
+		d := s.docs[o.Doc]
+		counts[string(d.fold(d.text[o.Offset:o.Offset+o.Length]))]++
+	}
+	var want []Variant
+	for text, count := range counts {
+		want = append(want, Variant{text, count})
+	}
+	slices.SortFunc(want, func(a, b Variant) int { return cmp.Or(b.Count-a.Count, cmp.Compare(a.Text, b.Text)) })
+	for name, w := range ways {
+		got, err := s.ix.Variants(taking(ctx, w), q)
+		require.NoError(t, err)
+		require.Equal(t, want, got, "%s %#q", name, q.Pattern)
+	}
+}
+
 func TestQueriesAgreeWithAScan(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := drawSample(t, 0, 1, 4, 512)
 		var queries []Query
 		var counts []int
-		for range 8 {
+		for range 4 {
 			q := s.drawQuery(t)
+			if rapid.IntRange(0, 2).Draw(t, "word") == 0 {
+				q.Word, q.Pattern = true, q.Pattern[:min(len(q.Pattern), rapid.IntRange(1, 4).Draw(t, "length"))]
+			}
 			want := naiveFind(s.docs, q)
 			queries, counts = append(queries, q), append(counts, len(want))
-			m, err := s.ix.Find(t.Context(), q)
-			require.NoError(t, err)
-			require.Equal(t, len(want), m.Count(), "%+v", q)
-			if s.ix.Info().SampleRate == 0 {
-				continue
-			}
-			require.Equal(t, want, collect(t, m.Occurrences(t.Context(), -1)))
-			require.Equal(t, append([]Occurrence(nil), want[:len(want)/2]...), collect(t, m.Occurrences(t.Context(), len(want)/2)))
-			var paged []Occurrence
-			for from := 0; from <= len(want); from += 7 {
-				page, err := m.Page(t.Context(), from, 7)
-				require.NoError(t, err)
-				paged = append(paged, page...)
-			}
-			slices.SortFunc(paged, func(a, b Occurrence) int {
-				return cmp.Or(compareHits(a.Hit, b.Hit), strand(a.Reverse)-strand(b.Reverse))
-			})
-			require.Equal(t, want, paged)
+			requireFinds(t.Context(), t, s.ix, q, want)
+			requireVariants(t.Context(), t, s, q, want)
 		}
-		got, err := s.ix.CountQueries(t.Context(), queries)
-		require.NoError(t, err)
-		require.Equal(t, counts, got)
+		for name, w := range ways {
+			got, err := s.ix.CountQueries(taking(t.Context(), w), queries)
+			require.NoError(t, err)
+			require.Equal(t, counts, got, name)
+		}
 	})
+}
+
+func TestPagesHaveOneOrderHoweverTheyAreFound(t *testing.T) {
+	ix, _ := buildTexts(t, &Options{ShardSize: 2000}, randomString(1, 3000, "ACGT"))
+	var want []Occurrence
+	for _, w := range []way{walking, seeding, scanning} {
+		m, err := ix.Find(taking(t.Context(), w), Query{Pattern: []byte("ACGTA"), Mismatches: 1, BothStrands: true})
+		require.NoError(t, err)
+		require.Equal(t, w != walking, m.shards[0].verified)
+		if w == walking {
+			want = pages(t.Context(), t, m, 10)
+		}
+		assert.Equal(t, want, pages(t.Context(), t, m, 10))
+	}
+}
+
+func TestLocate(t *testing.T) {
+	ix, docs := buildTexts(t, &Options{ShardSize: 5}, "banana", "ananas")
+	hits, err := ix.Locate(t.Context(), []byte("ana"), -1)
+	require.NoError(t, err)
+	assert.Equal(t, scanFor(docs, []byte("ana")), hits)
+	hits, err = ix.Locate(t.Context(), []byte("ana"), 1)
+	require.NoError(t, err)
+	assert.Equal(t, []Hit{{Doc: 0, Offset: 1}}, hits)
+}
+
+func TestHitKeysHoldTheLargestShard(t *testing.T) {
+	var keys []hitKey
+	for _, position := range []int{0, 1 << 32, 1<<32 + 1, fmindex.MaxMergedSize} {
+		forward, reverse := keyOf(position, false, 1<<groupBits-1), keyOf(position, true, 0)
+		assert.Equal(t, []int{position, position, 1<<groupBits - 1, 0}, []int{forward.position(), reverse.position(), forward.group(), reverse.group()})
+		keys = append(keys, forward, reverse)
+	}
+	assert.True(t, slices.IsSorted(keys))
 }
 
 func buildTexts(t testing.TB, opts *Options, contents ...string) (*Index, []document) {
@@ -292,7 +384,7 @@ func TestLimitPrefersFewerMismatches(t *testing.T) {
 
 func TestBadQueries(t *testing.T) {
 	ix, _ := buildTexts(t, nil, "ACGT")
-	for _, q := range []Query{{Mismatches: -1}, {WorkLimit: -1}, {Pattern: []byte("ACGU"), BothStrands: true}} {
+	for _, q := range []Query{{Mismatches: -1}, {WorkLimit: -1}, {Pattern: []byte("AC-T"), BothStrands: true}} {
 		_, err := ix.Find(t.Context(), q)
 		assert.ErrorIs(t, err, ErrQuery)
 	}

@@ -1,6 +1,9 @@
 package corpus
 
-import "fmt"
+import (
+	"context"
+	"fmt"
+)
 
 // RowRange is the occurrences of a pattern that start in one shard.
 type RowRange struct {
@@ -19,12 +22,16 @@ func (ix *Index) Rows(pattern []byte) ([]RowRange, error) {
 	for i, s := range m.shards {
 		for _, g := range s.groups { // an exact pattern has one group, with one cursor
 			ranges[i].Lo, ranges[i].Hi = g.cursors[0].Rows()
-			for _, hit := range g.crossing {
+			for _, hit := range g.located {
 				ranges[i].Crossing = append(ranges[i].Crossing, s.shard.Global(hit))
 			}
 		}
 	}
 	return ranges, nil
+}
+
+func (ix *Index) findExact(pattern []byte) (*Matches, error) {
+	return ix.Find(context.Background(), Query{Pattern: pattern})
 }
 
 // LocateRow returns the hit of a row that Rows gave. Rows outlive
@@ -39,7 +46,11 @@ func (ix *Index) LocateRow(shard, row int) (Hit, error) {
 	}
 	hit, err := s.Index.LocateRow(row)
 	if err != nil {
-		return Hit{}, s.Blame(err)
+		return Hit{}, err
 	}
-	return s.Global(hit), nil
+	hit = s.Global(hit)
+	if ix.Removed(hit.Doc) {
+		return Hit{}, fmt.Errorf("%w: row %d of shard %d is in a removed document", ErrNoRow, row, shard)
+	}
+	return hit, nil
 }

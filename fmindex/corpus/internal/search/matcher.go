@@ -10,9 +10,7 @@ import (
 // A Matcher is a pattern of any kind, as the two mechanisms see it. Walk and Scan
 // give the same matches, at most one for each start. It is safe for concurrent use.
 type Matcher interface {
-	// Walk returns the matches in the walker's index. No occurrence is in two of
-	// them. It may return ErrNoWalk.
-	Walk(w *Walker) ([]Match, error)
+	Walkable
 
 	// WalkCost estimates the steps of a Walk in a text of n bytes. If it cannot
 	// tell it returns 0, and the walk is tried until it has cost as much as the
@@ -31,6 +29,12 @@ type Matcher interface {
 	Margins() (before, after int)
 }
 
+// A Walkable is a pattern that can be found in an index, without its text.
+type Walkable interface {
+	// Walk returns the matches in the walker's index. It may return ErrNoWalk.
+	Walk(w *Walker) ([]Match, error)
+}
+
 // Unbounded stands for a length that has no limit. A few of them add up without
 // overflow.
 const Unbounded = math.MaxInt >> 3
@@ -38,14 +42,19 @@ const Unbounded = math.MaxInt >> 3
 // ErrNoWalk is the error of a Matcher that can be found only in text.
 var ErrNoWalk = errors.New("the pattern cannot be counted without its text")
 
-// A Reacher tells from the text itself how far a match can reach. Both methods
-// speak of the matches that start before text[at] and need to see it, and return
-// false if text is too short to tell.
+// A Reacher tells from the text itself how far its matches can reach. Both methods
+// return false if text is too short to tell.
 type Reacher interface {
-	// Earliest returns a position before which none of them starts.
+	// Earliest returns a position before which no match starts that needs text[at].
 	Earliest(text []byte, at int, work *Work) (int, bool, error)
-	// Latest returns a position from which Scan needs no text to judge them.
-	Latest(text []byte, at int, work *Work) (int, bool, error)
+
+	// Latest returns how much of text Scan needs for the starts in from..to.
+	Latest(text []byte, from, to int, work *Work) (int, bool, error)
+}
+
+// A Counter is a Matcher that counts what Scan would find, and faster.
+type Counter interface {
+	CountIn(text []byte, from, to int, work *Work) (int, error)
 }
 
 // A Match is one of a pattern's strings, and some of its occurrences in an index.
@@ -75,8 +84,8 @@ type Place struct{ Start, Length, Distance int }
 // Seeds is a condition that every match meets, as a tree. One of Text, Walked,
 // Each and Some is set.
 type Seeds struct {
-	Text   []byte  // the match holds this string,
-	Walked Matcher // or one of this pattern's, which a walk finds cheaply,
+	Text   []byte   // the match holds this string,
+	Walked Walkable // or one of this pattern's, which a walk finds cheaply,
 
 	// and it starts at least Nearest and at most Farthest bytes before it.
 	// Farthest may be Unbounded if the pattern is a Reacher.

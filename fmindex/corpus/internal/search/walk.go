@@ -3,6 +3,7 @@ package search
 import (
 	"cmp"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/ossa/ossa/fmindex"
 )
@@ -57,13 +58,20 @@ type Walker struct {
 	branches, waiting []Branch
 	links             []link // links[0] ends every string
 	spelling          []byte
+	preceding         [utf8.UTFMax][]fmindex.Extension // for Surround
 
-	// The steps that wait to be taken together, and the branch of each.
-	cursors    []fmindex.Cursor
-	bytes      []byte
-	parents    []int32
-	extensions []fmindex.Extension
-	child      Branch
+	tried, asked batch
+	bytes        []byte              // of tried
+	extensions   []fmindex.Extension // of asked
+	ends         []int
+	child        Branch
+}
+
+// Reset makes the walker forget its last walk, and reports whether its buffers are
+// small enough to be worth keeping.
+func (w *Walker) Reset() bool {
+	w.Index, w.Work, w.automaton, w.report = nil, nil, nil, nil
+	return cap(w.waiting)+cap(w.extensions)+cap(w.tried.cursors)+cap(w.links)/4 <= 1<<16
 }
 
 // widest is how many branches advance together. The rest wait their turn, so
@@ -103,39 +111,65 @@ func (w *Walker) Walk(a Automaton, roots []Branch, report func(*Branch) error) e
 	return nil
 }
 
-// advance grows every branch by one byte, and makes the survivors wait.
+// advance grows every branch by one byte, and makes the survivors wait. It either
+// tries each of a branch's choices, or has the index say which bytes occur. That
+// costs a step for each row, and so is the better way for very few rows.
 func (w *Walker) advance() (err error) {
-	w.cursors, w.bytes, w.parents = w.cursors[:0], w.bytes[:0], w.parents[:0]
-	steps := 0
+	tried, asked := &w.tried, &w.asked
+	tried.reset()
+	asked.reset()
+	w.bytes = w.bytes[:0]
 	for i := range w.branches {
 		branch := &w.branches[i]
 		choices, many := w.automaton.Choices(branch.State)
-		if !many {
-			for _, b := range choices {
-				w.cursors, w.bytes, w.parents = append(w.cursors, branch.Cursor), append(w.bytes, b), append(w.parents, int32(i))
-			}
+		lo, hi := branch.Cursor.Rows()
+		if many || lo < hi && hi-lo < len(choices) {
+			asked.add(branch.Cursor, i)
 			continue
 		}
-		w.extensions, err = branch.Cursor.Extensions(w.extensions[:0])
-		if err != nil {
+		for _, b := range choices {
+			tried.add(branch.Cursor, i)
+			w.bytes = append(w.bytes, b)
+		}
+	}
+	if err := w.Index.PrependEach(tried.cursors, w.bytes); err != nil {
+		return err
+	}
+	for i, cursor := range tried.cursors {
+		if err := w.grow(&w.branches[tried.parents[i]], w.bytes[i], cursor); err != nil {
 			return err
 		}
-		steps += max(len(w.extensions), 1)
-		for _, e := range w.extensions {
-			if err := w.grow(branch, e.Byte, e.Cursor); err != nil {
+	}
+	if len(asked.cursors) == 0 {
+		return w.Work.Take(len(tried.cursors))
+	}
+	w.ends = slices.Grow(w.ends[:0], len(asked.cursors))[:len(asked.cursors)]
+	w.extensions, err = w.Index.ExtendEach(w.extensions[:0], asked.cursors, w.ends)
+	if err != nil {
+		return err
+	}
+	first := 0
+	for i, end := range w.ends {
+		for _, e := range w.extensions[first:end] {
+			if err := w.grow(&w.branches[asked.parents[i]], e.Byte, e.Cursor); err != nil {
 				return err
 			}
 		}
+		first = end
 	}
-	if err := w.Index.PrependEach(w.cursors, w.bytes); err != nil {
-		return err
-	}
-	for i, cursor := range w.cursors {
-		if err := w.grow(&w.branches[w.parents[i]], w.bytes[i], cursor); err != nil {
-			return err
-		}
-	}
-	return w.Work.Take(steps + len(w.cursors))
+	return w.Work.Take(len(tried.cursors) + max(len(w.extensions), len(asked.cursors)))
+}
+
+// A batch is cursors that take a step together, and the branch of each.
+type batch struct {
+	cursors []fmindex.Cursor
+	parents []int32
+}
+
+func (b *batch) reset() { b.cursors, b.parents = b.cursors[:0], b.parents[:0] }
+
+func (b *batch) add(cursor fmindex.Cursor, parent int) {
+	b.cursors, b.parents = append(b.cursors, cursor), append(b.parents, int32(parent))
 }
 
 // grow judges the string of b and then parent's, whose cursor is given.
@@ -175,6 +209,13 @@ func (w *Walker) Match(b *Branch, distance int) Match {
 		m.Text = string(w.Text(b))
 	}
 	return m
+}
+
+// Keep appends a match to dst, and charges a step for each 8 bytes that it takes,
+// so that the work limit bounds memory too.
+func (w *Walker) Keep(dst []Match, m Match) ([]Match, error) {
+	const matchBytes = 72
+	return append(dst, m), w.Work.Take((matchBytes + len(m.Text)) / 8)
 }
 
 // Shortest keeps the shortest match at each position, and of equals the nearest.

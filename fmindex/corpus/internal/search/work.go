@@ -19,6 +19,11 @@ type Work struct {
 // NewWork returns an allowance of limit steps.
 func NewWork(ctx context.Context, limit int) *Work { return &Work{ctx: ctx, limit: limit} }
 
+// ResumeWork is NewWork when some steps have been taken already.
+func ResumeWork(ctx context.Context, limit, taken int) *Work {
+	return &Work{ctx: ctx, limit: limit, taken: taken}
+}
+
 // Take counts steps, and returns an error if the search must end.
 func (w *Work) Take(steps int) error {
 	w.taken += steps
@@ -27,6 +32,12 @@ func (w *Work) Take(steps int) error {
 	}
 	return w.look()
 }
+
+// Taken returns the steps counted so far.
+func (w *Work) Taken() int { return w.taken }
+
+// Err returns the context's error, for work that takes no steps.
+func (w *Work) Err() error { return w.ctx.Err() }
 
 func (w *Work) look() error {
 	const betweenLooks = 1 << 12

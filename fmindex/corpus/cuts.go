@@ -1,0 +1,118 @@
+package corpus
+
+import (
+	"errors"
+
+	"github.com/ossa/ossa/fmindex/corpus/internal/search"
+	"github.com/ossa/ossa/internal/shards"
+)
+
+// A walk takes a cut for the end of a document. So it misses the matches that cross
+// one, and may find phantoms: "cat" is a whole word if "alog" is in the next shard.
+// Both are mended in one way. The text beside each cut is scanned as the shard sees it
+// and as it is, and the difference is applied to what the walk found.
+
+// A correction is a match that a walk missed, or one that it should not have found.
+type correction struct {
+	finding
+	text    []byte
+	phantom bool
+}
+
+// correctAtCuts appends the corrections of a probe's walk.
+func (g *gatherer) correctAtCuts(dst []correction, p *probe, work *search.Work) (_ []correction, err error) {
+	head := p.stretch(0, 0, min(p.before, g.shard.Head))
+	if head.to > 0 {
+		dst, err = g.correctStretch(dst, head, g.number-1, work)
+	}
+	if g.shard.Tail == 0 || err != nil {
+		return dst, err
+	}
+	tail := p.beforeCut(g.shard)
+	if tail.piece == head.piece {
+		tail.floor, tail.from = max(tail.floor, head.to), max(tail.from, head.to)
+	}
+	if tail.floor >= tail.to {
+		return dst, nil
+	}
+	return g.correctStretch(dst, tail, g.number, work)
+}
+
+// correctStretch appends the corrections for a stretch beside the cut after a shard.
+func (g *gatherer) correctStretch(dst []correction, s stretch, cutShard int, work *search.Work) ([]correction, error) {
+	p := s.probe
+	for radius := p.before + guessed(p.after) - 1 + min(p.before, 1); ; radius *= 4 {
+		w, err := g.ix.set.Window(cutShard, radius)
+		if p.reacher != nil && (radius > longestReach || errors.Is(err, ErrTooLong)) {
+			return nil, errors.Join(err, errReach)
+		}
+		if err != nil || len(w.Text) == 0 { // the document is removed
+			return dst, err
+		}
+		actual, seen := g.views(&w, radius, cutShard == g.number)
+		from, ok, err := s.start(&actual, work)
+		for _, v := range [...]*view{&actual, &seen} {
+			if ok && err == nil {
+				v.text, ok, err = p.needed(v, from, s.to, work)
+			}
+		}
+		switch {
+		case err != nil:
+			return nil, err
+		case ok:
+			return p.appendDifference(dst, p.stretch(s.piece, from, s.to), &actual, &seen, work)
+		}
+	}
+}
+
+// views returns a window as it is, and the part of it that lies in the shard, which is
+// before its cut or after it.
+func (g *gatherer) views(w *shards.Window, radius int, before bool) (actual, seen view) {
+	actual = view{text: w.Text, offset: -w.Cut, atStart: w.Cut < radius, atEnd: len(w.Text)-w.Cut < radius}
+	length := g.shard.Head
+	if before {
+		length, actual.offset = g.shard.Tail, g.shard.Tail-w.Cut
+	}
+	from, to := max(actual.offset, 0), min(actual.offset+len(w.Text), length)
+	return actual, view{w.Text[from-actual.offset : to-actual.offset], from, from == 0, to == length}
+}
+
+func (p *probe) appendDifference(dst []correction, s stretch, actual, seen *view, work *search.Work) ([]correction, error) {
+	var places [2][]search.Place
+	excess := map[search.Place]int{} // 1 for one that was missed, and -1 for a phantom
+	for i, v := range [...]*view{actual, seen} {
+		var err error
+		places[i], err = p.matchers[0].Scan(nil, v.text, s.from-v.offset, s.to-v.offset, work)
+		if err != nil {
+			return nil, err
+		}
+		for k := range places[i] {
+			places[i][k].Start += v.offset
+			excess[places[i][k]] += 1 - 2*i
+		}
+	}
+	for _, place := range append(places[0], places[1]...) {
+		if excess[place] != 0 {
+			f := finding{Hit{Doc: s.piece, Offset: place.Start}, kind{place.Length, place.Distance, p.targets[0].reverse}}
+			dst = append(dst, correction{f, actual.text[place.Start-actual.offset:][:place.Length], excess[place] < 0})
+		}
+	}
+	return dst, nil
+}
+
+func (s *shardMatches) correct(c correction) {
+	change := 1
+	if c.phantom {
+		change = -1
+		if s.phantoms == nil {
+			s.phantoms = map[finding]bool{}
+		}
+		s.phantoms[c.finding] = true
+		s.count--
+	} else {
+		s.addLocated(c.kind, c.Hit)
+	}
+	if s.of.plan.purpose == forStrings {
+		s.of.strings.add(c.text, change)
+	}
+}

@@ -1,0 +1,317 @@
+package corpus
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"sync"
+
+	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/fmindex/corpus/internal/search"
+	"github.com/ossa/ossa/internal/shards"
+)
+
+// This file is the planner. Every kind of query is answered in one of three ways,
+// which it chooses for each shard by estimated cost.
+type way uint8
+
+const (
+	cheapest way = iota
+	walking      // run the pattern's automaton through the index, and keep ranges of rows
+	seeding      // locate rare strings that every match holds, and verify the text there
+	scanning     // verify all the text
+)
+
+// forcedWayKey is the context key under which tests put the way to take, wherever
+// it can be taken.
+type forcedWayKey struct{}
+
+// gather carries out a plan in every shard.
+func (ix *Index) gather(ctx context.Context, p *plan) (*Matches, error) {
+	matches, refusals, err := ix.gatherAll(ctx, []*plan{p})
+	if err != nil {
+		return nil, err
+	}
+	return matches[0], refusals[0]
+}
+
+// gatherAll carries out some plans together, so that the cache misses of their seeds
+// overlap. A plan that passes its work limit has a refusal and no matches.
+func (ix *Index) gatherAll(ctx context.Context, plans []*plan) (matches []*Matches, refusals []error, err error) {
+	matches, refusals = make([]*Matches, len(plans)), make([]error, len(plans))
+	for k, p := range plans {
+		matches[k] = ix.newMatches(p)
+	}
+	g := ix.newGatherer(ctx)
+	defer g.release()
+	jobs := make([]job, 0, len(plans))
+	for i := range ix.set.Shards {
+		jobs = jobs[:0]
+		for k, m := range matches {
+			if refusals[k] == nil {
+				jobs = append(jobs, job{shardMatches: &m.shards[i], refusal: &refusals[k]})
+			}
+		}
+		if err := g.searchShard(i, jobs); err != nil {
+			return nil, nil, err
+		}
+	}
+	for k, m := range matches {
+		for i := range m.shards {
+			m.count += m.shards[i].count
+		}
+		if refusals[k] != nil {
+			matches[k] = nil
+		}
+	}
+	return matches, refusals, nil
+}
+
+// A job is a plan in one shard.
+type job struct {
+	*shardMatches
+	probes  []probe // one for each target
+	refusal *error
+}
+
+// A gatherer searches one shard after another, on one goroutine.
+type gatherer struct {
+	ctx    context.Context
+	ix     *Index
+	number int // of the shard
+	shard  *shards.Shard
+	costs  costs
+	walker *search.Walker
+
+	counted []fmindex.Cursor // of the jobs' plain strings, in the order of appendTexts
+
+	seeded []*job // those that wait to be verified,
+	seeds  []seed // their seeds,
+	hits   int    // and how many those have
+}
+
+// walkers keeps their buffers, which a search for one read would spend most of its
+// time growing.
+var walkers = sync.Pool{New: func() any { return new(search.Walker) }}
+
+func (ix *Index) newGatherer(ctx context.Context) *gatherer {
+	return &gatherer{ctx: ctx, ix: ix, walker: walkers.Get().(*search.Walker)}
+}
+
+func (g *gatherer) release() {
+	if g.walker.Reset() {
+		walkers.Put(g.walker)
+	}
+}
+
+// enter prepares the jobs of shard i, and counts all their plain strings at once.
+func (g *gatherer) enter(i int, jobs []job) (err error) {
+	if err := g.ctx.Err(); err != nil {
+		return err
+	}
+	g.number, g.shard = i, g.ix.set.Shards[i]
+	g.costs, g.walker.Index = costsOf(g.ix.set, g.shard), g.shard.Index
+	var texts [][]byte
+	for k := range jobs {
+		j := &jobs[k]
+		p := j.of.plan
+		j.probes = make([]probe, len(p.targets))
+		for t := range p.targets {
+			j.probes[t] = newProbe(p, g.shard, p.targets[t:t+1])
+			j.probes[t].job = j
+			if g.ix.set.SampleRate > 0 || p.exact() {
+				j.probes[t].seeds = j.probes[t].matchers[0].Seeds()
+			}
+			texts = appendTexts(texts, &j.probes[t].seeds)
+		}
+	}
+	g.counted, err = g.shard.Index.SearchAll(texts)
+	return err
+}
+
+func (g *gatherer) searchShard(i int, jobs []job) error {
+	if err := g.enter(i, jobs); err != nil {
+		return err
+	}
+	for k := range jobs {
+		j := &jobs[k]
+		if err := j.refuseFor(g.search(j)); err != nil {
+			return err
+		}
+		if g.hits > seedsAtOnce || k+1 == len(jobs) {
+			if err := g.verifySeeds(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// refuseFor notes an error that concerns this job alone, and returns any other.
+func (j *job) refuseFor(err error) error {
+	if !errors.Is(err, ErrWorkLimit) {
+		return err
+	}
+	*j.refusal = err
+	return nil
+}
+
+// search chooses a way for a job and takes it, except that its seeds are left to
+// wait for those of others.
+func (g *gatherer) search(j *job) error {
+	p := j.of.plan
+	if p.exact() && p.forced <= walking {
+		return g.findExact(j)
+	}
+	if g.ix.set.SampleRate == 0 {
+		return g.walk(j, p.workLimit)
+	}
+	// Reading text is the way whose cost is known.
+	const closed = search.Unbounded
+	scanCost := g.costs.scan
+	if !p.mayScan && scanCost > p.workLimit || p.forced == seeding {
+		scanCost = closed
+	}
+	ceiling := scanCost
+	if !p.mayScan {
+		ceiling = min(ceiling, p.workLimit)
+	}
+	seeds, seedCost, err := g.chooseSeeds(j, ceiling)
+	if err != nil {
+		return err
+	}
+	seeded, readCost := seedCost < ceiling && p.forced != scanning, min(seedCost, scanCost)
+
+	if budget := g.walkBudget(j, readCost); budget > 0 {
+		err := g.walk(j, budget)
+		tooWide := errors.Is(err, ErrWorkLimit) || errors.Is(err, search.ErrNoWalk)
+		if !tooWide || readCost == closed && !p.mayScan {
+			return err
+		}
+	}
+	if !seeded {
+		return g.scan(j)
+	}
+	g.postpone(j, seeds)
+	return nil
+}
+
+// walkBudget returns for how many steps to try a walk before turning to the text.
+func (g *gatherer) walkBudget(j *job, readCost int) int {
+	p, estimate := j.of.plan, 0
+	for i := range j.probes {
+		estimate = min(estimate+j.probes[i].matchers[0].WalkCost(g.shard.TextBytes), search.Unbounded)
+	}
+	switch {
+	case estimate == search.Unbounded, p.forced > walking:
+		return 0
+	case p.forced == walking, readCost == search.Unbounded:
+		return p.workLimit
+	case estimate == 0: // unknown, so risk little: a walk has one thread, and reading has all
+		return min(readCost/4+smallWalk, p.workLimit)
+	case estimate < readCost:
+		return min(2*readCost, p.workLimit)
+	}
+	return 0
+}
+
+// smallWalk is a number of steps that is always worth trying.
+const smallWalk = 1 << 10
+
+// findExact takes the cursors that were counted as the targets' only seeds.
+func (g *gatherer) findExact(j *job) error {
+	for i := range j.probes {
+		p := &j.probes[i]
+		literal := p.seeds.Text
+		k := kind{length: len(literal), reverse: p.targets[0].reverse}
+		m := search.Match{Cursor: g.counted[0]}
+		g.counted = g.counted[1:]
+		w, err := g.ix.set.Window(g.number, len(literal)-1)
+		if err != nil {
+			return err
+		}
+		before := j.count
+		j.addMatch(k, &m)
+		w.Find(literal, func(start int) { j.addLocated(k, g.shard.WindowHit(&w, start)) })
+		if j.of.plan.purpose == forStrings {
+			j.of.strings.add(literal, j.count-before)
+		}
+	}
+	return nil
+}
+
+// walk finds a job's matches as ranges of rows. If it fails it adds nothing.
+func (g *gatherer) walk(j *job, budget int) error {
+	work := search.NewWork(g.ctx, budget)
+	g.walker.Work, g.walker.Spell = work, j.of.plan.purpose == forStrings
+	matches, changes := make([][]search.Match, len(j.probes)), []correction(nil)
+	for i := range j.probes {
+		var err error
+		matches[i], err = j.probes[i].matchers[0].Walk(g.walker)
+		if err != nil {
+			return g.explainWalk(err)
+		}
+		changes, err = g.correctAtCuts(changes, &j.probes[i], work)
+		if err != nil {
+			return err
+		}
+	}
+	for i := range j.probes {
+		for _, m := range matches[i] {
+			j.addMatch(kind{int(m.Length), int(m.Distance), j.probes[i].targets[0].reverse}, &m)
+			if j.of.plan.purpose == forStrings {
+				j.of.strings.add([]byte(m.Text), m.Count())
+			}
+		}
+	}
+	for _, c := range changes {
+		j.correct(c)
+	}
+	return j.of.checkStrings()
+}
+
+func (g *gatherer) explainWalk(err error) error {
+	if g.ix.set.SampleRate == 0 && errors.Is(err, search.ErrNoWalk) {
+		return fmt.Errorf("%w: %w", fmindex.ErrCountOnly, err)
+	}
+	return err
+}
+
+// scan finds a job's matches in all the shard's text.
+func (g *gatherer) scan(j *job) error {
+	p := newProbe(j.of.plan, g.shard, j.of.plan.targets)
+	p.job = j
+	return g.verify(p.everywhere(g.ix.set, g.shard), j)
+}
+
+// verify gives the matches in some stretches to their probes' jobs. If all are
+// of one job, that is given as only, and its refusal is an error.
+func (g *gatherer) verify(stretches iter.Seq2[stretch, error], only *job) error {
+	v := verifier{set: g.ix.set, shard: g.shard, threads: g.ix.threads(), largestTask: taskSize}
+	return v.run(g.ctx, stretches, func(t *task) error {
+		found := t.found
+		for i, o := range t.outcomes {
+			j := t.stretches[i].probe.job
+			switch {
+			case o.refusal != nil && only != nil:
+				return o.refusal
+			case o.refusal != nil:
+				*j.refusal = o.refusal
+			}
+			j.count, j.verified = j.count+o.matches-o.kept, true
+			for _, f := range found[:o.kept] {
+				j.addLocated(f.kind, f.Hit)
+			}
+			found = found[o.kept:]
+		}
+		if only == nil {
+			return nil
+		}
+		v.counting = only.forgotten
+		for text, n := range t.strings.counts {
+			only.of.strings.add([]byte(text), *n)
+		}
+		return only.of.checkStrings()
+	})
+}

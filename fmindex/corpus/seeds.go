@@ -1,0 +1,238 @@
+package corpus
+
+import (
+	"cmp"
+	"errors"
+	"iter"
+	"slices"
+
+	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/fmindex/corpus/internal/search"
+)
+
+// A seed is a string near which a probe's matches may start.
+type seed struct {
+	probe             *probe
+	cursor            fmindex.Cursor
+	nearest, farthest int // how far before it
+}
+
+// seedsAtOnce is how many hits of several jobs' seeds are enough for one batch.
+const seedsAtOnce = 1 << 15
+
+func hitsOfSeeds(seeds []seed) (n int) {
+	for _, s := range seeds {
+		n += s.cursor.Count()
+	}
+	return n
+}
+
+// appendTexts appends the plain strings of a tree, depth first.
+func appendTexts(texts [][]byte, tree *search.Seeds) [][]byte {
+	if tree.Text != nil {
+		return append(texts, tree.Text)
+	}
+	for _, children := range [...][]search.Seeds{tree.Each, tree.Some} {
+		for i := range children {
+			texts = appendTexts(texts, &children[i])
+		}
+	}
+	return texts
+}
+
+// chooseSeeds returns the cheapest seeds of which every match of a job holds one,
+// and the cost of verifying them. If none cost less than the ceiling, it returns
+// search.Unbounded.
+func (g *gatherer) chooseSeeds(j *job, ceiling int) ([]seed, int, error) {
+	c := seedChooser{gatherer: g, allowance: min(ceiling/walkShare+smallWalk, j.of.plan.workLimit)}
+	total := 0
+	for i := range j.probes {
+		c.probe = &j.probes[i]
+		total = min(total+c.choose(&c.probe.seeds, ceiling-total), search.Unbounded)
+	}
+	if total >= ceiling || hitsOfSeeds(c.chosen) > j.of.plan.mostKept {
+		return nil, search.Unbounded, c.err
+	}
+	return c.chosen, total, c.err
+}
+
+// A walk for rarer seeds may cost this fraction of what it hopes to save.
+const walkShare = 8
+
+type seedChooser struct {
+	*gatherer
+	probe     *probe
+	chosen    []seed
+	allowance int // of steps for all walks
+	err       error
+}
+
+// choose appends to c.chosen the cheapest seeds of a tree, and returns their cost. If
+// that is not below the ceiling, they may be incomplete.
+func (c *seedChooser) choose(tree *search.Seeds, ceiling int) int {
+	switch {
+	case tree.Text != nil:
+		cursor := c.counted[0]
+		c.counted = c.counted[1:]
+		return c.add(tree, cursor)
+	case tree.Walked != nil:
+		return c.walkFor(tree, ceiling)
+	case len(tree.Some) > 0:
+		total := 0
+		for i := range tree.Some {
+			total = min(total+c.choose(&tree.Some[i], ceiling-total), search.Unbounded)
+		}
+		return total
+	}
+	first, best := len(c.chosen), search.Unbounded
+	for i := range tree.Each {
+		rivals := len(c.chosen)
+		cost := c.choose(&tree.Each[i], min(ceiling, best))
+		if cost < best {
+			c.chosen, best = slices.Delete(c.chosen, first, rivals), cost
+		} else {
+			c.chosen = c.chosen[:rivals]
+		}
+	}
+	return best
+}
+
+func (c *seedChooser) walkFor(leaf *search.Seeds, ceiling int) int {
+	if ceiling <= 0 || c.allowance <= 0 || c.err != nil {
+		return search.Unbounded
+	}
+	work := search.NewWork(c.ctx, min(ceiling/walkShare+smallWalk, c.allowance))
+	c.walker.Work, c.walker.Spell = work, false
+	matches, err := leaf.Walked.Walk(c.walker)
+	c.allowance -= work.Taken()
+	if err != nil {
+		if !errors.Is(err, ErrWorkLimit) {
+			c.err = err
+		}
+		return search.Unbounded
+	}
+	total := 0
+	for _, m := range matches {
+		total = min(total+c.add(leaf, m.Cursor), search.Unbounded)
+	}
+	return total
+}
+
+func (c *seedChooser) add(leaf *search.Seeds, cursor fmindex.Cursor) int {
+	hits := cursor.Count()
+	if hits > 0 {
+		c.chosen = append(c.chosen, seed{c.probe, cursor, leaf.Nearest, leaf.Farthest})
+	}
+	window := c.probe.before + guessed(leaf.Farthest) - leaf.Nearest + guessed(c.probe.after)
+	each := c.costs.locate + c.costs.verify(max(window, 0))
+	return min(hits, search.Unbounded/each) * each
+}
+
+// guessed returns a reach, or for an unbounded one about the length of a line.
+func guessed(reach int) int {
+	if reach >= search.Unbounded {
+		return 96
+	}
+	return reach
+}
+
+// postpone leaves a job's seeds to be verified with those of others.
+func (g *gatherer) postpone(j *job, seeds []seed) {
+	g.seeded, g.seeds = append(g.seeded, j), append(g.seeds, seeds...)
+	g.hits += hitsOfSeeds(seeds)
+}
+
+// verifySeeds locates the waiting seeds, and verifies the text around them.
+func (g *gatherer) verifySeeds() error {
+	if len(g.seeded) == 0 {
+		return nil
+	}
+	seeds := g.seeds
+	cursors, hits := make([]fmindex.Cursor, len(seeds)), make([]Hit, g.hits)
+	for i, s := range seeds {
+		cursors[i] = s.cursor
+	}
+	err := locateRows(g.ctx, g.shard.Index, g.ix.threads(), cursors, 0, len(hits), func(at int, located []Hit) error {
+		copy(hits[at:], located)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	stretches := make([]stretch, 0, len(hits)+1)
+	for _, j := range g.seeded {
+		for i := range j.probes {
+			p, first := &j.probes[i], len(stretches)
+			for ; len(seeds) > 0 && seeds[0].probe == p; seeds = seeds[1:] {
+				n := seeds[0].cursor.Count()
+				stretches, hits = seeds[0].appendStretches(stretches, hits[:n]), hits[n:]
+			}
+			// A match across the cut may have its seed beyond it.
+			if g.shard.Tail > 0 && !g.ix.set.Removed(g.shard.FirstDoc+g.shard.Pieces-1) {
+				stretches = append(stretches, p.beforeCut(g.shard))
+			}
+			stretches = stretches[:first+len(merge(stretches[first:], g.costs.slack()))]
+		}
+	}
+	var only *job
+	if len(g.seeded) == 1 {
+		only = g.seeded[0]
+	}
+	g.seeded, g.seeds, g.hits = g.seeded[:0], g.seeds[:0], 0
+	err = g.verify(withoutErrors(stretches), only)
+	if only != nil {
+		return only.refuseFor(err)
+	}
+	return err
+}
+
+func (s *seed) appendStretches(dst []stretch, hits []Hit) []stretch {
+	for _, hit := range hits {
+		to := hit.Offset - s.nearest + 1
+		st := s.probe.stretch(hit.Doc, max(hit.Offset-s.farthest, 0), to)
+		if s.farthest >= search.Unbounded {
+			st.from = to - 1
+		}
+		if to > 0 {
+			dst = append(dst, st)
+		}
+	}
+	return dst
+}
+
+// merge sorts one probe's stretches and makes them disjoint, so that a match that
+// holds several seeds is found once. It also joins those with a small gap.
+func merge(stretches []stretch, gap int) []stretch {
+	slices.SortFunc(stretches, func(a, b stretch) int { return cmp.Or(a.piece-b.piece, a.from-b.from) })
+	// A match that reaches back past one stretch needs that stretch's first byte
+	// too. So if any reaches back, all do, each as far as the one before.
+	reaching := slices.ContainsFunc(stretches, func(s stretch) bool { return s.floor < s.from })
+	merged := stretches[:0]
+	for _, s := range stretches {
+		if reaching {
+			s.floor = 0
+		}
+		if len(merged) == 0 || merged[len(merged)-1].piece != s.piece {
+			merged = append(merged, s)
+			continue
+		}
+		last := &merged[len(merged)-1]
+		if s.from <= last.to+gap {
+			last.to = max(last.to, s.to)
+			continue
+		}
+		s.floor = max(s.floor, last.to)
+		merged = append(merged, s)
+	}
+	return merged
+}
+
+func withoutErrors(stretches []stretch) iter.Seq2[stretch, error] {
+	return func(yield func(stretch, error) bool) {
+		for _, s := range stretches {
+			if !yield(s, nil) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,155 @@
+package corpus
+
+import (
+	"context"
+	"iter"
+
+	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/fmindex/corpus/internal/search"
+	"github.com/ossa/ossa/internal/shards"
+)
+
+// A verifier finds the matches in stretches of a shard's text, on several threads.
+type verifier struct {
+	set         *shards.Set
+	shard       *shards.Shard
+	threads     int
+	largestTask int
+
+	// counting is set once only the number of matches is wanted. A task takes it as
+	// it is when the task starts.
+	counting bool
+}
+
+// A task is the stretches that one thread verifies at a time, and what it finds.
+type task struct {
+	stretches []stretch
+	size      int // of their text
+	counting  bool
+
+	found    []finding // in the order of the stretches, and in each by position and strand
+	outcomes []outcome // one for each stretch
+	strings  tally
+
+	excerpts []fmindex.Excerpt
+	buffer   []byte
+	places   []search.Place
+	done     chan error // nil unless it is running
+}
+
+// A finding is a match, placed by piece and offset.
+type finding struct {
+	Hit
+	kind
+}
+
+type outcome struct {
+	matches int
+	kept    int // how many of them are in task.found
+	steps   int
+	refusal error
+}
+
+// taskSize is the text of a full task, which fits in a second-level cache. The first
+// tasks are smaller, so that results come soon and a little work is shared too.
+const firstTaskSize, taskSize = 16 << 10, 256 << 10
+
+// run verifies the stretches, and passes the tasks to consume in order, on the calling
+// goroutine. Its memory does not depend on how many there are.
+func (v *verifier) run(ctx context.Context, stretches iter.Seq2[stretch, error], consume func(*task) error) error {
+	ctx, cancel := context.WithCancel(ctx)
+	q := taskQueue{verifier: v, ctx: ctx, consume: consume, tasks: make([]task, v.threads), size: min(firstTaskSize, v.largestTask)}
+	defer q.abandon(cancel)
+	for s, err := range stretches {
+		for err == nil && s.from < s.to {
+			part := s
+			part.to = min(s.to, s.from+q.size)
+			s.floor, s.from = part.to, part.to
+			err = q.add(part)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return q.finish()
+}
+
+// A taskQueue is a ring of tasks, one of which is being filled.
+type taskQueue struct {
+	*verifier
+	ctx     context.Context
+	consume func(*task) error
+	tasks   []task
+	filling int
+	size    int // at which a task is full
+}
+
+func (q *taskQueue) add(s stretch) error {
+	const perStretch = 32 // bytes that take as long as starting on one
+	t := &q.tasks[q.filling]
+	t.stretches, t.size = append(t.stretches, s), t.size+s.to-s.from+s.probe.before+guessed(s.probe.after)+perStretch
+	if t.size < q.size {
+		return nil
+	}
+	q.size = min(q.size+q.size/q.threads, q.largestTask)
+	if q.threads == 1 {
+		return q.hand(t, q.prepare(t)())
+	}
+	done, work := make(chan error, 1), q.prepare(t)
+	go func() { done <- work() }()
+	t.done, q.filling = done, (q.filling+1)%len(q.tasks)
+	return q.await(&q.tasks[q.filling])
+}
+
+// prepare returns the work of a task. It reads here what consume may change.
+func (q *taskQueue) prepare(t *task) func() error {
+	t.counting, t.outcomes = q.counting, t.outcomes[:0]
+	for _, s := range t.stretches {
+		t.outcomes = append(t.outcomes, outcome{steps: s.probe.steps})
+	}
+	return func() error { return q.carryOut(q.ctx, t) }
+}
+
+// await waits for a task, if it is running, and has it consumed.
+func (q *taskQueue) await(t *task) error {
+	if t.done == nil {
+		return nil
+	}
+	err := <-t.done
+	t.done = nil
+	return q.hand(t, err)
+}
+
+func (q *taskQueue) hand(t *task, err error) error {
+	if err != nil {
+		return err
+	}
+	for i, s := range t.stretches {
+		s.probe.steps += t.outcomes[i].steps
+	}
+	err = q.consume(t)
+	t.stretches, t.size = t.stretches[:0], 0
+	return err
+}
+
+// finish carries out the last task on this goroutine, and consumes all that are left.
+func (q *taskQueue) finish() error {
+	last := &q.tasks[q.filling]
+	lastErr := q.prepare(last)()
+	for i := 1; i < len(q.tasks); i++ {
+		if err := q.await(&q.tasks[(q.filling+i)%len(q.tasks)]); err != nil {
+			return err
+		}
+	}
+	return q.hand(last, lastErr)
+}
+
+// abandon stops the running tasks, since the caller may close the index next.
+func (q *taskQueue) abandon(cancel context.CancelFunc) {
+	cancel()
+	for i := range q.tasks {
+		if q.tasks[i].done != nil {
+			<-q.tasks[i].done
+		}
+	}
+}

@@ -1,0 +1,194 @@
+package corpus
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/fmindex/corpus/internal/search"
+)
+
+// carryOut reads all of a task's stretches in one batch, with margins that are enough
+// for most, and verifies each.
+func (v *verifier) carryOut(ctx context.Context, t *task) error {
+	t.found, t.excerpts, t.strings = t.found[:0], t.excerpts[:0], tally{}
+	size := 0
+	for _, s := range t.stretches {
+		from, to := s.bounds(0)
+		size += to - max(from, 0)
+	}
+	t.buffer = slices.Grow(t.buffer[:0], size)[:size]
+	free := t.buffer
+	for _, s := range t.stretches {
+		from, to := s.bounds(0)
+		from = max(from, 0)
+		t.excerpts, free = append(t.excerpts, fmindex.Excerpt{Doc: s.piece, Offset: from, Text: free[:to-from]}), free[to-from:]
+	}
+	if err := cmp.Or(ctx.Err(), v.shard.Index.ExtractAll(t.excerpts)); err != nil {
+		return err
+	}
+	var work *search.Work
+	for i, s := range t.stretches {
+		o := &t.outcomes[i]
+		if i > 0 && s.probe == t.stretches[i-1].probe {
+			o.refusal = t.outcomes[i-1].refusal
+		} else {
+			work = s.probe.newWork(ctx, o.steps)
+		}
+		taken, first, err := work.Taken(), len(t.found), o.refusal
+		if err == nil {
+			err = v.verifyStretch(t, s, v.viewOf(s, t.excerpts[i]), o, work)
+		}
+		if err != nil && !errors.Is(err, ErrWorkLimit) {
+			return err
+		}
+		o.steps, o.kept, o.refusal = work.Taken()-taken, len(t.found)-first, err
+	}
+	return nil
+}
+
+// newWork returns what is left of the limit after some steps. Only a regular
+// expression has one here: the planner knows what other patterns cost for each byte.
+func (p *probe) newWork(ctx context.Context, steps int) *search.Work {
+	if len(p.targets) == 0 || p.targets[0].regex == nil {
+		return search.NewWork(ctx, math.MaxInt)
+	}
+	return search.ResumeWork(ctx, p.plan.workLimit, steps)
+}
+
+// bounds returns the text to read for a stretch, with a further margin on each side
+// where the probe's is a guess.
+func (s *stretch) bounds(further int) (from, to int) {
+	p := s.probe
+	from, to = s.from-p.before, s.to-1+p.after
+	if p.reacher != nil {
+		from = max(s.floor, s.from-guessed(p.after)-further) - p.before
+		to = s.to + guessed(p.after) + (s.to-s.from)/64 + further
+	}
+	return from, to
+}
+
+func (v *verifier) viewOf(s stretch, e fmindex.Excerpt) view {
+	_, to := s.bounds(0)
+	cutBefore, cutAfter := s.piece == 0 && v.shard.Head > 0, s.piece == v.shard.Pieces-1 && v.shard.Tail > 0
+	return view{e.Text, e.Offset, e.Offset == 0 && !cutBefore, e.Offset+len(e.Text) < to && !cutAfter}
+}
+
+// reread returns a view of a stretch from its whole document, across any cuts.
+func (v *verifier) reread(s stretch, further int) (view, error) {
+	pieceStart := v.shard.Global(Hit{Doc: s.piece})
+	document := v.set.Document(pieceStart.Doc)
+	from, to := s.bounds(further)
+	from = max(from, -pieceStart.Offset)
+	text, err := readText(nil, document, pieceStart.Offset+from, to-from)
+	return view{text, from, from == -pieceStart.Offset, len(text) < to-from}, err
+}
+
+// readText appends to dst up to n bytes of a document from offset on.
+func readText(dst []byte, document *io.SectionReader, offset, n int) ([]byte, error) {
+	n = max(min(n, int(document.Size())-offset), 0)
+	all := slices.Grow(dst, n)[:len(dst)+n]
+	if read, err := document.ReadAt(all[len(dst):], int64(offset)); read < n {
+		return dst, cmp.Or(err, io.ErrUnexpectedEOF)
+	}
+	return all, nil
+}
+
+// verifyStretch adds a stretch's matches to the task. It reads more text for as long as
+// the view is too short to judge them.
+func (v *verifier) verifyStretch(t *task, s stretch, seen view, o *outcome, work *search.Work) error {
+	for further := 0; ; {
+		if seen.atEnd {
+			s.to = min(s.to, seen.offset+len(seen.text))
+		}
+		from, ok, err := s.start(&seen, work)
+		if err != nil || from >= s.to && ok {
+			return err
+		}
+		if ok && s.from-from > taskSize || !ok && further > taskSize && s.floor < s.from {
+			return v.verifyInParts(t, s, from, o, work)
+		}
+		var text []byte
+		if ok {
+			text, ok, err = s.probe.needed(&seen, from, s.to, work)
+		}
+		switch {
+		case err != nil:
+			return err
+		case ok:
+			seen.text = text
+			return t.match(s.probe, s.piece, &seen, from, s.to, o, work)
+		case further >= longestReach:
+			return errReach
+		}
+		further = min(max(4*further, 1<<10), longestReach)
+		seen, err = v.reread(s, further)
+		if err = cmp.Or(err, work.Err()); err != nil {
+			return err
+		}
+	}
+}
+
+// verifyInParts takes a stretch whose matches may start very far back.
+func (v *verifier) verifyInParts(t *task, s stretch, from int, o *outcome, work *search.Work) error {
+	for ; from < s.to; from += taskSize {
+		part := s.probe.stretch(s.piece, from, min(from+taskSize, s.to))
+		seen, err := v.reread(part, 0)
+		if err = cmp.Or(err, work.Err()); err != nil {
+			return err
+		}
+		if err := v.verifyStretch(t, part, seen, o, work); err != nil {
+			return err
+		}
+		if len(t.found) > s.probe.plan.mostKept {
+			return errReach
+		}
+	}
+	return nil
+}
+
+// match adds the matches that start in from..to of a piece.
+func (t *task) match(p *probe, piece int, v *view, from, to int, o *outcome, work *search.Work) (err error) {
+	first := len(t.found)
+	from, to = from-v.offset, to-v.offset
+	counted := t.counting || p.plan.purpose == forCount || p.plan.purpose == forStrings
+	for i, matcher := range p.matchers {
+		if counter, ok := matcher.(search.Counter); ok && counted && p.plan.purpose != forStrings {
+			n, err := counter.CountIn(v.text, from, to, work)
+			if err != nil {
+				return err
+			}
+			o.matches += n
+			continue
+		}
+		t.places, err = matcher.Scan(t.places[:0], v.text, from, to, work)
+		if err != nil {
+			return err
+		}
+		o.matches += len(t.places)
+		if !counted {
+			t.found = slices.Grow(t.found, len(t.places))
+		}
+		for _, place := range t.places {
+			switch {
+			case p.plan.purpose == forStrings:
+				t.strings.add(v.text[place.Start:][:place.Length], 1)
+				if err := t.strings.check(p.plan); err != nil {
+					return err
+				}
+			case !counted:
+				t.found = append(t.found, finding{Hit{Doc: piece, Offset: v.offset + place.Start}, kind{place.Length, place.Distance, p.targets[i].reverse}})
+			}
+		}
+	}
+	if len(p.matchers) > 1 {
+		slices.SortStableFunc(t.found[first:], func(a, b finding) int {
+			return cmp.Or(a.Offset-b.Offset, strand(a.reverse)-strand(b.reverse))
+		})
+	}
+	return nil
+}
