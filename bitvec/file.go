@@ -50,22 +50,24 @@ func checksum(previous uint32, data []byte) uint32 {
 	return crc32.Update(previous, crc32.MakeTable(crc32.Castagnoli), data)
 }
 
-// write saves a vector whose body is the given pieces, end to end.
+// write saves a vector whose body is the given slices, end to end.
 func write(w io.Writer, kind kind, length int, body ...[]uint64) (written int64, err error) {
 	h := header{Magic: [8]byte([]byte(magic)), Version: version, Kind: kind, Length: uint64(length)}
-	pieces, sum := make([][]byte, 1, len(body)+2), uint32(0)
+	parts, sum := make([][]byte, 1, len(body)+2), uint32(0)
 	for _, words := range body {
 		h.Words += uint64(len(words))
-		pieces, sum = append(pieces, mem.Bytes(words)), checksum(sum, mem.Bytes(words))
+		parts = append(parts, mem.Bytes(words))
+		sum = checksum(sum, mem.Bytes(words))
 	}
 	head, err := binary.Append(nil, binary.LittleEndian, h)
 	if err != nil {
 		return 0, fmt.Errorf("bitvec: %w", err)
 	}
-	pieces[0] = binary.LittleEndian.AppendUint32(head, checksum(0, head))
-	for _, piece := range append(pieces, binary.LittleEndian.AppendUint32(nil, sum)) {
-		n, err := bytes.NewReader(piece).WriteTo(w) // reports a short write
-		if written += n; err != nil {
+	parts[0] = binary.LittleEndian.AppendUint32(head, checksum(0, head))
+	for _, part := range append(parts, binary.LittleEndian.AppendUint32(nil, sum)) {
+		n, err := bytes.NewReader(part).WriteTo(w) // reports a short write
+		written += n
+		if err != nil {
 			return written, fmt.Errorf("bitvec: saving: %w", err)
 		}
 	}
@@ -107,7 +109,8 @@ func Read(r io.Reader) (Vector, error) {
 func readHeader(r io.Reader) (h header, err error) {
 	var head [headerBytes]byte
 	n, err := io.ReadFull(r, head[:])
-	if n = min(n, len(magic)); string(head[:n]) != magic[:n] {
+	n = min(n, len(magic))
+	if string(head[:n]) != magic[:n] {
 		return h, fmt.Errorf("%w: it starts with %q, expected %q", ErrNotVector, head[:n], magic)
 	}
 	if err == nil {

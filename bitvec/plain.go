@@ -27,6 +27,8 @@ type line [8]uint64
 
 const (
 	lineBits     = 496
+	halfWords    = 4
+	halfBits     = 64 * halfWords
 	counterShift = lineBits % 64
 	spanLines    = 128 // as many as a 16-bit counter can cover
 
@@ -45,7 +47,7 @@ func NewPlain(words []uint64, length int) *Plain {
 		}
 		l, counter := p.line(n), 0
 		for j := range l {
-			if j == len(l)/2 {
+			if j == halfWords {
 				counter = p.ones - p.spans[n/spanLines]
 			}
 			l[j] = src.read(n*lineBits+j*64, min(64, lineBits-j*64))
@@ -66,7 +68,7 @@ func (p *Plain) Len() int { return p.length }
 func (p *Plain) Access(i int) bool {
 	checkAccess(i, p.length)
 	n, offset := uint(i)/lineBits, uint(i)%lineBits
-	return p.line(int(n))[offset>>6]>>(offset&63)&1 != 0
+	return p.line(int(n))[offset/64]>>(offset%64)&1 != 0
 }
 
 // AccessRank returns Access(i) and Rank1(i).
@@ -79,14 +81,24 @@ func (p *Plain) Rank1(i int) int {
 	checkRank(i, p.length)
 	n, offset := uint(i)/lineBits, uint(i)%lineBits
 	l := p.line(int(n))
-	half := offset >> 8 & 1
-	// Field j of sums, 16 bits wide, counts the first j words of the half.
-	sums := uint64(bits.OnesCount64(l[half*4]))*0x0001_0001_0001_0000 +
-		uint64(bits.OnesCount64(l[half*4+1]))*0x0001_0001_0000_0000 +
-		uint64(bits.OnesCount64(l[half*4+2]))<<48
-	inHalf := int(uint16(sums>>(offset>>6&3*16))) + bits.OnesCount64(l[offset>>6]&(1<<(offset&63)-1))
-	backToStart := (int(sums>>48) + bits.OnesCount64(l[3])) & (int(half) - 1)
-	return p.spans[n/spanLines] + int(l[7]>>counterShift) - backToStart + inHalf
+	half, word := offset/halfBits, offset/64
+	// The offset is as good as random, so this has no loop and no branch. Each product
+	// adds a word's count to the 16-bit fields after its own, so that field j of sums
+	// counts the first j words of the half.
+	sums := uint64(bits.OnesCount64(l[half*halfWords]))*0x0001_0001_0001_0000 +
+		uint64(bits.OnesCount64(l[half*halfWords+1]))*0x0001_0001_0000_0000 +
+		uint64(bits.OnesCount64(l[half*halfWords+2]))*0x0001_0000_0000_0000
+	inWords := int(uint16(sums >> (word % halfWords * 16)))
+	inWord := bits.OnesCount64(l[word] & (1<<(offset%64) - 1))
+	// In the first half, go back from the middle by that half's ones.
+	allIfFirst := int(half) - 1
+	backToStart := (int(sums>>(3*16)) + bits.OnesCount64(l[3])) & allIfFirst
+	return p.onesToMiddle(n) - backToStart + inWords + inWord
+}
+
+// onesToMiddle returns the number of ones before the middle of line n.
+func (p *Plain) onesToMiddle(n uint) int {
+	return p.spans[n/spanLines] + int(p.words[8*n+7]>>counterShift)
 }
 
 // Rank0 returns the number of zeros before position i.
@@ -98,20 +110,21 @@ func (p *Plain) Select1(k int) (int, bool) { return p.selectBit(1, k) }
 // Select0 returns the position of the zero that has k zeros before it.
 func (p *Plain) Select0(k int) (int, bool) { return p.selectBit(0, k) }
 
+// selectBit searches lines lo..hi, starting from the line of the samples' guess.
 func (p *Plain) selectBit(bit, k int) (int, bool) {
 	if uint(k) >= uint(countOf(bit, p.length, p.ones)) {
 		return 0, false
 	}
 	first, guess, last := p.samples[bit].bracket(k)
 	lo, n, hi := first/lineBits, guess/lineBits, min(last, p.length)/lineBits
-	flip := uint64(bit) - 1
+	flip := flipFor(bit)
 	for probes := 0; ; probes++ {
 		l := p.line(n)
 		// rest counts from the start of the half that the answer can be in.
-		j, rest := 4, k-countOf(bit, n*lineBits+256, p.spans[n/spanLines]+int(l[7]>>counterShift))
+		j, rest := halfWords, k-countOf(bit, n*lineBits+halfBits, p.onesToMiddle(uint(n)))
 		if rest < 0 {
 			j = 0
-			for _, word := range l[:4] {
+			for _, word := range l[:halfWords] {
 				rest += bits.OnesCount64(word ^ flip)
 			}
 		}
@@ -122,9 +135,11 @@ func (p *Plain) selectBit(bit, k int) (int, bool) {
 		} else {
 			lo = n + 1
 		}
-		// A wrong guess is most often wrong by one line.
-		if n = min(max(n, lo), hi); probes >= 2 {
-			n = (lo + hi) >> 1
+		// A wrong guess is most often wrong by one line, so try neighbours before bisecting.
+		const neighbours = 2
+		n = min(max(n, lo), hi)
+		if probes >= neighbours {
+			n = (lo + hi) / 2
 		}
 	}
 }

@@ -135,7 +135,8 @@ func (r *Roaring) WriteTo(w io.Writer) (int64, error) {
 		var portable []byte
 		if chunk != nil {
 			var err error
-			if portable, err = chunk.ToBytes(); err != nil {
+			portable, err = chunk.ToBytes()
+			if err != nil {
 				return 0, fmt.Errorf("bitvec: %w", err)
 			}
 		}

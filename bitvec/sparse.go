@@ -72,7 +72,8 @@ func (s *Sparse) Select0(k int) (int, bool) {
 func (s *Sparse) CopyBits(dst []uint64, from, n int) {
 	prepareCopy(dst, from, n, s.Len())
 	for _, i := range s.set.From(s.Rank1(from)) {
-		if i -= from; i >= n {
+		i -= from
+		if i >= n {
 			break
 		}
 		dst[i/64] |= 1 << (i % 64)

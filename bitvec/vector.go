@@ -119,7 +119,7 @@ func countOf(bit, length, ones int) int {
 // lastAtMost returns the last i in lo..hi with count(i) <= k, given count(lo) <= k.
 func lastAtMost(lo, hi, k int, count func(i int) int) int {
 	for lo < hi {
-		if middle := (lo + hi + 1) >> 1; count(middle) <= k {
+		if middle := (lo + hi + 1) / 2; count(middle) <= k {
 			lo = middle
 		} else {
 			hi = middle - 1

@@ -29,7 +29,8 @@ func sortWeights(buf, weights []uint64) ([]uint64, error) {
 		if w == 0 {
 			continue
 		}
-		if sum, overflow = bits.Add64(sum, w, 0); overflow != 0 {
+		sum, overflow = bits.Add64(sum, w, 0)
+		if overflow != 0 {
 			return nil, ErrOverflow
 		}
 		buf = append(buf, w)
@@ -52,8 +53,8 @@ type class struct {
 // run through the tree layer by layer, and inner node j (counting inner nodes
 // only) is the parent of nodes 2j+1 and 2j+2. So if the layers down to some
 // depth hold x inner nodes, the layers down to the next depth hold 2x+1 nodes.
-// The only freedom is in the class that this boundary cuts: which of its nodes
-// above the cut are inner nodes, and which are leaves.
+// The only freedom is in the class that this boundary divides: which of its nodes
+// above the boundary are inner nodes, and which are leaves.
 type classes []class
 
 // classify runs Huffman's algorithm on sorted weights, a class at a time, and
@@ -132,8 +133,8 @@ func (cs classes) innerNodes() int {
 func (cs classes) below(x int) span {
 	nodes := 2*x + 1
 	c := &cs[sort.Search(len(cs), func(i int) bool { return int(cs[i].start) >= nodes })-1]
-	cut := nodes - int(c.start)
-	return span{int(c.above) + max(0, cut-int(c.leaves)), int(c.above) + min(cut, int(c.inner))}
+	upper := nodes - int(c.start)
+	return span{int(c.above) + max(0, upper-int(c.leaves)), int(c.above) + min(upper, int(c.inner))}
 }
 
 // above is the inverse of below: it returns the x, if any, for which below(x)

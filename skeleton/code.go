@@ -46,7 +46,7 @@ func (c Code) String() string {
 }
 
 // plus returns the path of the given length that lies steps places to the
-// right of c, after c is padded with zeros or cut to that length.
+// right of c, after c is padded with zeros or shortened to that length.
 func (c Code) plus(length int, steps uint64) Code {
 	var hi, lo uint64
 	if length <= 64 {

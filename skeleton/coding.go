@@ -26,7 +26,8 @@ func (t *Tree) Encode(dst []byte, message []int) ([]byte, error) {
 		for at := 0; at < code.Len(); at += 32 {
 			n := min(32, code.Len()-at)
 			pending = pending<<n | code.Bits(at, n)
-			if held += n; held >= 32 {
+			held += n
+			if held >= 32 {
 				held -= 32
 				out = binary.BigEndian.AppendUint32(out, uint32(pending>>held))
 			}
@@ -49,18 +50,20 @@ type Decoder struct {
 }
 
 // A link leads to an inner node, as the index of its children in links, or to a
-// stop, as ^(index<<5 | height). A stop is mostly a skeleton leaf, with the index
+// stop, as ^(index<<heightBits | height). A stop is mostly a skeleton leaf, with the index
 // of its first symbol. But long paths also stop every windowDepth levels, with a
 // height of refill and the index of an inner node, which spares the descent from
 // counting its bits.
 type link int64
 
 const (
-	refill      = 31      // no leaf is so tall
-	windowDepth = 57 - 30 // leaves a window enough bits for the tallest leaf
+	heightBits  = 5
+	refill      = 1<<heightBits - 1 // no leaf is so tall
+	windowBits  = 64 - 7            // a word, less the most bits of its first byte that are used up
+	windowDepth = windowBits - 30   // leaves a window enough bits for the tallest leaf
 )
 
-func stop(index, height int) link { return ^(link(index)<<5 | link(height)) }
+func stop(index, height int) link { return ^(link(index)<<heightBits | link(height)) }
 
 // NewDecoder returns a Decoder for t's code.
 func NewDecoder(t *Tree) *Decoder {
@@ -99,21 +102,23 @@ func (d *Decoder) Decode(message []int, src []byte) (bits int, err error) {
 			next = links[next+link(w>>63)]
 			bits++
 		}
-		index, height := int(^next>>5), int(^next&31)
+		index, height := int(^next>>heightBits), int(^next&(1<<heightBits-1))
 		if height == refill {
 			next = link(index)
 			continue
 		}
-		if bits += height; bits > 8*len(src) {
+		bits += height
+		if bits > 8*len(src) {
 			return 0, fmt.Errorf("skeleton: decoding symbol %d of %d: %w", i+1, len(message), io.ErrUnexpectedEOF)
 		}
-		message[i] = d.symbols[index+int(w>>32>>(32-height))]
+		offset := w >> 32 >> (32 - height) // the top bits; two shifts, since there may be none
+		message[i] = d.symbols[index+int(offset)]
 		i, next = i+1, d.root
 	}
 	return bits, nil
 }
 
-// window returns the bits of src from the given one on, in its top 57 bits at
+// window returns the bits of src from the given one on, in its top windowBits at
 // least. Past the end of src they are zero.
 func window(src []byte, bit int) uint64 {
 	if i := bit >> 3; i+8 <= len(src) {

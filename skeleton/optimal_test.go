@@ -76,7 +76,7 @@ func tieHeavy(rng *rand.Rand, n int) []uint64 {
 	return weights
 }
 
-// powersOfTwo is the hardest family we know. Every layer's boundary cuts a large
+// powersOfTwo is the hardest family we know. Every layer's boundary divides a large
 // class, with many leaves and many inner nodes to choose between.
 func powersOfTwo(n int) []uint64 {
 	rng := rand.New(rand.NewPCG(1, 2))

@@ -23,7 +23,8 @@ func exhaustive(weights []uint64) (cost uint64, leaves int) {
 			return
 		}
 		if nodes == left {
-			if ones += bits.OnesCount(uint(nodes)); spent < cost || ones < leaves {
+			ones += bits.OnesCount(uint(nodes))
+			if spent < cost || ones < leaves {
 				cost, leaves = spent, ones
 			}
 			return

@@ -54,7 +54,8 @@ func checkKraft(source []int, n int) error {
 		if count > free {
 			return fmt.Errorf("%w: too many codewords of length %d or less", ErrLengths, length)
 		}
-		if free = 2 * (free - count); free > n {
+		free = 2 * (free - count)
+		if free > n {
 			break // more than the remaining codewords could ever fill
 		}
 	}

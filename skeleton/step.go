@@ -18,7 +18,7 @@ type stepper struct {
 	meter   *meter
 	costs   []uint16 // by y - targets.lo; all unreached between steps
 	reached []int32  // the indexes in costs that are not
-	g       []uint16
+	g       []uint16 // for byBlocks
 }
 
 // origin returns st's origin, and its cost with the constant added.
@@ -96,10 +96,12 @@ func (p *stepper) bySkipping(w *sweep, row []state, targets span, maxSteps int) 
 			} else {
 				// Until its lowest 1 bit carries, count only gains bits.
 				w.pruned = true
-				count += count & -count
+				lowestBit := count & -count
+				count += lowestBit
 			}
 		}
-		if total += steps; !p.meter.spend(steps) {
+		total += steps
+		if !p.meter.spend(steps) {
 			return false
 		}
 	}

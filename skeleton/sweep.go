@@ -127,9 +127,10 @@ func (s *search) sortByX(states []state, xs span) (done bool) {
 	if xs.len() == 1 {
 		return true
 	}
-	if 32*len(states) < xs.len() {
+	const stepsToCompare = 32 // for each state
+	if stepsToCompare*len(states) < xs.len() {
 		slices.SortFunc(states, func(a, b state) int { return cmp.Or(cmp.Compare(a.x, b.x), cmp.Compare(a.from, b.from)) })
-		return s.meter.spend(32 * len(states))
+		return s.meter.spend(stepsToCompare * len(states))
 	}
 	if !reserve(&s.meter, &s.starts, xs.len()+1, 4) || !reserve(&s.meter, &s.spare, len(states), stateBytes) {
 		return false

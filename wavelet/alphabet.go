@@ -34,7 +34,8 @@ type class struct {
 
 const absent = -1
 
-// tableSize returns how many of an alphabet's IDs or values get a direct table.
+// tableSize returns how many of an alphabet's IDs or values get a direct table:
+// all of a byte alphabet, and of a large one so few as to add under a bit a symbol.
 func tableSize(symbols int) int { return max(256, symbols/128) }
 
 // newAlphabet takes the class of each ordinal.

@@ -9,9 +9,13 @@ import (
 
 // A batch advances many queries a node at a time. It prefetches for some while it
 // computes for others, so that their cache misses overlap.
+//
+// Each round takes a list of the lanes that are still active, and leaves a shorter
+// one in its place. Which lanes finish is hard to predict, so each is always stored,
+// and counted only if it goes on.
 
 const (
-	// lanes is the number of queries under way at once.
+	// lanes is the number of queries under way at once. A lane's number fits a byte.
 	lanes = 256
 	// burst is how many of them are loading. A processor drops much of a longer burst.
 	burst = 12
@@ -59,7 +63,7 @@ func (t *Tree[S]) RankAll(dst []int, symbols []S, positions []int) {
 			pos, id := positions[j], t.alphabet.id(symbols[j])
 			g.checkBoundary(pos)
 			if id == absent || g.root.next == end {
-				dst[j] = pos * oneIf(id != absent)
+				dst[j] = pos * oneIf(id != absent) // the symbol is everywhere or nowhere
 				continue
 			}
 			l, offset := g.leafOf(id)
@@ -115,7 +119,8 @@ func (g *graph) accessAll(ids []int32, positions []int) {
 	active := descents[:0]
 	for lane, pos := range positions {
 		g.checkIndex(pos)
-		if ids[lane] = g.root.id; g.root.next != end {
+		ids[lane] = g.root.id
+		if g.root.next != end {
 			active = append(active, descent{pos, g.root.next, int32(lane)})
 		}
 	}
@@ -160,7 +165,8 @@ func (g *graph) rankAll(queries []query) {
 	}
 }
 
-// rankAllSeries is rankAll with one call to a kernel for each level.
+// rankAllSeries is rankAll with one call to a kernel for each level. The kernel
+// ranks within a run, and this adds what lies before it.
 func (g *graph) rankAllSeries(queries []query) {
 	var order [lanes]uint8
 	var visits [lanes]kernel.Visit
@@ -170,7 +176,8 @@ func (g *graph) rankAllSeries(queries []query) {
 			n, digit := &g.nodes[q.path[depth].node], q.path[depth].digitOf(q.offset)
 			s, v := &n.series, &visits[i]
 			run, at := s.locate(q.pos)
-			v.Run, v.Pos, v.Width, v.Digit = n.start+run*runCells*s.cellBytes, uint32(at), s.width, uint8(digit)
+			v.Run = n.start + run*runCells*s.cellBytes
+			v.Pos, v.Width, v.Digit = uint32(at), s.width, uint8(digit)
 			q.pos = n.edges[digit].base + s.before(digit, run)
 		}
 		kernel.RankCells(g.cells, visits[:len(active)])
@@ -208,7 +215,8 @@ func (g *graph) selectAll(results []int, queries []query) {
 			}
 			s := q.path[len(q.path)-1]
 			n, digit, found := &g.nodes[s.node], s.digitOf(q.offset), true
-			if q.path = q.path[:len(q.path)-1]; n.fused() {
+			q.path = q.path[:len(q.path)-1]
+			if n.isSeries() {
 				seeks[lane] = n.seekUp(digit, q.pos)
 				seeking = append(seeking, lane)
 			} else {
@@ -218,18 +226,26 @@ func (g *graph) selectAll(results []int, queries []query) {
 				climbing = append(climbing, lane)
 			}
 		}
-		for lane := range prefetching(seeking, func(lane uint8) { prefetchEnds(seeks[lane].sampleEnds()) }) {
-			seeks[lane].start()
-		}
-		for len(seeking) > 0 {
-			waiting := 0
-			for lane := range prefetching(seeking, func(lane uint8) { seeks[lane].series.prefetchCell(seeks[lane].guess, true) }) {
-				pos, found := seeks[lane].probe()
-				queries[lane].pos, seeking[waiting] = pos, lane
-				waiting += oneIf(!found)
-			}
-			seeking = seeking[:waiting]
-		}
+		finishSeeks(&seeks, seeking, queries)
 		active = climbing
+	}
+}
+
+// finishSeeks runs the given lanes' seeks, and leaves each one's position in its query.
+func finishSeeks(seeks *[lanes]seek, seeking []uint8, queries []query) {
+	prefetchSamples := func(lane uint8) { prefetchEnds(seeks[lane].sampleEnds()) }
+	for lane := range prefetching(seeking, prefetchSamples) {
+		seeks[lane].start()
+	}
+	prefetchGuess := func(lane uint8) { seeks[lane].series.prefetchCell(seeks[lane].guess, true) }
+	for len(seeking) > 0 {
+		waiting := 0
+		for lane := range prefetching(seeking, prefetchGuess) {
+			pos, found := seeks[lane].probe()
+			queries[lane].pos = pos
+			seeking[waiting] = lane
+			waiting += oneIf(!found)
+		}
+		seeking = seeking[:waiting]
 	}
 }

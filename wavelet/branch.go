@@ -4,7 +4,12 @@ import (
 	"slices"
 
 	"github.com/ossa/ossa/internal/succinct/cell"
+	"github.com/ossa/ossa/internal/succinct/packed"
 )
+
+// A query about a range takes both of its ends down the tree, and follows only the
+// digits that occur between them (Gagie, Navarro and Puglisi, "New Algorithms on
+// Wavelet Trees and Applications to Information Retrieval", 2012).
 
 // A branch is the part of a range that reaches a node, or the end of a path.
 type branch struct {
@@ -29,7 +34,8 @@ func (g *graph) walk(b branch, ranked bool, visit func(branch)) {
 		return
 	}
 	for stack := []branch{b}; len(stack) > 0; {
-		if b, stack = stack[len(stack)-1], stack[:len(stack)-1]; b.next == end {
+		b, stack = stack[len(stack)-1], stack[:len(stack)-1]
+		if b.next == end {
 			visit(b)
 		} else {
 			stack = g.split(stack, b, ranked)
@@ -53,7 +59,7 @@ func (g *graph) split(children []branch, b branch, ranked bool) []branch {
 	switch {
 	case n.array != nil:
 		splitArray(n, b, ranked, add)
-	case n.fused():
+	case n.isSeries():
 		splitSeries(&n.series, b, add)
 	default:
 		before, after := n.vector.Rank1(b.from), n.vector.Rank1(b.to)
@@ -88,25 +94,15 @@ func splitSeries(s *series, b branch, add func(digit, rank, count int)) {
 }
 
 func splitArray(n *node, b branch, ranked bool, add func(digit, rank, count int)) {
+	// Sorting a digit costs about as much as looking at this many counters.
+	const countersPerDigit = 8
 	a, values := n.array, 1<<n.array.Width
-	if b.size() <= shortRange || !ranked && b.size() < values/8 {
-		digits := make([]int, b.size())
-		for i := range digits {
-			digits[i] = a.Access(b.from + i)
-		}
-		slices.Sort(digits)
-		for len(digits) > 0 {
-			count, _ := slices.BinarySearch(digits, digits[0]+1)
-			rank := 0
-			if ranked {
-				rank = a.Rank(digits[0], b.from)
-			}
-			add(digits[0], rank, count)
-			digits = digits[count:]
-		}
+	if b.size() <= shortRange || !ranked && b.size() < values/countersPerDigit {
+		splitArrayBySorting(a, b, ranked, add)
 		return
 	}
 	before, after := make([]int, values), make([]int, values)
+	// Scanning the range itself beats a second rank, unless it is longer than a rank's scan.
 	scan := a.Spacing == 0 || b.size() <= a.Spacing
 	if ranked || !scan {
 		a.Ranks(before, b.from)
@@ -119,5 +115,22 @@ func splitArray(n *node, b branch, ranked bool, add func(digit, rank, count int)
 	}
 	for digit, rank := range before {
 		add(digit, rank, after[digit]-rank)
+	}
+}
+
+func splitArrayBySorting(a *packed.Array, b branch, ranked bool, add func(digit, rank, count int)) {
+	digits := make([]int, b.size())
+	for i := range digits {
+		digits[i] = a.Access(b.from + i)
+	}
+	slices.Sort(digits)
+	for len(digits) > 0 {
+		count, _ := slices.BinarySearch(digits, digits[0]+1)
+		rank := 0
+		if ranked {
+			rank = a.Rank(digits[0], b.from)
+		}
+		add(digits[0], rank, count)
+		digits = digits[count:]
 	}
 }

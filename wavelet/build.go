@@ -57,6 +57,7 @@ type builder[K key] struct {
 	linker *linker
 }
 
+// fill builds all of a plan, with keys of type K, and returns the edge to its root.
 func fill[K key, S Symbol](k *linker, p *plan, seq []S, values *valueSet[S]) (edge, error) {
 	byOrdinal := make([]K, values.count)
 	for place, ordinal := range p.ordinals {
@@ -81,13 +82,15 @@ func (b builder[K]) subtree(c fuse.Child, stop int, keys, spare []K) (edge, erro
 	for _, digit := range digitOf {
 		symbols[digit]++
 	}
-	at := 0
+	stop, at := first, 0 // the ends of the last child's keys, and of its entries
 	return b.linker.inner(n, func(digit, count int) (edge, error) {
-		first, at = first+symbols[digit], at+count
-		return b.subtree(planned.Children[digit], first, spare[at-count:at], keys[at-count:at])
+		stop += symbols[digit]
+		at += count
+		return b.subtree(planned.Children[digit], stop, spare[at-count:at], keys[at-count:at])
 	})
 }
 
+// leaf builds an array, or a matrix's levels, of which one symbol needs none.
 func (b builder[K]) leaf(index int, keys, spare []K) (edge, error) {
 	first, height, width := b.plan.leafKeys[index], b.plan.heights[index], b.plan.levelWidth
 	class := b.plan.leafClasses[index]
@@ -132,7 +135,7 @@ func (b builder[K]) vector(keys []K, digitOf []uint8, first int) (node, error) {
 		var word uint64
 		for i, k := range keys[64*w : min(64*w+64, len(keys))] {
 			bit := digitOf[int(k)-first]
-			word |= uint64(bit) << (i & 63)
+			word |= uint64(bit) << (uint(i) % 64)
 			ones += int(bit)
 		}
 		words[w] = word
@@ -165,10 +168,11 @@ func (b builder[K]) sort(sorted, keys []K, digitOf []uint8, first int) {
 	}
 	start := 0
 	for digit, count := range next {
-		next[digit], start = start, start+count
+		next[digit] = start
+		start += count
 	}
 	for _, k := range keys {
-		at := &next[int(digitOf[int(k)-first])%len(next)]
+		at := &next[int(digitOf[int(k)-first])%len(next)] // the remainder spares a bounds check
 		sorted[*at] = k
 		*at++
 	}

@@ -23,20 +23,21 @@ func (t *Tree[S]) Decode(dst []S, from int) {
 	}
 }
 
-// Values yields the symbols at positions from..to. It decodes ever longer
-// stretches, so that stopping early wastes little.
+// Values yields the symbols at positions from..to. It decodes ever more at a
+// time, so that stopping early wastes little.
 func (t *Tree[S]) Values(from, to int) iter.Seq[S] {
+	const atFirst, growth = 64, 4
 	t.graph.checkRange(from, to)
 	return func(yield func(S) bool) {
-		var stretch []S
-		for at := from; at < to; at += len(stretch) {
-			n := min(max(4*len(stretch), 64), decodeChunk, to-at)
-			if n > len(stretch) {
-				stretch = make([]S, n)
+		var decoded []S
+		for at := from; at < to; at += len(decoded) {
+			n := min(max(growth*len(decoded), atFirst), decodeChunk, to-at)
+			if n > len(decoded) {
+				decoded = make([]S, n)
 			}
-			stretch = stretch[:n]
-			t.Decode(stretch, at)
-			for _, symbol := range stretch {
+			decoded = decoded[:n]
+			t.Decode(decoded, at)
+			for _, symbol := range decoded {
 				if !yield(symbol) {
 					return
 				}
@@ -49,20 +50,22 @@ func (t *Tree[S]) Values(from, to int) iter.Seq[S] {
 const decodeChunk = 1 << 14
 
 // A decoder takes a range down the graph, breadth first. The part of the range
-// that reaches a node is a stretch of that node. Beside each of its digits goes a
-// slot, the place in the output whose ID the digit's edge adds to.
+// that reaches a node is consecutive there, so one rank finds it, and its digits are
+// read in sequence. Beside each digit goes a slot: the place in the output whose ID
+// the digit's edge adds to. A counting sort by digit hands the slots to the children.
 type decoder struct {
 	ids            [decodeChunk]int32
 	digits         [decodeChunk]byte
 	words          [decodeChunk / 64]uint64
 	slots          [2][decodeChunk]uint16
-	current, ahead []stretch
+	current, ahead []part
 }
 
-type stretch struct {
+// A part is what one node holds of the range.
+type part struct {
 	node        int32
 	first, stop uint16 // slots
-	pos         int
+	pos         int    // in the node
 }
 
 var decoders = sync.Pool{New: func() any { return new(decoder) }}
@@ -74,10 +77,10 @@ func (d *decoder) decode(g *graph, from, n int) []int32 {
 		d.ids[i], slots[i] = g.root.id, uint16(i)
 	}
 	d.ahead = d.ahead[:0]
-	d.schedule(stretch{g.root.next, 0, uint16(n), from})
+	d.schedule(part{g.root.next, 0, uint16(n), from})
 	for len(d.ahead) > 0 {
 		d.current, d.ahead = d.ahead, d.current[:0]
-		for s := range prefetching(d.current, func(s stretch) { g.nodes[s.node].prefetchFollow(s.pos) }) {
+		for s := range prefetching(d.current, func(s part) { g.nodes[s.node].prefetchFollow(s.pos) }) {
 			d.visit(g, s, slots[s.first:s.stop], sorted)
 		}
 		slots, sorted = sorted, slots
@@ -85,14 +88,14 @@ func (d *decoder) decode(g *graph, from, n int) []int32 {
 	return d.ids[:n]
 }
 
-func (d *decoder) schedule(s stretch) {
+func (d *decoder) schedule(s part) {
 	if s.node != end {
 		d.ahead = append(d.ahead, s)
 	}
 }
 
-// visit adds a stretch's digits to its IDs, and sorts its slots by digit.
-func (d *decoder) visit(g *graph, s stretch, slots []uint16, sorted *[decodeChunk]uint16) {
+// visit adds a part's digits to its IDs, and sorts its slots by digit.
+func (d *decoder) visit(g *graph, s part, slots []uint16, sorted *[decodeChunk]uint16) {
 	n := &g.nodes[s.node]
 	if n.array != nil {
 		for i, slot := range slots {
@@ -104,9 +107,10 @@ func (d *decoder) visit(g *graph, s stretch, slots []uint16, sorted *[decodeChun
 		e, pos := n.follow(s.pos, false)
 		d.ids[slots[0]] += e.id
 		sorted[s.first] = slots[0]
-		d.schedule(stretch{e.next, s.first, s.stop, pos})
+		d.schedule(part{e.next, s.first, s.stop, pos})
 		return
 	}
+	// The remainders below change nothing, and spare bounds checks.
 	const values = 1 << cell.MaxWidth
 	var next [values]uint16
 	var adds [values]int32
@@ -119,9 +123,10 @@ func (d *decoder) visit(g *graph, s stretch, slots []uint16, sorted *[decodeChun
 	for digit, e := range n.edges {
 		count := next[digit]
 		if count > 0 && e.next != end {
-			d.schedule(stretch{e.next, first, first + count, n.down(digit, s.pos)})
+			d.schedule(part{e.next, first, first + count, n.down(digit, s.pos)})
 		}
-		next[digit], adds[digit], first = first, e.id, first+count
+		next[digit], adds[digit] = first, e.id
+		first += count
 	}
 	for i, digit := range digits {
 		slot, at := slots[i], &next[digit%values]

@@ -6,11 +6,16 @@ import (
 
 // A graph is the nodes of a tree. It answers queries about IDs.
 //
+// An access goes down from the root: each node gives a digit, and the digit's rank
+// is the position in the next node. A rank goes down a path that it knows beforehand,
+// and a select goes up it. Each node costs a cache miss, which predict.go and guide.go
+// overlap within a query, and batch.go across queries.
+//
 // Its top is an ordinary wavelet tree. A leaf of that tree is one symbol, or a
 // perfect subtree of 2^h symbols with consecutive IDs. The Pruned layout keeps
 // such a subtree as one array of offsets from its first ID. The others keep it as
 // a wavelet matrix (Claude, Navarro, Ordóñez 2015): a chain of levels, each as
-// long as the leaf, where every digit leads to a stretch of the next level. The
+// long as the leaf, where every digit leads to a range of the next level. The
 // levels take an offset's digits lowest first, so they are the passes of a radix
 // sort, and after the last one each symbol's entries stand together, in ID order.
 type graph struct {
@@ -44,7 +49,9 @@ type step struct {
 }
 
 func (s step) digitOf(offset int) int {
-	return int(s.digit) | offset>>(s.shift&63)&(1<<(s.bits&63)-1)
+	// One of the two parts is zero. Masking a shift spares it a range check.
+	mask := 1<<(s.bits&63) - 1
+	return int(s.digit) | (offset>>(s.shift&63))&mask
 }
 
 // leafOf returns the leaf that holds an ID, and the ID's offset in it.
@@ -57,10 +64,12 @@ func (g *graph) leafOf(id int) (l *leaf, offset int) {
 	return l, id - int(l.first)
 }
 
+// searchLeaf is a binary search for the last leaf that starts at or before an ID.
 func (g *graph) searchLeaf(id int) (at int) {
 	for n := len(g.leaves); n > 1; n -= n / 2 {
-		// Arithmetic, because a branch here is mispredicted half of the time.
-		at += n / 2 &^ ((id - int(g.leaves[at+n/2].first)) >> 63)
+		half := n / 2
+		tooFar := allIfNegative(id - int(g.leaves[at+half].first))
+		at += half &^ tooFar
 	}
 	return at
 }
@@ -83,7 +92,7 @@ func (l *leaf) entry(offset, k int) (int, bool) {
 	if l.starts != nil {
 		start, stop = l.start(offset), l.start(offset+1)
 	}
-	return start + k, uint(k) < uint(stop-start)
+	return start + k, 0 <= k && k < stop-start
 }
 
 // rankOf turns a position at the end of a symbol's path into its rank.
@@ -94,17 +103,19 @@ func (g *graph) rankOf(id, pos int) int {
 
 func (g *graph) allSeries() bool { return len(g.nodes) > 0 && !g.vectors && !g.arrays }
 
-// access returns the ID at pos and, if wanted, its position at the end of its path.
-func (g *graph) access(pos int, wanted bool) (id, last int) {
+// access returns the ID at pos and, if ranked is set, its position at the end of its path.
+func (g *graph) access(pos int, ranked bool) (id, last int) {
 	switch {
 	case g.guide != nil:
-		return g.accessGuided(pos, wanted)
+		return g.accessGuided(pos, ranked)
 	case g.allSeries():
-		return g.accessFused(pos, wanted)
+		return g.accessSeries(pos, ranked)
 	}
 	e := g.root
-	for id = int(e.id); e.next != end; id += int(e.id) {
-		e, pos = g.nodes[e.next].follow(pos, wanted)
+	id = int(e.id)
+	for e.next != end {
+		e, pos = g.nodes[e.next].follow(pos, ranked)
+		id += int(e.id)
 	}
 	return id, pos
 }
@@ -121,11 +132,12 @@ func (g *graph) rank(id, pos int) int {
 	return pos - start
 }
 
+// find is select: it climbs from a symbol's leaf to the root.
 func (g *graph) find(id, k int) (int, bool) {
 	l, offset := g.leafOf(id)
 	pos, found := l.entry(offset, k)
 	for i := len(l.path) - 1; i >= 0 && found; i-- {
-		if s := l.path[i]; g.nodes[s.node].fused() {
+		if s := l.path[i]; g.nodes[s.node].isSeries() {
 			pos = g.upSeries(l.path[:i+1], offset, pos)
 		} else {
 			pos, found = g.nodes[s.node].up(s.digitOf(offset), pos)

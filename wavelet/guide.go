@@ -35,7 +35,7 @@ type hop struct {
 }
 
 const (
-	guideShift = 9
+	guideShift = 9 // so the rows take a 64th as much as the series
 	guideStep  = 1 << guideShift
 	// guideSlack is how far, in bytes, a place is expected to be out.
 	guideSlack = 24
@@ -53,7 +53,7 @@ func newGuide(g *graph) *guide {
 	arrivals, seriesBytes := make([]hop, len(g.nodes)), 0
 	for i := range g.nodes {
 		n := &g.nodes[i]
-		arrivals[i] = hop{start: int32(n.start), firstRun: int32(len(d.ones)), toSeries: n.fused()}
+		arrivals[i] = hop{start: int32(n.start), firstRun: int32(len(d.ones)), toSeries: n.isSeries()}
 		if n.array != nil {
 			arrivals[i].arrayWidth = uint8(n.array.Width)
 		}
@@ -76,8 +76,10 @@ func newGuide(g *graph) *guide {
 		n := &g.nodes[i]
 		for bit, e := range n.edges {
 			d.forks[i][bit] = hopOf(e)
-			for row := (n.start + guideStep - 1) / guideStep; row*guideStep < n.start+len(n.series.data); row++ {
-				pos := min((row*guideStep-n.start)/bitCellBytes*bitCellDigits, n.length)
+			firstRow := (n.start + guideStep - 1) / guideStep
+			for row := firstRow; row*guideStep < n.start+len(n.series.data); row++ {
+				number := (row*guideStep - n.start) / bitCellBytes
+				pos := min(number*bitCellDigits, n.length)
 				d.rows[row][bit] = d.forks[i][bit].place(n.down(bit, pos))
 			}
 		}
@@ -95,43 +97,52 @@ func (h *hop) place(pos int) int32 {
 
 // beyond estimates the places that a 0 and a 1 at the given place lead to.
 func (d *guide) beyond(place int32) (zero, one int32) {
-	over := int(place>>guideShift) - (len(d.rows) - 2)
-	row, share := len(d.rows)-2+over&(over>>63), int(place&(guideStep-1)) // min, with no branch
+	row, past := lesser(int(place>>guideShift), len(d.rows)-2), int(place&(guideStep-1))
 	lo, hi := &d.rows[row], &d.rows[row+1]
-	return lo[0] + int32(int(hi[0]-lo[0])*share>>guideShift), lo[1] + int32(int(hi[1]-lo[1])*share>>guideShift)
+	return interpolate(lo[0], hi[0], past), interpolate(lo[1], hi[1], past)
 }
+
+// interpolate returns the place that lies past/guideStep of the way from lo to hi.
+func interpolate(lo, hi int32, past int) int32 { return lo + int32(int(hi-lo)*past>>guideShift) }
 
 // accessGuided keeps the children and the grandchildren of its node loading. A
 // third level costs more than it saves, except during the wait for the root.
-func (g *graph) accessGuided(pos int, wanted bool) (id, last int) {
+func (g *graph) accessGuided(pos int, ranked bool) (id, last int) {
 	d := g.guide
 	h := &d.root
 	kernel.Prefetch(&g.cells[uint(pos)/bitCellDigits*bitCellBytes]) // the root is the first series
-	// Four grandchildren, and at first also two children and eight of the third level.
-	var places [4 + 2 + 8]int32
-	places[4], places[5] = d.beyond(h.place(pos))
-	places[0], places[1] = d.beyond(places[4])
-	places[2], places[3] = d.beyond(places[5])
-	kernel.GatherAround(g.cells, places[:6], -guideSlack, guideSlack)
-	for i := range 4 {
-		places[6+2*i], places[7+2*i] = d.beyond(places[i])
+	// Each level's places stand in the order of the bits that lead to them.
+	var near [2 + 4]int32
+	var third [8]int32
+	children, grandchildren := near[:2], near[2:]
+	children[0], children[1] = d.beyond(h.place(pos))
+	grandchildren[0], grandchildren[1] = d.beyond(children[0])
+	grandchildren[2], grandchildren[3] = d.beyond(children[1])
+	kernel.GatherAround(g.cells, near[:], -guideSlack, guideSlack)
+	for i, place := range grandchildren {
+		third[2*i], third[2*i+1] = d.beyond(place)
 	}
-	kernel.Gather(g.cells, places[6:])
+	kernel.Gather(g.cells, third[:])
+
 	for h.toSeries {
 		number, at := uint(pos)/bitCellDigits, uint(pos)%bitCellDigits
 		c := g.cells[uint(h.start)+number*bitCellBytes:][:bitCellBytes]
 		bit := int(c[at/8] >> (at % 8) & 1)
 		ones := int(d.ones[uint(h.firstRun)+number/runCells]) + cell.Rank(c, 1, 1, int(at))
-		if h = &d.forks[h.next][bit]; h.toSeries {
-			left, right := places[2*bit], places[2*bit+1]
-			places[0], places[1] = d.beyond(left)
-			places[2], places[3] = d.beyond(right)
-			kernel.GatherAround(g.cells, places[:4], -guideSlack, guideSlack)
+		h = &d.forks[h.next][bit]
+		if h.toSeries {
+			// Two of the grandchildren are now children, and have been loading.
+			left, right := grandchildren[2*bit], grandchildren[2*bit+1]
+			grandchildren[0], grandchildren[1] = d.beyond(left)
+			grandchildren[2], grandchildren[3] = d.beyond(right)
+			kernel.GatherAround(g.cells, grandchildren, -guideSlack, guideSlack)
 		}
-		id, pos = id+int(h.id), int(h.base)+rankOfBit(bit, pos, ones)
+		id += int(h.id)
+		pos = int(h.base) + cell.RankOfBit(bit, pos, ones)
 	}
+	// The path has reached an array or its end, which reads as an array of no bits.
 	offset := int(bitpack.Get(mem.Words(g.cells[h.start:]), pos, int(h.arrayWidth)))
-	if wanted && h.next != end {
+	if ranked && h.next != end {
 		pos = g.nodes[h.next].array.Rank(offset, pos)
 	}
 	return id + offset, pos

@@ -121,13 +121,14 @@ func (k *linker) leaf(class uint8, weight int, levels []node) (edge, error) {
 
 	counts := make([]int, 1<<height)
 	k.walk(branch{next: entry.next, to: weight}, false, func(b branch) { counts[b.id] = b.size() })
-	start := 0
+	start := 0 // each count gives way to where its symbol's entries start
 	for offset, count := range counts {
 		if count == 0 {
 			return edge{}, errors.New("a symbol of the alphabet never occurs")
 		}
 		k.logCounts += float64(count) * math.Log2(float64(count))
-		counts[offset], start = start, start+count
+		counts[offset] = start
+		start += count
 	}
 	if len(levels) > 0 && levels[0].array == nil {
 		l.starts = new(newSet(weight, counts))

@@ -32,11 +32,11 @@ type edge struct {
 // end follows the last node of every path.
 const end = -1
 
-func (n *node) fused() bool { return n.series.width != 0 }
+func (n *node) isSeries() bool { return n.series.width != 0 }
 
 func (n *node) width() int {
 	switch {
-	case n.fused():
+	case n.isSeries():
 		return int(n.series.width)
 	case n.array != nil:
 		return n.array.Width
@@ -54,28 +54,29 @@ func (n *node) edge(digit int) edge {
 // rank returns how often digit occurs before pos.
 func (n *node) rank(digit, pos int) int {
 	switch {
-	case n.fused():
+	case n.isSeries():
 		return n.series.rank(digit, pos)
 	case n.array != nil:
 		return n.array.Rank(digit, pos)
 	}
-	return rankOfBit(digit, pos, n.vector.Rank1(pos))
+	return cell.RankOfBit(digit, pos, n.vector.Rank1(pos))
 }
 
 // down returns where the digits before pos end in the node that digit leads to.
 func (n *node) down(digit, pos int) int { return n.edge(digit).base + n.rank(digit, pos) }
 
-// follow returns the edge of the digit at pos, and that entry's position beyond
-// it. At the end of a path it need find the position only if that is wanted; where
-// many entries go on, it always does, which is cheaper than a mispredicted branch.
-func (n *node) follow(pos int, wanted bool) (edge, int) {
-	if n.array == nil && (wanted || n.onward) {
+// follow is one step of an access. It returns the edge of the digit at pos, and that
+// entry's position beyond it. At the end of a path it may skip that rank, unless
+// ranked is set. Where many entries go on it never skips, since a rank is cheaper
+// than a mispredicted branch.
+func (n *node) follow(pos int, ranked bool) (edge, int) {
+	if n.array == nil && (ranked || n.onward) {
 		digit, rank := n.accessRank(pos)
 		return n.edges[digit], n.edges[digit].base + rank
 	}
 	digit := n.access(pos)
 	e := n.edge(digit)
-	if e.next == end && !wanted {
+	if e.next == end && !ranked {
 		return e, 0
 	}
 	return e, e.base + n.rank(digit, pos)
@@ -83,7 +84,7 @@ func (n *node) follow(pos int, wanted bool) (edge, int) {
 
 func (n *node) access(pos int) int {
 	switch s := &n.series; {
-	case n.fused():
+	case n.isSeries():
 		run, at := s.locate(pos)
 		return cell.Access(s.cells(run), s.width, at)
 	case n.array != nil:
@@ -94,20 +95,20 @@ func (n *node) access(pos int) int {
 
 // accessRank is for a node that has edges.
 func (n *node) accessRank(pos int) (digit, rank int) {
-	if s := &n.series; n.fused() {
+	if s := &n.series; n.isSeries() {
 		run, at := s.locate(pos)
 		digit, rank = cell.AccessRank(s.cells(run), s.width, at)
 		return digit, s.before(digit, run) + rank
 	}
 	bit, ones := n.vector.AccessRank(pos)
-	return oneIf(bit), rankOfBit(oneIf(bit), pos, ones)
+	return oneIf(bit), cell.RankOfBit(oneIf(bit), pos, ones)
 }
 
 // seekUp prepares to undo follow in a series.
 func (n *node) seekUp(digit, pos int) seek { return n.series.newSeek(digit, pos-n.edges[digit].base) }
 
-// up undoes follow in a bitvector or an array. Only an array may be given a position that
-// it does not lead to.
+// up undoes follow in a bitvector or an array, by a select. Only an array may be given
+// a position that it does not lead to.
 func (n *node) up(digit, pos int) (int, bool) {
 	switch {
 	case n.array != nil:
@@ -121,7 +122,7 @@ func (n *node) up(digit, pos int) (int, bool) {
 // prefetch starts to load the digit at pos.
 func (n *node) prefetch(pos int) {
 	switch {
-	case n.fused():
+	case n.isSeries():
 		n.series.prefetch(pos)
 	case n.array != nil:
 		n.array.Prefetch(pos)
@@ -134,7 +135,7 @@ func (n *node) prefetch(pos int) {
 
 // prefetchFollow starts to load what following the entry at pos is likely to read.
 func (n *node) prefetchFollow(pos int) {
-	if n.fused() {
+	if n.isSeries() {
 		n.series.prefetchCell(n.series.cellOf(pos), n.onward)
 	} else {
 		n.prefetch(pos)
@@ -144,13 +145,13 @@ func (n *node) prefetchFollow(pos int) {
 // decode fills digits from position from of a node that has edges. A bitvector
 // goes through words, which must have a bit for each digit.
 func (n *node) decode(digits []byte, from int, words []uint64) {
-	if n.fused() {
+	if n.isSeries() {
 		n.series.decode(digits, from)
 		return
 	}
 	copyBits(words, n.vector, from, len(digits))
 	for i := range digits {
-		digits[i] = byte(words[i>>6] >> (i & 63) & 1)
+		digits[i] = byte(words[uint(i)/64] >> (uint(i) % 64) & 1)
 	}
 }
 
@@ -177,27 +178,17 @@ func copyBits(words []uint64, v bitvec.Vector, from, n int) {
 	}
 	clear(words[:bitpack.Words(n, 1)])
 	for i := range n {
-		words[i>>6] |= uint64(oneIf(v.Access(from+i))) << (i & 63)
+		words[i/64] |= uint64(oneIf(v.Access(from+i))) << (i % 64)
 	}
 }
 
 // sizeBytes leaves out the node itself, and its cells, which all nodes keep together.
 func (n *node) sizeBytes() int {
 	switch {
-	case n.fused():
+	case n.isSeries():
 		return sizeOf(n.edges) + sizeOf(n.series.counts) + sizeOf(n.series.samples)
 	case n.array != nil:
 		return sizeOfType[packed.Array]()
 	}
 	return sizeOf(n.edges) + n.vector.SizeBytes()
 }
-
-func oneIf(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
-}
-
-// rankOfBit returns ones if digit is 1, and else the zeros among pos bits.
-func rankOfBit(digit, pos, ones int) int { return ones + (pos-2*ones)&(digit-1) }

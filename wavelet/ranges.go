@@ -50,7 +50,8 @@ func (t *Tree[S]) TopK(from, to, k int) []Frequency[S] {
 		if len(queue) == 0 {
 			break
 		}
-		if best := heap.Pop(&queue).(candidate[S]); best.next == end {
+		best := heap.Pop(&queue).(candidate[S])
+		if best.next == end {
 			top, found = append(top, Frequency[S]{best.symbol, best.size()}), found[:0]
 		} else {
 			found = t.graph.split(found[:0], best.branch, false)

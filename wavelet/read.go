@@ -134,7 +134,7 @@ func get[T header | uint8 | uint32 | uint64](in *reader) (value T, err error) {
 // because n may be a lie.
 func (in *reader) bytes(n int) (data []byte, err error) {
 	for len(data) < n && err == nil {
-		// Sizes that divide n by powers of 8 keep the last copy small.
+		// Sizes that divide n by powers of 8 keep the last copy small. The first is 1 to 8 KiB.
 		size := n
 		for size/8 > max(len(data), 1<<10) {
 			size /= 8

@@ -10,33 +10,46 @@ import (
 	"github.com/ossa/ossa/internal/succinct/cell"
 )
 
-// Select in a series reads two samples, and then makes an interpolation search
-// over the counters of the cells between them.
+// Select in a series keeps no positions. For evenly spaced occurrences of each digit,
+// a sample names the cell that holds it. A select
+//
+//  1. reads the two samples around its occurrence, at one cache miss;
+//  2. makes an interpolation search over the counters of the cells between them,
+//     at a miss for each probe, of which the first is mostly right; and
+//  3. selects within that cell.
+//
+// A seek holds its state between the misses, so that a batch can interleave many.
 
 // bytesPerSample is how many bytes of cells pay for one sample: under 2% more space.
 const bytesPerSample = 128
 
-// addSamples notes, for evenly spaced occurrences of each digit, the cell that holds them.
+// addSamples gives each digit equally many samples, however often it occurs.
 func (s *series) addSamples(length int) {
-	last := s.cellOf(length)
-	s.gaps, s.sampleBits = len(s.data)/bytesPerSample>>s.width+1, uint8(bits.Len(uint(last)|1))
-	s.samples = make([]uint64, bitpack.Words((s.gaps+1)<<s.width, int(s.sampleBits)))
-	var gaps cell.Counts // done so far
+	digits, lastCell := 1<<s.width, s.cellOf(length)
+	s.gaps = len(s.data)/bytesPerSample/digits + 1
+	s.sampleBits = uint8(max(bits.Len(uint(lastCell)), 1))
+	s.samples = make([]uint64, bitpack.Words(digits*(s.gaps+1), int(s.sampleBits)))
+	var taken cell.Counts
 	// Run by run, so that each is read from memory once for all digits.
 	for run := range s.runs {
-		cells := s.cells(run)
-		for digit := range 1 << s.width {
-			gap, stride := &gaps[digit], s.stride(digit)
-			for ; *gap <= s.gaps && (run == s.runs-1 || *gap*stride < s.before(digit, run+1)); *gap++ {
-				inRun := *gap*stride - s.before(digit, run)
-				index := sort.Search(min(runCells-1, last-run*runCells), func(i int) bool {
-					return cell.Before(cells, s.width, digit, i+1) > inRun
-				})
-				bitpack.Set(s.samples, digit*(s.gaps+1)+*gap, int(s.sampleBits), uint64(run*runCells+index))
+		cells, lastIndex := s.cells(run), min(runCells-1, lastCell-run*runCells)
+		for digit := range digits {
+			stride := s.stride(digit)
+			for ; taken[digit] <= s.gaps; taken[digit]++ {
+				// Samples past the last occurrence name the last cell.
+				k := taken[digit] * stride
+				if run < s.runs-1 && k >= s.before(digit, run+1) {
+					break
+				}
+				inRun := k - s.before(digit, run)
+				index := sort.Search(lastIndex, func(i int) bool { return cell.Before(cells, s.width, digit, i+1) > inRun })
+				bitpack.Set(s.samples, s.sampleIndex(digit, taken[digit]), int(s.sampleBits), uint64(run*runCells+index))
 			}
 		}
 	}
 }
+
+func (s *series) sampleIndex(digit, gap int) int { return digit*(s.gaps+1) + gap }
 
 // stride returns the number of the digit's occurrences from one sample to the next.
 func (s *series) stride(digit int) int { return s.before(digit, s.runs)/s.gaps + 1 }
@@ -57,26 +70,32 @@ type seek struct {
 func (s *series) newSeek(digit, k int) seek {
 	stride := s.stride(digit)
 	gap := min(max(k, 0)/stride, s.gaps-1)
-	return seek{series: s, digit: digit, k: k, sample: digit*(s.gaps+1) + gap, before: gap * stride, after: (gap + 1) * stride}
+	return seek{series: s, digit: digit, k: k, sample: s.sampleIndex(digit, gap), before: gap * stride, after: (gap + 1) * stride}
 }
 
 // sampleEnds returns the first and last bytes that start will read.
 func (q *seek) sampleEnds() (first, last *byte) {
 	table, width := mem.Bytes(q.series.samples), int(q.series.sampleBits)
-	return &table[q.sample*width>>3], &table[((q.sample+2)*width-1)>>3]
+	firstBit, lastBit := uint(q.sample*width), uint((q.sample+2)*width-1)
+	return &table[firstBit/8], &table[lastBit/8]
 }
 
+// start reads the samples, and makes the first guess.
 func (q *seek) start() {
 	table, width := q.series.samples, int(q.series.sampleBits)
 	q.lo, q.hi = int(bitpack.Get(table, q.sample, width)), int(bitpack.Get(table, q.sample+1, width))+1
 	q.aim()
 }
 
-// aim picks the next cell to probe. After a few, every other one is a bisection,
-// because interpolation creeps where the digits are clustered.
+// trustedProbes is how many guesses interpolate. After those, every other one
+// bisects, because interpolation creeps where the digits are clustered.
+const trustedProbes = 4
+
+// aim picks the next cell to probe.
 func (q *seek) aim() {
 	share := (float64(q.k-q.before) + 0.5) / float64(q.after-q.before)
-	if q.probes++; q.probes > 4 && q.probes%2 == 1 {
+	q.probes++
+	if q.probes > trustedProbes && q.probes%2 == 1 {
 		share = 0.5
 	}
 	q.guess = min(q.lo+int(share*float64(q.hi-q.lo)), q.hi-1)
@@ -111,9 +130,11 @@ const seekReach = 3
 
 // prefetchNear starts to load the cells within reach of the guess.
 func (q *seek) prefetchNear() {
+	const cacheLine = 64
 	s := q.series
-	stop := min(q.guess+seekReach+1, q.hi) * s.cellBytes
-	for at := max(q.guess-seekReach, q.lo) * s.cellBytes &^ 63; at < stop; at += 64 {
+	start := uint(max(q.guess-seekReach, q.lo) * s.cellBytes)
+	stop := uint(min(q.guess+seekReach+1, q.hi) * s.cellBytes)
+	for at := start - start%cacheLine; at < stop; at += cacheLine {
 		kernel.Prefetch(&s.data[at])
 	}
 }

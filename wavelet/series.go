@@ -1,6 +1,7 @@
 package wavelet
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/ossa/ossa/internal/kernel"
@@ -16,6 +17,11 @@ import (
 // each run. The table has a second use: it is small enough to stay in cache, and
 // between two of its rows a straight line comes near the truth. So a rank can
 // prefetch its whole path.
+//
+//	rank(digit, pos) = the table's count + the cell's counter + a population count
+//
+// A division by a variable is slow, so a rank finds its cell by a multiplication.
+// A shift's count is masked, though it is in range, to spare it a check.
 type series struct {
 	data       []byte
 	reciprocal uint64 // the high word of pos × reciprocal is the cell that holds pos
@@ -43,14 +49,14 @@ const (
 // seriesSize returns the bytes that n digits take, padded so that the next
 // series is aligned too.
 func seriesSize(w cell.Width, n int) int {
-	return (w.Size(n) + mem.Alignment - 1) &^ (mem.Alignment - 1)
+	return (w.Size(n) + mem.Alignment - 1) / mem.Alignment * mem.Alignment
 }
 
 // newSeries returns a series of n digits that has no tables yet.
 func newSeries(data []byte, w cell.Width, n int) series {
 	runDigits := runCells * w.Digits()
 	return series{
-		data: data, reciprocal: ^uint64(0)/uint64(w.Digits()) + 1,
+		data: data, reciprocal: math.MaxUint64/uint64(w.Digits()) + 1, // ⌈2^64 / digits⌉
 		runDigits: runDigits, cellBytes: w.Bytes(), width: w, runs: n/runDigits + 1,
 	}
 }
@@ -72,7 +78,10 @@ func encodeSeries[K key](data []byte, w cell.Width, keys []K, digitOf []uint8, f
 // openSeries checks the cells of n digits and derives the tables from them.
 func openSeries(data []byte, w cell.Width, n int) (series, bool) {
 	s := newSeries(data, w, n)
-	s.countBits = 1 << bits.Len(uint(bits.Len(uint(n)|1)-1))
+	s.countBits = 1
+	for s.countBits < bits.Len(uint(n)) {
+		s.countBits *= 2
+	}
 	s.countMask = 1<<s.countBits - 1
 	s.counts = make([]uint64, bitpack.Words((s.runs+1)<<w, s.countBits))
 	for run := range s.runs {
@@ -98,8 +107,8 @@ func (s *series) countAt(digit, run int) int { return (run<<(s.width&7) + digit)
 
 // before returns how often digit occurs in the runs before the given one.
 func (s *series) before(digit, run int) int {
-	at := s.countAt(digit, run)
-	return int(s.counts[at>>6] >> (at & 63) & s.countMask)
+	at := uint(s.countAt(digit, run))
+	return int(s.counts[at/64] >> (at % 64) & s.countMask)
 }
 
 // cellOf returns the number of the cell that holds pos.
@@ -138,6 +147,7 @@ func (s *series) estimate(digit, pos, length int) int {
 	run, at := s.locate(pos)
 	lo, hi := s.before(digit, run), s.before(digit, run+1)
 	held := min(s.runDigits, length-(pos-at)+1)
+	// A run is shorter than 2^16, so the quicker 32-bit division will do.
 	return lo + int(uint32((hi-lo)*at)/uint32(held))
 }
 
@@ -150,9 +160,11 @@ func (s *series) cellEnds(number int) (first, last *byte) {
 // prefetchCell starts to load a cell, and if asked the table's row for it.
 func (s *series) prefetchCell(number int, withRow bool) {
 	prefetchEnds(s.cellEnds(number))
-	if run := runOf(number); withRow {
-		kernel.Prefetch(&s.counts[s.countAt(0, run)>>6])
-		kernel.Prefetch(&s.counts[s.countAt(-1, run+1)>>6])
+	if withRow {
+		run := runOf(number)
+		first, end := uint(s.countAt(0, run)), uint(s.countAt(0, run+1))
+		kernel.Prefetch(&s.counts[first/64])
+		kernel.Prefetch(&s.counts[(end-1)/64])
 	}
 }
 

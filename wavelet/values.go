@@ -26,7 +26,8 @@ func newValueSet[S Symbol](sorted []S) valueSet[S] {
 		return v
 	}
 	v.sorted = sorted
-	v.shift = max(bits.Len64(v.span())-bits.Len(uint(v.count/8)), 0)
+	const valuesPerBucket = 8 // about, if they are evenly spread
+	v.shift = max(bits.Len64(v.span())-bits.Len(uint(v.count/valuesPerBucket)), 0)
 	v.buckets = make([]int32, v.bucketOf(v.greatest)+2)
 	for _, value := range sorted {
 		v.buckets[v.bucketOf(value)+1]++
@@ -114,5 +115,6 @@ func translate[S Symbol, K key](seq []S, values *valueSet[S], byOrdinal []K) []K
 }
 
 // worthATable reports whether n values that differ by up to span are better
-// looked up in an array than hashed or searched for.
+// looked up in an array than hashed or searched for: it costs little beside
+// the sequence, or the values are bytes.
 func worthATable(span uint64, n int) bool { return span < uint64(256+n/2) }

@@ -18,7 +18,7 @@ import (
 	"github.com/ossa/ossa/bench"
 	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/cmd/ossa/internal/benchreport"
-	"github.com/ossa/ossa/internal/shards"
+	"github.com/ossa/ossa/fmindex/corpus"
 )
 
 func init() { subcommands = append(subcommands, newBenchCommand) }
@@ -88,7 +88,7 @@ func (j *benchJob) run(cmd *cobra.Command, args []string) error {
 	if err := j.inputs.prepare(args, outputs...); err != nil {
 		return err
 	}
-	limit := cmp.Or(int(j.size), min(defaultBenchSize, shards.DefaultMemory()/j.options.Memory(1)))
+	limit := cmp.Or(int(j.size), min(defaultBenchSize, corpus.DefaultMemory()/j.options.Memory(1)))
 	text, truncated, err := j.inputs.readText(cmd.Context(), limit)
 	if err != nil {
 		return err
@@ -114,7 +114,7 @@ func (j *benchJob) warn(text []byte, truncated bool) {
 	if truncated && j.size == 0 {
 		warnf("measuring only the first %s; --size sets how much, and each byte takes about %d of memory", cli.FormatSize(len(text)), j.options.Memory(1))
 	}
-	if need := j.options.Memory(len(text)); need > shards.DefaultMemory() {
+	if need := j.options.Memory(len(text)); need > corpus.DefaultMemory() {
 		warnf("this takes about %s, over half of the memory; lower --size or measure fewer variants if it runs out", cli.FormatSize(need))
 	}
 	if j.options.Words && isMuchBeyondASCII(text) {
@@ -165,7 +165,8 @@ func checkOutputs(paths []string, input string) error {
 			defer func() { _ = os.Remove(path) }()
 		}
 		info, err := file.Stat()
-		if err = errors.Join(err, file.Close()); err != nil {
+		err = errors.Join(err, file.Close())
+		if err != nil {
 			return err
 		}
 		for _, other := range taken {

@@ -41,7 +41,8 @@ func addBenchFlags(cmd *cobra.Command, o *bench.Options) {
 		return err
 	})
 	flags.Func("time", "let one timing last about `D` (default 2ms)", func(s string) (err error) {
-		if o.Time, err = time.ParseDuration(s); err != nil || o.Time <= 0 {
+		o.Time, err = time.ParseDuration(s)
+		if err != nil || o.Time <= 0 {
 			return errors.New("want a positive duration such as 50ms")
 		}
 		return nil

@@ -61,7 +61,8 @@ func (r *Report) HTML(w io.Writer) error {
 			p.Sections = append(p.Sections, drawn)
 		}
 	}
-	if p.Skeleton, err = r.drawSkeleton(); err != nil {
+	p.Skeleton, err = r.drawSkeleton()
+	if err != nil {
 		return err
 	}
 	// Parsing here, not at start-up, spares every other command the time.

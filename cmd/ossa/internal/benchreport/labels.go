@@ -11,7 +11,7 @@ import (
 type labeller struct {
 	frame         vg.Rectangle
 	marks, labels []vg.Rectangle
-	lines         []vg.Rectangle // in short pieces; a leader may cross these
+	lines         []vg.Rectangle // as small squares; a leader may cross these
 }
 
 const markRadius = 4
@@ -28,8 +28,8 @@ func overlapsAny(a vg.Rectangle, others []vg.Rectangle) bool {
 	return slices.ContainsFunc(others, func(b vg.Rectangle) bool { return overlap(a, b) })
 }
 
-// pieces covers a line with small squares.
-func pieces(from, to vg.Point) (squares []vg.Rectangle) {
+// cover covers a line with small squares.
+func cover(from, to vg.Point) (squares []vg.Rectangle) {
 	line := to.Sub(from)
 	n := int(math.Hypot(float64(line.X), float64(line.Y))/2) + 1
 	for i := range n + 1 {
@@ -39,14 +39,15 @@ func pieces(from, to vg.Point) (squares []vg.Rectangle) {
 }
 
 func (l *labeller) avoidMark(at vg.Point)       { l.marks = append(l.marks, around(at, markRadius+1)) }
-func (l *labeller) avoidLine(from, to vg.Point) { l.lines = append(l.lines, pieces(from, to)...) }
+func (l *labeller) avoidLine(from, to vg.Point) { l.lines = append(l.lines, cover(from, to)...) }
 
 // place returns a free box of the given size near a mark, and the point on it
 // where a leader from the mark ends. It fails if the neighbourhood is full.
 func (l *labeller) place(mark, size vg.Point) (box vg.Rectangle, end vg.Point, ok bool) {
 	// A leader cannot help touching the marks that overlap its own.
 	others := slices.DeleteFunc(slices.Clone(l.marks), func(r vg.Rectangle) bool { return overlap(r, around(mark, markRadius)) })
-	if box, end, ok = l.placeClearOf(append(others, l.labels...), mark, size); ok {
+	box, end, ok = l.placeClearOf(append(others, l.labels...), mark, size)
+	if ok {
 		return box, end, true
 	}
 	return l.placeClearOf(l.labels, mark, size)
@@ -62,7 +63,7 @@ func (l *labeller) placeClearOf(obstacles []vg.Rectangle, mark, size vg.Point) (
 			lean := func(x float64) vg.Length { return vg.Length(1-max(-1, min(1, 1.5*x))) / 2 }
 			box.Min = vg.Point{X: end.X - size.X*lean(cos), Y: end.Y - size.Y*lean(sin)}
 			box.Max = box.Min.Add(size)
-			leader := pieces(mark, end)
+			leader := cover(mark, end)
 			if l.isFree(box) && !slices.ContainsFunc(leader, func(r vg.Rectangle) bool { return overlapsAny(r, obstacles) }) {
 				l.labels, l.lines = append(l.labels, box), append(l.lines, leader...)
 				return box, end, true

@@ -23,7 +23,8 @@ const (
 func textWidth(s string, size int) int {
 	cells := 0
 	for _, r := range s {
-		if cells++; r >= 0x1100 { // from here on, characters may be double width
+		cells++
+		if r >= 0x1100 { // from here on, characters may be double width
 			cells++
 		}
 	}

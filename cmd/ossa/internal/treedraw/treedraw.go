@@ -155,12 +155,13 @@ func (p *Picture) label(symbol int) string {
 
 func (p *Picture) title() string { return legible(p.Title, 120) }
 
-// legible cuts s to a number of characters, and spells out those that XML
+// legible shortens s to a number of characters, and spells out those that XML
 // forbids or a reader could not see.
 func legible(s string, most int) string {
 	var out strings.Builder
 	for _, r := range s { // invalid UTF-8 becomes U+FFFD
-		if most--; most < 0 {
+		most--
+		if most < 0 {
 			out.WriteRune('…')
 			break
 		}

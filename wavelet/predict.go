@@ -6,8 +6,15 @@ import (
 	"github.com/ossa/ossa/internal/succinct/cell"
 )
 
-// A lone query spends its time waiting for memory. These
-// loops start each load as soon as its address is known, or can be guessed.
+// A lone query spends its time waiting for memory, one miss a node. But its position
+// in the next node can be estimated before the miss is served, from a table that
+// stays in cache (see series). So these loops prefetch the nodes ahead, as the Quad
+// Wavelet Tree does (Ceregini, Kurpicz and Venturini, "Faster Wavelet Tree Queries",
+// 2024). A wrong estimate costs only time.
+//
+//   - A rank knows its path, and prefetches all of it.
+//   - An access does not, and prefetches each likely child of the root.
+//   - A select prefetches the samples of the node above the one that it is searching.
 
 // predictAbove is the size of the cells above which queries predict. Below it
 // the cells are likely to be in cache already.
@@ -15,7 +22,7 @@ const predictAbove = 4 << 20
 
 // startPredicting turns on each kind of prediction that the nodes allow.
 func (g *graph) startPredicting() {
-	if g.vectors || len(g.nodes) == 0 || !g.nodes[g.root.next].fused() {
+	if g.vectors || len(g.nodes) == 0 || !g.nodes[g.root.next].isSeries() {
 		return
 	}
 	g.predicts, g.likely = true, nil
@@ -25,9 +32,10 @@ func (g *graph) startPredicting() {
 		}
 		return
 	}
+	const likelyShare = 32 // a digit is likely if over one entry in so many has it
 	root := &g.nodes[g.root.next]
 	for digit, e := range root.edges {
-		if e.next != end && root.rank(digit, root.length) > root.length/32 {
+		if e.next != end && root.rank(digit, root.length) > root.length/likelyShare {
 			g.likely = append(g.likely, uint8(digit))
 		}
 	}
@@ -39,19 +47,22 @@ func (g *graph) prefetchChildren(root *node, pos int) {
 	var cells [1 << cell.MaxWidth]struct{ first, last *byte }
 	s := &root.series
 	run, at := s.locate(pos)
-	share := at << 16 / s.runDigits
+	const whole = 16 // the bits of a fixed-point fraction
+	share := at << whole / s.runDigits
 	for i, digit := range g.likely {
 		lo, hi := s.before(int(digit), run), s.before(int(digit), run+1)
 		e := &root.edges[digit]
 		child := &g.nodes[e.next].series
-		cells[i].first, cells[i].last = child.cellEnds(child.cellOf(e.base + lo + (hi-lo)*share>>16))
+		rank := lo + (hi-lo)*share>>whole
+		cells[i].first, cells[i].last = child.cellEnds(child.cellOf(e.base + rank))
 	}
 	for _, c := range cells[:len(g.likely)] {
 		prefetchEnds(c.first, c.last)
 	}
 }
 
-func (g *graph) accessFused(pos int, wanted bool) (id, last int) {
+// accessSeries is access for a graph of series alone, with node.follow written out.
+func (g *graph) accessSeries(pos int, ranked bool) (id, last int) {
 	id = int(g.root.id)
 	n := &g.nodes[g.root.next]
 	if len(g.likely) > 0 {
@@ -62,14 +73,16 @@ func (g *graph) accessFused(pos int, wanted bool) (id, last int) {
 		s := &n.series
 		number := s.cellOf(pos)
 		run := runOf(number)
-		s.prefetchCell(number, wanted || n.onward)
+		s.prefetchCell(number, ranked || n.onward)
 		cells, at := s.cells(run), pos-run*s.runDigits
 		digit := cell.Access(cells, s.width, at)
 		e := &n.edges[digit]
-		if id += int(e.id); e.next == end && !wanted {
+		id += int(e.id)
+		if e.next == end && !ranked {
 			return id, 0
 		}
-		if pos = e.base + s.before(digit, run) + cell.Rank(cells, s.width, digit, at); e.next == end {
+		pos = e.base + s.before(digit, run) + cell.Rank(cells, s.width, digit, at)
+		if e.next == end {
 			return id, pos
 		}
 		n = &g.nodes[e.next]
@@ -80,8 +93,7 @@ func (g *graph) accessFused(pos int, wanted bool) (id, last int) {
 const predictionSlack = 64
 
 // prefetchPath estimates a rank's position in every node of its path, so that
-// their cache misses overlap. The Quad Wavelet Tree does the same (Ceregini,
-// Kurpicz, Venturini 2024).
+// their cache misses overlap.
 func (g *graph) prefetchPath(path []step, offset, pos int) {
 	n := &g.nodes[path[0].node]
 	n.series.prefetch(pos)
@@ -102,7 +114,8 @@ func (g *graph) upSeries(path []step, offset, pos int) int {
 	q.start()
 	q.prefetchNear()
 	if i > 0 && !g.vectors {
-		above := g.nodes[path[i-1].node].seekUp(path[i-1].digitOf(offset), q.guess*q.series.width.Digits())
+		roughly := q.guess * q.series.width.Digits()
+		above := g.nodes[path[i-1].node].seekUp(path[i-1].digitOf(offset), roughly)
 		prefetchEnds(above.sampleEnds())
 	}
 	return q.finish()
