@@ -23,9 +23,13 @@ type batch struct {
 	text          []byte
 	counts        []int
 	spans         [][]corpus.Span
+	answers       []corpus.Answer
 	output        []byte
+	printed       int // how many of the answers are in output
 	done          chan error
 }
+
+func (b *batch) pattern(i int) files.Pattern { return files.Pattern{Text: b.patterns[i], ID: b.ids[i]} }
 
 func (b *batch) keep(p []byte) []byte {
 	if p == nil {
