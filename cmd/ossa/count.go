@@ -1,7 +1,9 @@
 package main
 
 import (
+	"bytes"
 	"context"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"os"
@@ -22,6 +24,7 @@ type countJob struct {
 	patternFormat files.Format
 	from          []string
 	inputs        inputs
+	list          bool
 	asJSON        *bool
 }
 
@@ -31,9 +34,14 @@ func newCountCommand() *cobra.Command {
 		Use:   "count INDEX [PATTERN...]",
 		Short: "Count the occurrences of patterns",
 		Long: `Print COUNT, a tab and PATTERN for each pattern, in the order given. Overlapping
-matches count. With --from there is no INDEX: one is built in memory.`,
+matches count. With --from there is no INDEX: one is built in memory.
+
+With -E, each place where a non-empty match starts counts: a+ counts 3 in "aaa",
+where grep -o prints one match. With --list, each distinct string that matches is
+printed with its own count, the most frequent first.`,
 		Example: `  ossa count notes.ossa "to be" "not to be"
   ossa count genome.ossa -f reads.fastq.gz --both-strands --mismatches 2
+  ossa count notes.ossa -E --list '\bthe \w+ of\b'
   ossa count --from README.md index`,
 		RunE: job.run,
 	}
@@ -41,6 +49,7 @@ matches count. With --from there is no INDEX: one is built in memory.`,
 	flags.StringArrayVarP(&job.files, "file", "f", nil, "read patterns from `FILE` (- is standard input), a line or record each")
 	flags.Var(cli.FormatFlag(&job.patternFormat), "pattern-format", "read that file as auto, lines, raw, fasta or fastq")
 	flags.StringArrayVar(&job.from, "from", nil, "index `INPUT` in memory, and count in that")
+	flags.BoolVar(&job.list, "list", false, "count each distinct string that matches")
 	job.patterns.addFlags(cmd)
 	job.inputs.addFlags(cmd)
 	job.asJSON = addQueryFlags(cmd)
@@ -64,15 +73,22 @@ func (j *countJob) run(cmd *cobra.Command, args []string) error {
 	defer func() { _ = index.Close() }()
 
 	printer := countPrinter{Style: newStyle(*j.asJSON), hex: j.patterns.hex}
-	advisor := missAdvisor{index: index, padding: len(j.files) > 0}
+	advisor := missAdvisor{index: index, options: j.patterns.options, padding: len(j.files) > 0}
 	size := largeBatch
-	if j.patterns.branches() {
+	switch {
+	case j.list, j.patterns.options.Regex: // one may take seconds, and much memory
+		size = 1
+	case j.patterns.branches():
 		size = smallBatch
 	}
 	return inOrder(cmd.Context(), size,
 		func(b *batcher) error { return j.readPatterns(given, b) },
 		func(ctx context.Context, b *batch) (err error) {
-			if b.counts, err = j.count(ctx, index, b.patterns); err == nil {
+			if j.list {
+				return j.listVariants(ctx, index, printer, b)
+			}
+			b.counts, err = j.count(ctx, index, b.patterns)
+			if err == nil {
 				printer.format(b)
 			}
 			return err
@@ -89,7 +105,7 @@ func (j *countJob) run(cmd *cobra.Command, args []string) error {
 }
 
 func (j *countJob) count(ctx context.Context, index *corpus.Index, patterns [][]byte) ([]int, error) {
-	if !j.patterns.branches() && !j.patterns.options.BothStrands {
+	if cli.IsExact(j.patterns.options) {
 		return index.CountAll(ctx, patterns)
 	}
 	queries := make([]corpus.Query, len(patterns))
@@ -97,6 +113,19 @@ func (j *countJob) count(ctx context.Context, index *corpus.Index, patterns [][]
 		queries[i] = j.patterns.query(pattern)
 	}
 	return index.CountQueries(ctx, queries)
+}
+
+// listVariants fills in the output of a batch of one pattern.
+func (j *countJob) listVariants(ctx context.Context, index *corpus.Index, printer countPrinter, b *batch) error {
+	variants, err := index.Variants(ctx, j.patterns.query(b.patterns[0]))
+	if err != nil {
+		return fmt.Errorf("pattern %.40q: %w", b.patterns[0], err)
+	}
+	b.counts, b.output = []int{len(variants)}, b.output[:0]
+	for _, v := range variants {
+		b.output = printer.appendVariant(b.output, v, b.patterns[0], b.ids[0])
+	}
+	return nil
 }
 
 // checkArguments finds mistakes before any work, and returns the patterns among args.
@@ -128,10 +157,11 @@ func (j *countJob) checkArguments(cmd *cobra.Command, args []string) ([][]byte, 
 	}
 	patterns := make([][]byte, len(args))
 	for i, arg := range args {
-		var err error
-		if patterns[i], err = j.patterns.parse(arg); err != nil {
+		pattern, err := j.patterns.parse(arg)
+		if err != nil {
 			return nil, err
 		}
+		patterns[i] = pattern
 	}
 	return patterns, nil
 }
@@ -166,7 +196,8 @@ func (j *countJob) readPatterns(given [][]byte, b *batcher) error {
 func readPatternFile(path string, options files.PatternOptions, isHex bool, add func(files.Pattern) error) (err error) {
 	file := os.Stdin
 	if path != "-" {
-		if file, err = os.Open(path); err != nil {
+		file, err = os.Open(path)
+		if err != nil {
 			return err
 		}
 		defer func() { _ = file.Close() }()
@@ -186,4 +217,17 @@ func (p countPrinter) format(b *batch) {
 		out = p.AppendCount(out, b.counts[i], pattern, b.ids[i], p.hex)
 	}
 	b.output = out
+}
+
+// appendVariant appends the line of a pattern's count, but for one of its strings.
+func (p countPrinter) appendVariant(out []byte, v corpus.Variant, pattern, id []byte) []byte {
+	text := []byte(v.Text)
+	if !p.JSON {
+		return p.AppendCount(out, v.Count, text, nil, p.hex)
+	}
+	if p.hex {
+		text = hex.AppendEncode(nil, text)
+	}
+	out = bytes.TrimSuffix(p.AppendCount(out, v.Count, pattern, id, p.hex), []byte("}\n"))
+	return append(cli.AppendJSONText(append(out, ','), "string", text), "}\n"...)
 }

@@ -25,12 +25,17 @@ func newNextCommand() *cobra.Command {
 		Short: "Count the characters that follow a pattern",
 		Long: `Print COUNT, a tab and CHARACTER for each character that follows the pattern, the
 most frequent first. A character is UTF-8, or else one byte. An occurrence at the
-end of a document is followed by none.`,
+end of a document is followed by none. It is not defined for -E, --edits or
+--both-strands.`,
 		Example: `  ossa next books.ossa "to be or not to "`,
 		Args:    wantArgs(2, 2),
 		RunE:    job.patterns.withQuery(job.run),
 	}
-	job.patterns.addOneStrandFlags(cmd)
+	job.patterns.addFlags(cmd)
+	// Followers refuses these, and says why, which an unknown flag would not.
+	for _, name := range []string{"regex", "edits", "both-strands"} {
+		cmd.Flags().Lookup(name).Hidden = true
+	}
 	job.asJSON = addQueryFlags(cmd)
 	return cmd
 }

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"fmt"
+	"errors"
 
 	"github.com/spf13/cobra"
 
@@ -16,26 +16,18 @@ type patternFlags struct {
 }
 
 func (f *patternFlags) addFlags(cmd *cobra.Command) {
-	f.addOneStrandFlags(cmd)
-	cmd.Flags().BoolVar(&f.options.BothStrands, "both-strands", false, "also match a DNA pattern's reverse complement")
-}
-
-func (f *patternFlags) addOneStrandFlags(cmd *cobra.Command) {
-	flags := cmd.Flags()
-	flags.BoolVar(&f.hex, "hex", false, "patterns are written in hexadecimal")
-	flags.BoolVarP(&f.options.IgnoreCase, "ignore-case", "i", false, "match letters in either case, by Unicode simple case folding")
-	flags.IntVar(&f.options.Mismatches, "mismatches", 0, "allow up to `K` substituted bytes")
-	flags.IntVar(&f.options.WorkLimit, "work-limit", corpus.DefaultWorkLimit, "fail if -i or --mismatches takes over `N` steps in a shard")
-	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
-		if f.options.WorkLimit < 1 {
-			return fmt.Errorf("--work-limit is %d, and must be at least 1", f.options.WorkLimit)
+	cmd.Flags().BoolVar(&f.hex, "hex", false, "patterns are written in hexadecimal")
+	cli.AddMatchingFlags(cmd.Flags(), &f.options)
+	cmd.PreRunE = func(*cobra.Command, []string) error {
+		if f.hex && f.options.Regex {
+			return errors.New("-E cannot go with --hex: an expression matches UTF-8 characters, and not bytes")
 		}
-		return notNegative(cmd, "mismatches")
+		return cli.CheckMatching(f.options)
 	}
 }
 
 // branches reports whether a pattern stands for many strings on one strand.
-func (f *patternFlags) branches() bool { return f.options.IgnoreCase || f.options.Mismatches > 0 }
+func (f *patternFlags) branches() bool { return cli.Branches(f.options) }
 
 func (f *patternFlags) query(pattern []byte) corpus.Query {
 	q := f.options
@@ -74,9 +66,10 @@ func (f *patternFlags) withQuery(run func(*cobra.Command, *corpus.Index, corpus.
 
 // advise explains, where it can, why queries found nothing.
 func (f *patternFlags) advise(index *corpus.Index, queries ...corpus.Query) {
-	advisor := missAdvisor{index: index}
+	advisor := missAdvisor{index: index, options: f.options}
 	for _, q := range queries {
-		if count, err := index.Count(q.Pattern); err == nil && count == 0 && !f.hex {
+		// An exact occurrence shows that something else is the reason.
+		if !f.hex && (q.Regex || advisor.count(q.Pattern) == 0) {
 			advisor.missed(q.Pattern)
 		}
 	}
