@@ -129,6 +129,7 @@ func (f *namesFile) document(piece int) (Document, error) {
 // scan visits in order the names of the documents that start in the shard. A
 // name is valid during the call.
 func (f *namesFile) scan(ctx context.Context, visit func(piece int, name []byte) error) error {
+	defer f.readAhead()()
 	var names nameBlock
 	first := f.entry.firstNewPiece()
 	for block := range f.entry.numBlocks() {

@@ -30,6 +30,8 @@ type Draft interface {
 	io.Writer
 	// File returns the draft as a file open for reading and writing, or nil if it is in Memory.
 	File() *os.File
+	// Content reads what has been written so far.
+	Content() io.Reader
 	// Keep makes the file appear, whole, under a name. Keeping a name again is harmless.
 	Keep(name string) error
 	// Discard drops the file unless it was kept.
@@ -45,6 +47,7 @@ type Files interface {
 // Blob is the content of a file, valid until Close.
 type Blob interface {
 	Bytes() []byte
+	Advise(mem.Advice)
 	Close() error
 }
 
@@ -95,6 +98,8 @@ type memoryDraft struct {
 
 func (*memoryDraft) File() *os.File { return nil }
 
+func (d *memoryDraft) Content() io.Reader { return bytes.NewReader(d.Bytes()) }
+
 func (d *memoryDraft) Keep(name string) error {
 	d.in[name] = mem.Aligned(d.Len())
 	copy(d.in[name], d.Bytes())
@@ -123,8 +128,9 @@ func (m Memory) OpenFile(name string) (Blob, error) {
 
 type heapBlob []byte
 
-func (b heapBlob) Bytes() []byte { return b }
-func (heapBlob) Close() error    { return nil }
+func (b heapBlob) Bytes() []byte   { return b }
+func (heapBlob) Advise(mem.Advice) {}
+func (heapBlob) Close() error      { return nil }
 
 // copyFile puts a file of another directory in store.
 func copyFile(ctx context.Context, store Store, dir, name string) error {
@@ -138,23 +144,24 @@ func copyFile(ctx context.Context, store Store, dir, name string) error {
 		return err
 	}
 	defer draft.Discard()
-	if err := copyAll(ctx, draft, file); err != nil {
+	if _, err := copyAll(ctx, draft, file); err != nil {
 		return err
 	}
 	return draft.Keep(name)
 }
 
 // copyAll is io.Copy that a context can end.
-func copyAll(ctx context.Context, w io.Writer, r io.Reader) (err error) {
+func copyAll(ctx context.Context, w io.Writer, r io.Reader) (size int, err error) {
 	for err == nil {
 		const step = 16 << 20 // between looks at the context
-		_, err = io.CopyN(w, r, step)
-		err = cmp.Or(err, ctx.Err())
+		var n int64
+		n, err = io.CopyN(w, r, step)
+		size, err = size+int(n), cmp.Or(err, ctx.Err())
 	}
 	if errors.Is(err, io.EOF) {
-		return nil
+		return size, nil
 	}
-	return err
+	return size, err
 }
 
 // heapCopy returns the content of a blob, which may have been cut short since it was mapped.

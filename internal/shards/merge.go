@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"io"
 	"path/filepath"
 
 	"github.com/ossa/ossa/fmindex"
@@ -127,6 +126,7 @@ func (m *merger) copyNames(names *namesWriter, parts []part) ([]byte, error) {
 	margin, inHead := m.config.margin(), true
 	for i := range parts {
 		err := parts[i].with(func(set *Set, shard *Shard) error {
+			defer shard.names.readAhead()()
 			for piece := range shard.Pieces {
 				if i > 0 && piece < shard.firstNewPiece() {
 					continue // it joins the piece before
@@ -256,29 +256,11 @@ func (m *merger) mergePair(left, right *part, names []byte, progress func(float6
 	if err != nil {
 		return nil, err
 	}
-	draft, err := m.store.Draft()
-	if err != nil {
-		return nil, err
-	}
-	defer draft.Discard()
-	options.TempDir = filepath.Dir(draft.File().Name()) // where there is known to be room
-	if err := fmindex.Merge(m.ctx, draft.File(), leftIndex, rightIndex, options); err != nil {
-		return nil, err
-	}
-	content := newContentHash()
-	if err := copyAll(m.ctx, content, io.NewSectionReader(draft.File(), 0, maxFile)); err != nil {
-		return nil, err
-	}
-	merged.ID, merged.ShardSize = content.id(names), content.size
-	if err := draft.Keep(merged.ShardFile()); err != nil {
-		return nil, err
-	}
-	index, err := m.store.OpenShard(merged.ShardFile())
-	if err != nil {
-		return nil, err
-	}
-	merged.Checksum = index.Checksum()
-	return merged, index.Close()
+	_, err = putShard(m.ctx, m.store, &merged.Entry, names, func(draft Draft) error {
+		options.TempDir = filepath.Dir(draft.File().Name()) // where there is known to be room
+		return fmindex.Merge(m.ctx, draft.File(), leftIndex, rightIndex, options)
+	})
+	return merged, err
 }
 
 // memoryFor returns the memory to allow a merge: the budget, unless it cannot do

@@ -118,6 +118,7 @@ func openNamesFile(files Files, e *Entry) (*namesFile, error) {
 	case len(f.data) > e.NamesSize || f.first > f.end:
 		err = damaged("the size is not the manifest's")
 	default:
+		blob.Advise(mem.Random)
 		return f, nil
 	}
 	_ = blob.Close()
@@ -129,6 +130,12 @@ func (f *namesFile) close() error {
 		return nil
 	}
 	return f.blob.Close()
+}
+
+// readAhead has the file read ahead, until the function that it returns is called.
+func (f *namesFile) readAhead() (restore func()) {
+	f.blob.Advise(mem.Sequential)
+	return func() { f.blob.Advise(mem.Random) }
 }
 
 // recordOf returns the number of a block's record in a column that the file uses.

@@ -3,7 +3,6 @@ package shards
 import (
 	"crypto/sha256"
 	"fmt"
-	"io"
 
 	"github.com/ossa/ossa/fmindex"
 )
@@ -66,10 +65,16 @@ func PutNotes(store Store, notes [][]byte) (File, error) {
 }
 
 // putBytes stores data under its hash.
-func putBytes(store Store, suffix string, data []byte) (file File, err error) {
-	file.ID, file.Size, err = putHashed(store, suffix, nil, func(w io.Writer) error {
-		_, err := w.Write(data)
-		return err
-	})
-	return file, err
+func putBytes(store Store, suffix string, data []byte) (File, error) {
+	draft, err := store.Draft()
+	if err != nil {
+		return File{}, err
+	}
+	defer draft.Discard()
+	if _, err := draft.Write(data); err != nil {
+		return File{}, err
+	}
+	sum := sha256.Sum256(data)
+	file := File{ID: idOf(sum[:]), Size: len(data)}
+	return file, draft.Keep(file.ID + suffix)
 }

@@ -56,6 +56,9 @@ func (f *tempFile) Write(p []byte) (written int, err error) {
 // File returns the open file.
 func (f *tempFile) File() *os.File { return f.file }
 
+// Content reads the file from its start.
+func (f *tempFile) Content() io.Reader { return io.NewSectionReader(f.file, 0, maxFile) }
+
 func (f *tempFile) rename(path string) error {
 	if err := cmp.Or(f.file.Sync(), f.file.Close()); err != nil {
 		return err

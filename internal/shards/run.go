@@ -9,7 +9,6 @@ import (
 	"encoding/hex"
 	"errors"
 	"hash"
-	"io"
 
 	"github.com/ossa/ossa/fmindex"
 )
@@ -103,59 +102,55 @@ func (r *run) tailMargin() []byte { return lastBytes(r.tail, min(r.entry.Tail, r
 // sort builds the run and stores its files, given the hash of its names' records.
 // It returns the size of its trees.
 func (r *run) sort(ctx context.Context, store Store, names []byte) (treeBytes int, err error) {
-	index, err := r.text.Build(ctx)
-	if err != nil {
-		return 0, err
-	}
-	defer func() { err = errors.Join(err, index.Close()) }()
-	r.entry.Checksum = index.Checksum()
-	r.entry.ID, r.entry.ShardSize, err = putHashed(store, shardSuffix, names, func(w io.Writer) error {
-		_, err := index.WriteTo(w)
-		return err
+	treeBytes, err = putShard(ctx, store, &r.entry, names, func(draft Draft) error {
+		if file := draft.File(); file != nil {
+			_, err := r.text.BuildFile(ctx, file)
+			return err
+		}
+		index, err := r.text.Build(ctx)
+		if err != nil {
+			return err
+		}
+		_, err = index.WriteTo(draft)
+		return cmp.Or(err, index.Close())
 	})
 	if err != nil {
 		return 0, err
 	}
-	input, err := index.MergeInput()
-	return input.TreeBytes, cmp.Or(err, r.names.keep(r.draft, &r.entry))
+	return treeBytes, r.names.keep(r.draft, &r.entry)
 }
 
-// putHashed stores what write writes under an ID, which is a hash of those
-// bytes and then of more.
-func putHashed(store Store, suffix string, more []byte, write func(io.Writer) error) (id string, size int, err error) {
+// putShard stores the shard file that write drafts, and describes it in e. Its ID
+// is a hash of the file and then of names. It returns the size of its trees.
+func putShard(ctx context.Context, store Store, e *Entry, names []byte, write func(Draft) error) (treeBytes int, err error) {
 	draft, err := store.Draft()
 	if err != nil {
-		return "", 0, err
+		return 0, err
 	}
 	defer draft.Discard()
-	content := newContentHash()
-	if err := write(io.MultiWriter(draft, content)); err != nil {
-		return "", 0, err
+	if err := write(draft); err != nil {
+		return 0, err
 	}
-	id = content.id(more)
-	return id, content.size, draft.Keep(id + suffix)
+	content := sha256.New()
+	size, err := copyAll(ctx, content, draft.Content())
+	if err != nil {
+		return 0, err
+	}
+	content.Write(names)
+	e.ID, e.ShardSize = idOf(content.Sum(nil)), size
+	if err := draft.Keep(e.ShardFile()); err != nil {
+		return 0, err
+	}
+	index, err := store.OpenShard(e.ShardFile())
+	if err != nil {
+		return 0, err
+	}
+	e.Checksum = index.Checksum()
+	input, err := index.MergeInput()
+	return input.TreeBytes, cmp.Or(err, index.Close())
 }
 
 func idOf(sum []byte) string { return hex.EncodeToString(sum)[:idDigits] }
-
-// contentHash measures a file, and works out its ID.
-type contentHash struct {
-	hash hash.Hash
-	size int
-}
-
-func newContentHash() *contentHash { return &contentHash{hash: sha256.New()} }
-
-func (h *contentHash) Write(p []byte) (int, error) {
-	h.size += len(p)
-	return h.hash.Write(p)
-}
-
-// id ends the hash with more.
-func (h *contentHash) id(more []byte) string {
-	h.hash.Write(more)
-	return idOf(h.hash.Sum(nil))
-}
 
 func firstBytes(p []byte, n int) []byte { return p[:min(n, len(p))] }
 func lastBytes(p []byte, n int) []byte  { return p[max(len(p)-n, 0):] }

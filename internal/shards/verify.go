@@ -32,6 +32,7 @@ func (s *Set) Verify(ctx context.Context, threads int) error {
 
 // verify reads every record of every column.
 func (f *namesFile) verify(ctx context.Context) error {
+	defer f.readAhead()()
 	for piece := range f.entry.Pieces {
 		_, err := f.document(piece)
 		if err != nil || piece%namesPerBlock == 0 && ctx.Err() != nil {
