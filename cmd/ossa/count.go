@@ -19,13 +19,12 @@ import (
 func init() { subcommands = append(subcommands, newCountCommand) }
 
 type countJob struct {
-	patterns      patternFlags
-	files         []string
-	patternFormat files.Format
-	from          []string
-	inputs        inputs
-	list          bool
-	asJSON        *bool
+	patterns patternFlags
+	files    patternFiles
+	from     []string
+	inputs   inputs
+	list     bool
+	asJSON   *bool
 }
 
 func newCountCommand() *cobra.Command {
@@ -46,8 +45,7 @@ printed with its own count, the most frequent first.`,
 		RunE: job.run,
 	}
 	flags := cmd.Flags()
-	flags.StringArrayVarP(&job.files, "file", "f", nil, "read patterns from `FILE` (- is standard input), a line or record each")
-	flags.Var(cli.FormatFlag(&job.patternFormat), "pattern-format", "read that file as auto, lines, raw, fasta or fastq")
+	job.files.addFlags(cmd)
 	flags.StringArrayVar(&job.from, "from", nil, "index `INPUT` in memory, and count in that")
 	flags.BoolVar(&job.list, "list", false, "count each distinct string that matches")
 	job.patterns.addFlags(cmd)
@@ -72,31 +70,21 @@ func (j *countJob) run(cmd *cobra.Command, args []string) error {
 	}
 	defer func() { _ = index.Close() }()
 
-	printer := countPrinter{Style: newStyle(*j.asJSON), hex: j.patterns.hex}
-	advisor := missAdvisor{index: index, options: j.patterns.options, padding: len(j.files) > 0}
-	size := largeBatch
-	switch {
-	case j.list, j.patterns.options.Regex: // one may take seconds, and much memory
-		size = 1
-	case j.patterns.branches():
-		size = smallBatch
-	}
-	return inOrder(cmd.Context(), size,
+	// The flag is that of --from, and covers the patterns too.
+	skip, _ := cmd.Flags().GetBool("skip-errors")
+	failures := patternFailures{skip: skip, hex: j.patterns.hex}
+	defer failures.summarize()
+	advisor := missAdvisor{index: index, options: j.patterns.options, padding: len(j.files.paths) > 0}
+	return inOrder(cmd.Context(), j.batchSize(),
 		func(b *batcher) error { return j.readPatterns(given, b) },
-		func(ctx context.Context, b *batch) (err error) {
-			if j.list {
-				return j.listVariants(ctx, index, printer, b)
-			}
-			b.counts, err = j.count(ctx, index, b.patterns)
-			if err == nil {
-				printer.format(b)
-			}
-			return err
-		},
+		func(ctx context.Context, b *batch) error { return j.answer(ctx, index, b, skip) },
 		func(b *batch) error {
 			_, err := os.Stdout.Write(b.output)
-			for i, count := range b.counts {
-				if count == 0 && !j.patterns.hex {
+			for i := 0; i < len(b.counts) && err == nil; i++ {
+				switch {
+				case b.answers != nil && b.answers[i].Err != nil:
+					err = failures.note(b.pattern(i), b.answers[i].Err)
+				case b.counts[i] == 0 && !j.patterns.hex:
 					advisor.missed(b.patterns[i])
 				}
 			}
@@ -104,15 +92,70 @@ func (j *countJob) run(cmd *cobra.Command, args []string) error {
 		})
 }
 
-func (j *countJob) count(ctx context.Context, index *corpus.Index, patterns [][]byte) ([]int, error) {
-	if cli.IsExact(j.patterns.options) {
-		return index.CountAll(ctx, patterns)
+func (j *countJob) batchSize() int {
+	switch q := j.patterns.options; {
+	case j.list, q.Regex: // one may take seconds, and much memory
+		return 1
+	case q.Mismatches > 0, q.Edits > 0:
+		return mediumBatch
+	case cli.Branches(q), q.Word:
+		return smallBatch
 	}
-	queries := make([]corpus.Query, len(patterns))
-	for i, pattern := range patterns {
+	return largeBatch
+}
+
+// answer fills in a batch's counts and output. If it may skip patterns that fail, and
+// some do, it also fills in the batch's answers, to say which.
+func (j *countJob) answer(ctx context.Context, index *corpus.Index, b *batch, skip bool) (err error) {
+	printer := countPrinter{Style: newStyle(*j.asJSON), hex: j.patterns.hex}
+	b.answers, b.output = nil, b.output[:0]
+	if j.list {
+		err = j.listVariants(ctx, index, printer, b)
+	} else {
+		err = j.count(ctx, index, b)
+	}
+	ofOnePattern := errors.Is(err, corpus.ErrWorkLimit) || errors.Is(err, corpus.ErrQuery)
+	switch {
+	case !ofOnePattern:
+	case !skip && len(j.files.paths) > 0:
+		return fmt.Errorf("%w\n--skip-errors goes on without such patterns", err)
+	case skip && j.list:
+		b.counts, b.answers, err = []int{0}, []corpus.Answer{{Err: errors.Unwrap(err)}}, nil
+	case skip:
+		err = j.countSeparately(ctx, index, b)
+	}
+	if err == nil && !j.list {
+		printer.format(b)
+	}
+	return err
+}
+
+func (j *countJob) queries(b *batch) []corpus.Query {
+	queries := make([]corpus.Query, len(b.patterns))
+	for i, pattern := range b.patterns {
 		queries[i] = j.patterns.query(pattern)
 	}
-	return index.CountQueries(ctx, queries)
+	return queries
+}
+
+func (j *countJob) count(ctx context.Context, index *corpus.Index, b *batch) (err error) {
+	if cli.IsExact(j.patterns.options) {
+		b.counts, err = index.CountAll(ctx, b.patterns)
+	} else {
+		b.counts, err = index.CountQueries(ctx, j.queries(b))
+	}
+	return err
+}
+
+func (j *countJob) countSeparately(ctx context.Context, index *corpus.Index, b *batch) (err error) {
+	b.answers, err = index.FindAll(ctx, j.queries(b))
+	b.counts = make([]int, len(b.answers))
+	for i, answer := range b.answers {
+		if answer.Err == nil {
+			b.counts[i] = answer.Matches.Count()
+		}
+	}
+	return err
 }
 
 // listVariants fills in the output of a batch of one pattern.
@@ -121,7 +164,7 @@ func (j *countJob) listVariants(ctx context.Context, index *corpus.Index, printe
 	if err != nil {
 		return fmt.Errorf("pattern %.40q: %w", b.patterns[0], err)
 	}
-	b.counts, b.output = []int{len(variants)}, b.output[:0]
+	b.counts = []int{len(variants)}
 	for _, v := range variants {
 		b.output = printer.appendVariant(b.output, v, b.patterns[0], b.ids[0])
 	}
@@ -135,25 +178,22 @@ func (j *countJob) checkArguments(cmd *cobra.Command, args []string) ([][]byte, 
 			return nil, usageError(cmd, "name an index, or files with --from")
 		}
 		for _, flag := range cli.InputFlags {
-			if cmd.Flags().Changed(flag) {
+			if cmd.Flags().Changed(flag) && flag != "skip-errors" {
 				return nil, usageError(cmd, "--"+flag+" describes the input of --from; for the file of -f there is --pattern-format")
 			}
 		}
 		args = args[1:]
-	} else if len(args) == 0 && len(j.files) == 0 {
+	} else if len(args) == 0 && len(j.files.paths) == 0 {
 		return nil, errors.New("give a pattern, or a file of them with -f\nusage: ossa count --from INPUT PATTERN... [flags]")
 	}
-	if len(args) == 0 && len(j.files) == 0 {
+	if len(args) == 0 && len(j.files.paths) == 0 {
 		return nil, usageError(cmd, "give a pattern after the index, or a file of them with -f")
 	}
-	if slices.Contains(j.from, "-") && slices.Contains(j.files, "-") {
+	if slices.Contains(j.from, "-") && slices.Contains(j.files.paths, "-") {
 		return nil, errors.New("standard input cannot hold both the text and the patterns; put one in a file")
 	}
-	for _, file := range j.files {
-		if _, err := os.Stat(file); err != nil && file != "-" {
-			return nil, fmt.Errorf("cannot read patterns from %s: %w\ncheck the path after -f; or if a pattern starts with -f, %s",
-				file, errors.Unwrap(err), dashAdvice(cmd))
-		}
+	if err := j.files.check(cmd); err != nil {
+		return nil, err
 	}
 	patterns := make([][]byte, len(args))
 	for i, arg := range args {
@@ -181,28 +221,8 @@ func (j *countJob) readPatterns(given [][]byte, b *batcher) error {
 			return err
 		}
 	}
-	options := files.PatternOptions{
-		Format: j.patternFormat, Encoding: j.inputs.reader.Encoding,
-		Warn: func(message string) { warnf("%s", message) },
-	}
-	for _, file := range j.files {
-		if err := readPatternFile(file, options, j.patterns.hex, b.add); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func readPatternFile(path string, options files.PatternOptions, isHex bool, add func(files.Pattern) error) (err error) {
-	file := os.Stdin
-	if path != "-" {
-		file, err = os.Open(path)
-		if err != nil {
-			return err
-		}
-		defer func() { _ = file.Close() }()
-	}
-	return cli.ReadPatterns(file, path, options, isHex, add)
+	j.files.options.Encoding = j.inputs.reader.Encoding
+	return j.files.read(j.patterns.hex, b.add)
 }
 
 type countPrinter struct {
@@ -212,11 +232,11 @@ type countPrinter struct {
 
 // format fills in a batch's output from its counts.
 func (p countPrinter) format(b *batch) {
-	out := b.output[:0]
 	for i, pattern := range b.patterns {
-		out = p.AppendCount(out, b.counts[i], pattern, b.ids[i], p.hex)
+		if b.answers == nil || b.answers[i].Err == nil {
+			b.output = p.AppendCount(b.output, b.counts[i], pattern, b.ids[i], p.hex)
+		}
 	}
-	b.output = out
 }
 
 // appendVariant appends the line of a pattern's count, but for one of its strings.

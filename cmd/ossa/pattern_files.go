@@ -74,3 +74,15 @@ func (f *patternFailures) summarize() {
 		warnf("%s had no answer, and may still occur", cli.Plural(f.skipped, "skipped pattern"))
 	}
 }
+
+func readPatternFile(path string, options files.PatternOptions, isHex bool, add func(files.Pattern) error) (err error) {
+	file := os.Stdin
+	if path != "-" {
+		file, err = os.Open(path)
+		if err != nil {
+			return err
+		}
+		defer func() { _ = file.Close() }()
+	}
+	return cli.ReadPatterns(file, path, options, isHex, add)
+}

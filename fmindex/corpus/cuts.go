@@ -1,7 +1,9 @@
 package corpus
 
 import (
+	"cmp"
 	"errors"
+	"slices"
 
 	"github.com/ossa/ossa/fmindex/corpus/internal/search"
 	"github.com/ossa/ossa/internal/shards"
@@ -104,10 +106,8 @@ func (s *shardMatches) correct(c correction) {
 	change := 1
 	if c.phantom {
 		change = -1
-		if s.phantoms == nil {
-			s.phantoms = map[finding]bool{}
-		}
-		s.phantoms[c.finding] = true
+		at, _ := slices.BinarySearchFunc(s.phantoms, c.finding, compareFindings)
+		s.phantoms = slices.Insert(s.phantoms, at, c.finding)
 		s.count--
 	} else {
 		s.addLocated(c.kind, c.Hit)
@@ -115,4 +115,13 @@ func (s *shardMatches) correct(c correction) {
 	if s.of.plan.purpose == forStrings {
 		s.of.strings.add(c.text, change)
 	}
+}
+
+func compareFindings(a, b finding) int {
+	return cmp.Or(compareHits(a.Hit, b.Hit), compareGroups(&group{kind: a.kind}, &group{kind: b.kind}))
+}
+
+func (s *shardMatches) isPhantom(f finding) bool {
+	_, found := slices.BinarySearchFunc(s.phantoms, f, compareFindings)
+	return found
 }

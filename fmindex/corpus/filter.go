@@ -74,7 +74,7 @@ func (ix *Index) FindDocuments(ctx context.Context, f Filter) (*roaring.Bitmap, 
 
 // strikeOut removes from docs those that have a match.
 func (m *Matches) strikeOut(ctx context.Context, docs *roaring.Bitmap) error {
-	if err := m.checkSampled(); err != nil {
+	if err := m.ix.checkSampled(); err != nil {
 		return err
 	}
 	for i := range m.shards {

@@ -37,19 +37,16 @@ func (ix *Index) planLines(ctx context.Context, q Query, patterns [][]byte) (*li
 	for i := range lp.literals {
 		lp.literals[i] = sync.OnceValue(func() *regex.Regex { return lp.compileLiterals(i == 1) })
 	}
-	if err := ix.newMatches(p).checkSampled(); err != nil {
-		return nil, err
-	}
 	if q.Regex {
 		lp.seeds, err = ix.seedLines(ctx, p)
-		return lp, err
+	} else {
+		for i := range p.targets {
+			_, after := p.targets[i].in(false).Margins()
+			lp.reach = max(lp.reach, after)
+		}
+		lp.seeds, err = ix.gather(ctx, p)
 	}
-	for i := range p.targets {
-		_, after := p.targets[i].in(false).Margins()
-		lp.reach = max(lp.reach, after)
-	}
-	lp.seeds, err = ix.gather(ctx, p)
-	return lp, err
+	return lp, cmp.Or(err, ix.checkSampled())
 }
 
 // seedLines returns the rarest seeds of a regular expression, or nil if it has none.

@@ -33,7 +33,7 @@ func (s *shardMatches) visitKey(k hitKey, visit func(Occurrence) bool) (bool, er
 		return false, err
 	}
 	f := finding{hit, s.groups[k.group()].kind}
-	return s.phantoms[f] || visit(f.at(s.shard.Global(hit))), nil
+	return s.isPhantom(f) || visit(f.at(s.shard.Global(hit))), nil
 }
 
 // A locator sorts the hits of one shard after another, in the same memory.

@@ -50,9 +50,9 @@ type shardMatches struct {
 	shard  *shards.Shard
 	count  int
 
-	groups   []group          // the best matches first, for a limit to prefer
-	phantoms map[finding]bool // in the groups' cursors, but no matches: see cuts.go
-	verified bool             // they were found in the text, and not by a walk
+	groups   []group   // the best matches first, for a limit to prefer
+	phantoms []finding // sorted; in the groups' cursors, but no matches: see cuts.go
+	verified bool      // they were found in the text, and not by a walk
 
 	// forgotten means that there were too many to keep, so that there are no groups,
 	// and the text must be read again to place them.
@@ -126,8 +126,8 @@ func (s *shardMatches) grow(like *group, n int) *group {
 // Count returns the number of matches.
 func (m *Matches) Count() int { return m.count }
 
-func (m *Matches) checkSampled() error {
-	if m.ix.set.SampleRate == 0 {
+func (ix *Index) checkSampled() error {
+	if ix.set.SampleRate == 0 {
 		return fmindex.ErrCountOnly
 	}
 	return nil
@@ -158,7 +158,7 @@ func (m *Matches) Occurrences(ctx context.Context, limit int) iter.Seq2[Occurren
 			return left > 0
 		}
 		var l locator
-		err := m.checkSampled()
+		err := m.ix.checkSampled()
 		for i := 0; i < len(m.shards) && left > 0 && err == nil; i++ {
 			switch s := &m.shards[i]; {
 			case s.count > max(left, orderedLimit):
@@ -186,7 +186,7 @@ func (m *Matches) Occurrences(ctx context.Context, limit int) iter.Seq2[Occurren
 // With Word, Regex or Edits the order within a shard is fixed but may be another,
 // and a page may take as long as all the matches that precede it.
 func (m *Matches) Page(ctx context.Context, from, n int) ([]Occurrence, error) {
-	if err := m.checkSampled(); err != nil {
+	if err := m.ix.checkSampled(); err != nil {
 		return nil, err
 	}
 	if from < 0 || n < 0 {
