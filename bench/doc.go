@@ -1,12 +1,12 @@
 // Package bench measures, on a text of your own, what each variant of the
-// wavelet tree and the FM-index costs in space, in access time and in search
+// wavelet trees and the FM-index costs in space, in access time and in search
 // time. The command "ossa bench" prints and draws its [Result].
 //
 // # Method
 //
 // Queries are drawn once from a seed, and every variant gets the same ones.
 // Positions are uniform, symbols are drawn by their frequency, and patterns are
-// cut from the text. A latency is the time of a query that cannot start until
+// taken from the text. A latency is the time of a query that cannot start until
 // the one before has answered; a batched time is that of independent queries
 // given together. Queries run on one goroutine; a build may use more.
 //

@@ -35,7 +35,8 @@ func buildIndexes(ctx context.Context, r *run, text []byte) error {
 			return err
 		}
 		if queries == nil {
-			if queries, err = drawIndexQueries(r, text, index); err != nil {
+			queries, err = drawIndexQueries(r, text, index)
+			if err != nil {
 				return err
 			}
 		}
@@ -72,7 +73,7 @@ func drawIndexQueries(r *run, text []byte, first *fmindex.Index) (*indexQueries,
 		lengths = append(lengths, min(length, len(text)))
 	}
 	for _, length := range listOr(lengths) {
-		patterns := cutPatterns(text, length, pool(length), r.random(forPatterns+uint64(length)))
+		patterns := drawPatterns(text, length, pool(length), r.random(forPatterns+uint64(length)))
 		counts, err := first.CountAll(patterns)
 		if err != nil {
 			return nil, err
@@ -95,8 +96,8 @@ func drawIndexQueries(r *run, text []byte, first *fmindex.Index) (*indexQueries,
 	return q, nil
 }
 
-// cutPatterns copies patterns side by side, so that reading one is no cache miss.
-func cutPatterns(text []byte, length, n int, random *rand.Rand) [][]byte {
+// drawPatterns copies patterns side by side, so that reading one is no cache miss.
+func drawPatterns(text []byte, length, n int, random *rand.Rand) [][]byte {
 	patterns, store := make([][]byte, n), make([]byte, n*length)
 	for i := range patterns {
 		patterns[i] = store[i*length:][:length]

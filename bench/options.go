@@ -30,6 +30,9 @@ const AutoSpacing = -1
 // with the bases of Lambdas, Spacings and Bitvectors. Their other values are
 // tried one at a time, on the base shape. Likewise every preset is measured in
 // each of its layouts at the base sample rate, and in the first at the others.
+//
+// The fitted shape has only the fused layout. The search preset has no sample rate
+// of 0, and its trees are those of fast, so it is measured in the first layout only.
 type Options struct {
 	// Words takes the runs of [A-Za-z0-9_] as the symbols, in place of bytes.
 	// An FM-index holds bytes, so none is measured then.
@@ -39,7 +42,7 @@ type Options struct {
 	// Full measures every combination of the lists' values.
 	Full bool
 
-	Shapes   []wavelet.Shape  // optimal, canonical, huffman, balanced
+	Shapes   []wavelet.Shape  // optimal, canonical, huffman, balanced, and for bytes fitted
 	Layouts  []wavelet.Layout // fused, binary, pruned; for indexes too
 	Lambdas  []float64        // of fused trees: 1.5, 0.5, 4
 	Spacings []int            // of pruned trees: AutoSpacing, 64, 1024, 16384, and 0 for no counters
@@ -47,7 +50,7 @@ type Options struct {
 	// "roaring". The first is the tree's own; the rest, and "sparse", are package bitvec's.
 	Bitvectors []string
 
-	Presets     []fmindex.Preset // fast, small
+	Presets     []fmindex.Preset // fast, small, search
 	SampleRates []int            // 32, 128
 	// PatternLengths are in bytes: 20, 8, 64. Locate uses the first. One that is
 	// longer than the text becomes the text's length.
@@ -103,6 +106,12 @@ func (o *Options) Validate() error {
 			return fmt.Errorf("%s are for %s, and none is to be measured", list.name, list.user)
 		}
 	}
+	if slices.Contains(o.Shapes, wavelet.Fitted) && !uses(wavelet.Fused) {
+		return errors.New("the fitted shape is for fused trees, and none is to be measured")
+	}
+	if slices.Contains(o.Presets, fmindex.Search) && len(filled.sampleRatesOf(fmindex.Search)) == 0 {
+		return errors.New("the search preset needs a sample rate above 0")
+	}
 	return filled.validateVariants()
 }
 
@@ -135,18 +144,21 @@ func (o *Options) validateVariants() error {
 func (o *Options) Memory(size int) int {
 	filled := cmp.Or(o, &Options{}).withDefaults()
 	const building = 8 // the text, and the largest build's working space
-	return size * (building + len(filled.trees()) + len(filled.indexes()))
+	return size * (building + filled.variants())
 }
 
 func (o *Options) withDefaults() *Options {
 	filled := *o
 	filled.SkipIndexes = o.SkipIndexes || o.Words
 	filled.Shapes = listOr(o.Shapes, wavelet.Optimal, wavelet.Canonical, wavelet.Huffman, wavelet.Balanced)
+	if len(o.Shapes) == 0 && !o.Words {
+		filled.Shapes = append(filled.Shapes, wavelet.Fitted)
+	}
 	filled.Layouts = listOr(o.Layouts, wavelet.Fused, wavelet.Binary, wavelet.Pruned)
 	filled.Lambdas = listOr(o.Lambdas, wavelet.DefaultLambda, 0.5, 4)
 	filled.Spacings = listOr(o.Spacings, AutoSpacing, 64, 1024, 16384, 0)
 	filled.Bitvectors = listOr(o.Bitvectors, "builtin", "plain", "compressed", "roaring")
-	filled.Presets = listOr(o.Presets, fmindex.Fast, fmindex.Small)
+	filled.Presets = listOr(o.Presets, fmindex.Fast, fmindex.Small, fmindex.Search)
 	filled.SampleRates = listOr(o.SampleRates, 32, 128)
 	filled.PatternLengths = listOr(o.PatternLengths, 20, 8, 64)
 	filled.Repeats = cmp.Or(o.Repeats, 15)
@@ -171,62 +183,4 @@ func listOr[T comparable](list []T, defaults ...T) []T {
 		}
 	}
 	return distinct
-}
-
-// trees lists the trees to measure, with their settings and nothing else.
-func (o *Options) trees() (trees []Tree) {
-	if o.SkipTrees {
-		return nil
-	}
-	for _, layout := range o.Layouts {
-		for i, shape := range o.Shapes {
-			add := func(t Tree, departures int) {
-				if o.Full || departures == 0 || departures == 1 && i == 0 {
-					t.Shape, t.Layout = shape, layout
-					trees = append(trees, t)
-				}
-			}
-			if layout == wavelet.Fused {
-				for j, lambda := range o.Lambdas {
-					add(Tree{Lambda: &lambda}, min(j, 1))
-				}
-				continue
-			}
-			for j, kind := range o.Bitvectors {
-				if layout != wavelet.Pruned {
-					add(Tree{Bitvector: kind}, min(j, 1))
-					continue
-				}
-				for k, spacing := range o.Spacings {
-					add(Tree{Bitvector: kind, Spacing: &spacing}, min(j, 1)+min(k, 1))
-				}
-			}
-		}
-	}
-	return trees
-}
-
-var indexLayouts = map[wavelet.Layout]fmindex.Layout{
-	wavelet.Fused: fmindex.Fused, wavelet.Binary: fmindex.Binary, wavelet.Pruned: fmindex.Pruned,
-}
-
-// indexes lists the indexes to measure, with their settings and nothing else.
-func (o *Options) indexes() (indexes []Index) {
-	if o.SkipIndexes {
-		return nil
-	}
-	for _, preset := range o.Presets {
-		layouts := o.Layouts
-		if preset == fmindex.Small {
-			layouts = []wavelet.Layout{wavelet.Binary}
-		}
-		for i, layout := range layouts {
-			for j, rate := range o.SampleRates {
-				if o.Full || i == 0 || j == 0 {
-					indexes = append(indexes, Index{Preset: preset, Layout: indexLayouts[layout], SampleRate: rate})
-				}
-			}
-		}
-	}
-	return indexes
 }

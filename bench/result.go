@@ -16,6 +16,8 @@ type Result struct {
 	Repeats int     `json:"repeats"`
 	Trees   []Tree  `json:"trees,omitempty"`
 	Indexes []Index `json:"indexes,omitempty"`
+	// Blocked is measured along with the fused trees, unless the symbols are words.
+	Blocked *Blocked `json:"blocked,omitempty"`
 }
 
 // Text describes the sequence that was measured.
@@ -113,6 +115,17 @@ func (t Tree) options() *wavelet.Options {
 	}
 	return opts
 }
+
+// Blocked is the tree of package wavelet/blocked in its fused layout, measured on the
+// text itself. Its access also gives a rank, and it has no select.
+type Blocked struct {
+	Cost
+	Access Speed `json:"access"`
+	Rank   Speed `json:"rank"`
+}
+
+// String returns "blocked".
+func (Blocked) String() string { return "blocked" }
 
 // An Index is one variant of [fmindex.Index], measured. It has a skeleton for
 // each block, and its Visits is the mean over all of them.

@@ -69,8 +69,11 @@ func newRun(o *Options) *run {
 		Seed:    o.Seed, Repeats: o.Repeats,
 		Trees: o.trees(), Indexes: o.indexes(),
 	}
+	if o.measuresBlocked() {
+		result.Blocked = new(Blocked)
+	}
 	const stepsBesideRepeats = 2 // the build and the discarded round
-	return &run{Options: o, result: result, total: (len(result.Trees) + len(result.Indexes)) * (o.Repeats + stepsBesideRepeats)}
+	return &run{Options: o, result: result, total: o.variants() * (o.Repeats + stepsBesideRepeats)}
 }
 
 // random returns the numbers for one purpose. Each purpose has its own, so that
@@ -100,14 +103,19 @@ func (r *run) build(ctx context.Context, text []byte) error {
 			return errors.New("the text has no words, which are runs of [A-Za-z0-9_]")
 		}
 		r.result.Text = describe(len(text), vocabulary.Counts, vocabulary.Words)
-		return buildTrees(ctx, r, seq)
+		_, err = buildTrees(ctx, r, seq)
+		return err
 	}
 	counts := make([]uint64, 256)
 	for _, b := range text {
 		counts[b]++
 	}
 	r.result.Text = describe(len(text), counts, nil)
-	if err := buildTrees(ctx, r, text); err != nil {
+	queries, err := buildTrees(ctx, r, text)
+	if err == nil && r.result.Blocked != nil {
+		err = buildBlocked(ctx, r, text, queries)
+	}
+	if err != nil {
 		return err
 	}
 	return buildIndexes(ctx, r, text)

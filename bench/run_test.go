@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -15,6 +16,7 @@ import (
 	"github.com/ossa/ossa/bench/internal/machine"
 	"github.com/ossa/ossa/fmindex"
 	"github.com/ossa/ossa/wavelet"
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // quick returns options whose time never runs out, so that counts of queries are exact.
@@ -43,8 +45,8 @@ func TestRunMeasuresEveryVariant(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, total, steps)
 	assert.Equal(t, 8, result.Text.Distinct)
-	require.Len(t, result.Trees, 24)
-	require.Len(t, result.Indexes, 6)
+	require.Len(t, result.Trees, 25)
+	require.Len(t, result.Indexes, 7)
 
 	measured := func(queries int, timings ...Timing) {
 		for _, timing := range timings {
@@ -57,6 +59,10 @@ func TestRunMeasuresEveryVariant(t *testing.T) {
 		assert.InDelta(t, 8*float64(v.Bytes)/3000, v.BitsPerSymbol, 1e-9)
 		assert.Equal(t, result.Machine.CacheBytes > 0, v.FitsCache)
 	}
+	b := result.Blocked
+	measured(8, b.Access.Latency, b.Access.Batched, b.Rank.Latency, b.Rank.Batched)
+	assert.GreaterOrEqual(t, b.Visits, 1.0)
+	assert.Greater(t, b.BitsPerSymbol, result.Text.Entropy)
 	for _, v := range result.Indexes {
 		for i, length := range []int{20, 8, 64} {
 			assert.Equal(t, length, v.Count[i].Length)
@@ -92,6 +98,7 @@ func TestRunOnDegenerateTexts(t *testing.T) {
 			assert.Equal(t, []int{c.symbols, c.distinct}, []int{result.Text.Symbols, result.Text.Distinct})
 			assert.InDelta(t, c.entropy, result.Text.Entropy, 1e-6)
 			assert.Equal(t, c.words, result.Indexes == nil)
+			assert.Equal(t, c.words, result.Blocked == nil)
 			for _, x := range result.Indexes {
 				assert.Len(t, x.Count, c.lengths)
 			}
@@ -126,12 +133,15 @@ func TestVariants(t *testing.T) {
 	}
 	assert.Equal(t, "[pruned huffman pruned huffman s=none pruned huffman sparse pruned optimal fused huffman λ=0 fused huffman λ=2.5 fused optimal λ=0]",
 		fmt.Sprint(o.withDefaults().trees()))
-	assert.Equal(t, "[fast pruned /4 fast pruned /0 fast fused /4 small binary /4 small binary /0]", fmt.Sprint(o.withDefaults().indexes()))
+	assert.Equal(t, "[fast pruned /4 fast pruned /0 fast fused /4 small binary /4 small binary /0 search pruned /4]", fmt.Sprint(o.withDefaults().indexes()))
 	narrow := o.Memory(1000)
 	o.Full = true
 	assert.Len(t, o.withDefaults().trees(), 2*(2*2+2))
-	assert.Len(t, o.withDefaults().indexes(), 3*2)
-	assert.Equal(t, narrow+6*1000, o.Memory(1000))
+	assert.Len(t, o.withDefaults().indexes(), 3*2+2)
+	assert.Equal(t, narrow+7*1000, o.Memory(1000))
+
+	o = Options{Shapes: []wavelet.Shape{wavelet.Fitted, wavelet.Huffman}, Layouts: []wavelet.Layout{wavelet.Fused, wavelet.Binary}, Lambdas: []float64{1, 2}, Bitvectors: []string{"builtin", "plain"}}
+	assert.Equal(t, "[fused fitted λ=1 fused fitted λ=2 fused huffman λ=1 binary huffman binary huffman plain]", fmt.Sprint(o.withDefaults().trees()))
 }
 
 func TestValidate(t *testing.T) {
@@ -148,6 +158,8 @@ func TestValidate(t *testing.T) {
 		"lambdas are for fused trees":   {SkipTrees: true, Lambdas: []float64{1}},
 		"presets are for indexes":       {Words: true, Presets: []fmindex.Preset{fmindex.Fast}},
 		`unknown bitvector "rrr"`:       {Bitvectors: []string{"rrr"}},
+		"fitted shape is for fused":     {Shapes: []wavelet.Shape{wavelet.Fitted}, Layouts: []wavelet.Layout{wavelet.Binary}},
+		"search preset needs a sample":  {Presets: []fmindex.Preset{fmindex.Search}, SampleRates: []int{0}},
 		"Lambda is -1":                  {Lambdas: []float64{1, -1}},
 		"Spacing is -2":                 {Spacings: []int{-2}},
 		"sample rate is 100000":         {SampleRates: []int{32, 100000}},
@@ -189,7 +201,14 @@ func TestEveryProbeCatchesWrongAnswers(t *testing.T) {
 			indexQueries, err = drawIndexQueries(r, text, index)
 			require.NoError(t, err)
 		}
-		return append(treeQueries.probes(tree, new(Tree)), indexQueries.probes(index, &Index{SampleRate: 32})...)
+		counts := make([]int, 256)
+		for _, b := range of {
+			counts[b]++
+		}
+		stored, err := encodeRecords(of, counts)
+		require.NoError(t, err)
+		return slices.Concat(treeQueries.probes(tree, new(Tree)), indexQueries.probes(index, &Index{SampleRate: 32}),
+			blockedProbes(blocked.Open(stored, blocked.Fused, counts), counts, treeQueries, new(Blocked)))
 	}
 	right, wrong := probes(text), probes(other)
 	for i, p := range right {

@@ -12,9 +12,10 @@ import (
 // A symbol is a byte, or the number of a word.
 type symbol interface{ byte | uint32 }
 
-func buildTrees[S symbol](ctx context.Context, r *run, seq []S) error {
+// buildTrees returns the queries that the trees are asked, or nil if there is no tree.
+func buildTrees[S symbol](ctx context.Context, r *run, seq []S) (*treeQueries[S], error) {
 	if len(r.result.Trees) == 0 {
-		return nil
+		return nil, nil
 	}
 	queries := drawTreeQueries(seq, len(r.result.Text.Counts), r.poolSize(r.Queries), r.random(forTrees))
 	for i := range r.result.Trees {
@@ -25,13 +26,13 @@ func buildTrees[S symbol](ctx context.Context, r *run, seq []S) error {
 			return err
 		})
 		if err != nil {
-			return err
+			return nil, err
 		}
 		stats := tree.Stats()
 		row.Cost, row.SkeletonNodes = r.cost(tree.SizeBytes(), stats.Visits, took), stats.SkeletonNodes
 		r.variants = append(r.variants, variant{row.String(), row.Bytes, tree, queries.probes(tree, row)})
 	}
-	return nil
+	return queries, nil
 }
 
 // treeQueries are a pool of each operation's queries, with the right answers.
@@ -136,7 +137,7 @@ func (q *treeQueries[S]) probes(tree *wavelet.Tree[S], row *Tree) []probe {
 
 // comparer returns a probe's check that got equals want. It spoils each answer
 // that it has read, so that no variant can pass on those of another.
-func comparer[T symbol | int](got, want []T) func(from, to int) (int, error) {
+func comparer[T symbol | uint16 | int](got, want []T) func(from, to int) (int, error) {
 	return func(from, to int) (int, error) {
 		for i := from; i < to; i++ {
 			if got[i] != want[i] {

@@ -93,13 +93,11 @@ func (p *Plain) Rank1(i int) int {
 	// In the first half, go back from the middle by that half's ones.
 	allIfFirst := int(half) - 1
 	backToStart := (int(sums>>(3*16)) + bits.OnesCount64(l[3])) & allIfFirst
-	return p.onesToMiddle(n) - backToStart + inWords + inWord
+	return p.spans[n/spanLines] + l.counter() - backToStart + inWords + inWord
 }
 
-// onesToMiddle returns the number of ones before the middle of line n.
-func (p *Plain) onesToMiddle(n uint) int {
-	return p.spans[n/spanLines] + int(p.words[8*n+7]>>counterShift)
-}
+// counter returns the number of ones from the start of the line's span to its middle.
+func (l *line) counter() int { return int(l[7] >> counterShift) }
 
 // Rank0 returns the number of zeros before position i.
 func (p *Plain) Rank0(i int) int { return i - p.Rank1(i) }
@@ -121,7 +119,7 @@ func (p *Plain) selectBit(bit, k int) (int, bool) {
 	for probes := 0; ; probes++ {
 		l := p.line(n)
 		// rest counts from the start of the half that the answer can be in.
-		j, rest := halfWords, k-countOf(bit, n*lineBits+halfBits, p.onesToMiddle(uint(n)))
+		j, rest := halfWords, k-countOf(bit, n*lineBits+halfBits, p.spans[n/spanLines]+l.counter())
 		if rest < 0 {
 			j = 0
 			for _, word := range l[:halfWords] {

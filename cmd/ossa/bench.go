@@ -48,7 +48,8 @@ FILE is read as 'ossa build' reads it, and may be a directory or standard input
 The first value of each LIST is its base. Every shape is measured in every layout
 with the base lambda, spacing and bitvector; their other values are tried one at
 a time, on the base shape. Other sample rates are tried on each preset's first
-layout. --full measures every combination.`,
+layout. --full measures every combination. The blocked tree, which indexes use,
+is measured along with the fused trees of bytes.`,
 		Example: `  ossa bench book.txt -o report.html
   ossa bench src/ --words --csv > words.csv
   ossa bench genome.fa.gz --only indexes --samples 16,32,64 --lengths 31,150

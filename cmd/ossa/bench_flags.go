@@ -27,13 +27,13 @@ func addBenchFlags(cmd *cobra.Command, o *bench.Options) {
 		return nil
 	})
 	flags.BoolVar(&o.Full, "full", false, "measure every combination of the lists")
-	flags.Func("shapes", "`LIST` of tree shapes (default optimal,canonical,huffman,balanced)", listOf(&o.Shapes, parseName[wavelet.Shape]))
+	flags.Func("shapes", "`LIST` of tree shapes (default optimal,canonical,huffman,balanced,fitted)", listOf(&o.Shapes, parseName[wavelet.Shape]))
 	flags.Func("layouts", "`LIST` of layouts (default fused,binary,pruned)", listOf(&o.Layouts, parseName[wavelet.Layout]))
 	flags.Func("lambdas", "`LIST` of the bits that a fused tree pays to spare a visit (default 1.5,0.5,4)", listOf(&o.Lambdas, parseLambda))
 	flags.Func("spacings", "`LIST` of a pruned tree's counter spacings (default auto,64,1024,16384,none)", listOf(&o.Spacings, parseSpacing))
 	flags.Func("bitvectors", "`LIST` of bitvectors; there is also sparse (default builtin,plain,compressed,roaring)",
 		listOf(&o.Bitvectors, func(s string) (string, error) { return s, nil }))
-	flags.Func("presets", "`LIST` of index presets (default fast,small)", listOf(&o.Presets, parseName[fmindex.Preset]))
+	flags.Func("presets", "`LIST` of index presets (default fast,small,search)", listOf(&o.Presets, parseName[fmindex.Preset]))
 	flags.Func("samples", "`LIST` of index sample rates; 0 only counts (default 32,128)", listOf(&o.SampleRates, atLeast(0)))
 	flags.Func("lengths", "`LIST` of pattern lengths (default 20,8,64)", listOf(&o.PatternLengths, atLeast(1)))
 	flags.Func("repeats", "time each operation `N` times (default 15)", func(s string) (err error) {

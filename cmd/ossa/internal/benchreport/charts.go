@@ -58,7 +58,7 @@ func (r *Report) searchCharts() []*chart {
 		return nil
 	}
 	return []*chart{
-		newScatter("Access against rank", rankScale, accessScale, r.treePoints(rankTime, accessTime)),
+		newScatter("Access against rank", rankScale, accessScale, r.pointsWithBlocked(rankTime, accessTime)),
 		newScatter("Access against select", scale{"select latency", duration}, accessScale, r.treePoints(selectTime, accessTime)),
 	}
 }
@@ -68,8 +68,8 @@ func (r *Report) spaceCharts() []*chart {
 		return nil
 	}
 	return []*chart{
-		newScatter("Space against access", r.spaceScale(), accessScale, r.treePoints(treeSpace, accessTime)),
-		newScatter("Space against rank", r.spaceScale(), rankScale, r.treePoints(treeSpace, rankTime)),
+		newScatter("Space against access", r.spaceScale(), accessScale, r.pointsWithBlocked(treeSpace, accessTime)),
+		newScatter("Space against rank", r.spaceScale(), rankScale, r.pointsWithBlocked(treeSpace, rankTime)),
 	}
 }
 
@@ -86,6 +86,16 @@ func (r *Report) treePoints(x, y func(bench.Tree) span) (points scatter) {
 			p.label = strings.Join(words, " ")
 		}
 		points = append(points, p)
+	}
+	return points
+}
+
+// pointsWithBlocked is treePoints for a chart that does not ask for select.
+func (r *Report) pointsWithBlocked(x, y func(bench.Tree) span) scatter {
+	points := r.treePoints(x, y)
+	if b := r.Blocked; b != nil {
+		t := bench.Tree{Cost: b.Cost, Access: b.Access, Rank: b.Rank}
+		points = append(points, point{x(t), y(t), wavelet.Fused.String(), b.String(), b.String()})
 	}
 	return points
 }

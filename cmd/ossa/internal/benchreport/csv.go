@@ -49,6 +49,11 @@ func (r *Report) CSV(w io.Writer) error {
 		addBoth("rank", "", t.Rank)
 		addBoth("select", "", t.Select)
 	}
+	if b := r.Blocked; b != nil {
+		start("blocked", b.String(), b.Cost, "fused", "", "", "", "", "", "", "")
+		addBoth("access", "", b.Access)
+		addBoth("rank", "", b.Rank)
+	}
 	for _, x := range r.Indexes {
 		start("index", x.String(), x.Cost, x.Layout.String(), "", "", "", "", "", x.Preset.String(), strconv.Itoa(x.SampleRate))
 		for _, c := range x.Count {

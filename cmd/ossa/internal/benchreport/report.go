@@ -115,14 +115,19 @@ func (r *Report) cacheNote() string {
 	if r.Machine.CacheBytes == 0 {
 		return "The size of this machine's cache is unknown. A variant that fits in it would be slower on a larger text."
 	}
-	fit := 0
+	var costs []bench.Cost
 	for _, t := range r.Trees {
-		if t.FitsCache {
-			fit++
-		}
+		costs = append(costs, t.Cost)
+	}
+	if r.Blocked != nil {
+		costs = append(costs, r.Blocked.Cost)
 	}
 	for _, x := range r.Indexes {
-		if x.FitsCache {
+		costs = append(costs, x.Cost)
+	}
+	fit := 0
+	for _, c := range costs {
+		if c.FitsCache {
 			fit++
 		}
 	}
@@ -130,7 +135,7 @@ func (r *Report) cacheNote() string {
 		return ""
 	}
 	m := r.Machine
-	note := fmt.Sprintf("Variants marked %s fit in the %s cache (%d of %d). ", cacheMark, size(m.CacheBytes), fit, len(r.Trees)+len(r.Indexes))
+	note := fmt.Sprintf("Variants marked %s fit in the %s cache (%d of %d). ", cacheMark, size(m.CacheBytes), fit, len(costs))
 	const nearly = 0.75
 	if m.Structure.Bytes <= m.CacheBytes && m.Structure.Miss > nearly*m.Memory.Miss {
 		return note + fmt.Sprintf("Yet reads within %s were about as slow as misses, so the cache is probably shared and holds little of them.", size(m.Structure.Bytes))

@@ -109,6 +109,26 @@ func TestTable(t *testing.T) {
 	assert.Regexp(t, `(?m)^small binary /0 \* +2,500 ±2% +625 ±2%$`, out)
 }
 
+func TestTheBlockedTreeIsInEveryOutput(t *testing.T) {
+	result := given()
+	result.Blocked = &bench.Blocked{Cost: cost(300), Access: speed(80), Rank: speed(40)}
+	r := New("book", false, result)
+	assert.Regexp(t, `(?m)^blocked \* +3\.00 +2\.00 +- +2\.00 +0\.50 +80\.0 ±2% +40\.0 ±2% +- +20\.0 ±2% +10\.0 ±2% +-$`, render(t, r.Table))
+	assert.Contains(t, r.notes()[0], "(2 of 9)")
+	assert.Contains(t, render(t, r.CSV), "\nbook,byte,800,1.5,blocked,blocked,fused,,,,,,,,300,3,2,0.5,true,rank,,latency,40,39.2,40.8,9\n")
+	assert.Contains(t, render(t, r.JSON), `"blocked":{"bytes":300,`)
+	assert.Contains(t, render(t, r.Chart), ">blocked<")
+}
+
+func TestEveryShapeAndPresetHasAMark(t *testing.T) {
+	for shape := wavelet.Optimal; (&wavelet.Options{Shape: shape}).Validate() == nil; shape++ {
+		assert.Contains(t, kindMarks, shape.String())
+	}
+	for preset := fmindex.Fast; (&fmindex.Options{Preset: preset}).Validate() == nil; preset++ {
+		assert.Contains(t, kindMarks, preset.String())
+	}
+}
+
 func TestATextOfOneSymbolHasNoRatioToItsEntropy(t *testing.T) {
 	result := given()
 	result.Text.Entropy = 0

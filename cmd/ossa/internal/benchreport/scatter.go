@@ -30,7 +30,8 @@ var (
 	layoutColors = map[string]color.Color{"fused": blue, "binary": vermilion, "pruned": green}
 	kindMarks    = map[string]draw.GlyphDrawer{
 		"optimal": draw.CircleGlyph{}, "canonical": draw.BoxGlyph{}, "huffman": draw.PyramidGlyph{}, "balanced": diamond{},
-		"fast": draw.CircleGlyph{}, "small": draw.BoxGlyph{},
+		"fitted": draw.RingGlyph{}, "blocked": draw.SquareGlyph{},
+		"fast": draw.CircleGlyph{}, "small": draw.BoxGlyph{}, "search": draw.PyramidGlyph{},
 	}
 	frontStyle = draw.LineStyle{Color: grey, Width: 1, Dashes: []vg.Length{4, 3}}
 )
@@ -78,7 +79,7 @@ func (s scatter) fit(axis *plot.Axis, sc scale, arrow string, along func(point) 
 	limit := inScale(values)
 	for _, p := range s {
 		if v := along(p); v.value <= limit {
-			shown = append(shown, v.low, min(v.high, 1.5*v.value)) // one stalled repeat must not stretch the axis
+			shown = append(shown, v.low, min(v.high, 1.5*v.value)) // one stalled repeat must not widen the axis
 		}
 	}
 	logAxis(axis, sc.title, shown, sc.format)

@@ -60,6 +60,8 @@ func (r *Report) overEntropy(cost bench.Cost) string {
 
 const treeKey = "λ is the bits that fusing pays to spare a node visit; s is the entries between counters."
 
+const blockedKey = "\nBlocked has a fused tree for each block of the text, as an index has for its transform."
+
 func (r *Report) treeTables() []table {
 	if len(r.Trees) == 0 {
 		return nil
@@ -75,6 +77,12 @@ func (r *Report) treeTables() []table {
 			plain(marked(v.String(), v.Cost), number(v.BitsPerSymbol), r.overEntropy(v.Cost),
 				humanize.Comma(int64(v.SkeletonNodes)), number(v.Visits), fmt.Sprintf("%.2f", v.BuildSeconds)),
 			r.timed(&v.Access.Latency, &v.Rank.Latency, &v.Select.Latency, &v.Access.Batched, &v.Rank.Batched, &v.Select.Batched)...))
+	}
+	if b := r.Blocked; b != nil {
+		t.Key += blockedKey
+		t.Rows = append(t.Rows, append(
+			plain(marked(b.String(), b.Cost), number(b.BitsPerSymbol), r.overEntropy(b.Cost), "-", number(b.Visits), fmt.Sprintf("%.2f", b.BuildSeconds)),
+			r.timed(&b.Access.Latency, &b.Rank.Latency, nil, &b.Access.Batched, &b.Rank.Batched, nil)...))
 	}
 	return []table{t}
 }
