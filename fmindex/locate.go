@@ -1,10 +1,8 @@
 package fmindex
 
 import (
-	"cmp"
 	"fmt"
 	"runtime/debug"
-	"slices"
 )
 
 // A Hit is where a pattern occurs: a document's number and a byte offset in it.
@@ -40,7 +38,7 @@ func (x *Index) Locate(pattern []byte, limit int) (hits []Hit, err error) {
 	if err != nil {
 		return nil, err
 	}
-	slices.SortFunc(hits, func(a, b Hit) int { return cmp.Compare(a.Offset, b.Offset) })
+	l.sort(hits)
 	if err := x.findDocuments(hits); err != nil {
 		return nil, err
 	}

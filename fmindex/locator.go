@@ -3,7 +3,6 @@ package fmindex
 import (
 	"slices"
 
-	"github.com/ossa/ossa/fmindex/internal/samples"
 	"github.com/ossa/ossa/internal/chunk"
 )
 
@@ -16,13 +15,17 @@ import (
 type locator struct {
 	*Index
 	round int // steps so far
-	walks int // in progress, the oldest first
+	walks int // in progress
 
-	rows    [batchSize]int
-	owners  [batchSize]int // the hit of each walk
-	handles [batchSize]int
-	symbols [batchSize]uint16
+	rows   [batchSize]int
+	owners [batchSize]int // the hit of each walk
+
+	// These serve one step.
+	tested, ended, handles [batchSize]int
+	symbols                [batchSize]uint16
 }
+
+const noHandle = -1
 
 // trustedHits is the most that get room before any is found. A forged file can
 // claim any count.
@@ -40,7 +43,7 @@ func (l *locator) add(hits []Hit, first, count int, earlier []int) ([]Hit, error
 		hits = hits[:start+n]
 		added := hits[start:]
 		for i := range added {
-			added[i].Doc = samples.None
+			added[i].Doc = noHandle
 		}
 		for step, lo := range earlier {
 			err := l.samples.Within(lo, lo+n, func(row, handle int) { added[row-lo] = Hit{handle, step - len(earlier)} })
@@ -50,7 +53,7 @@ func (l *locator) add(hits []Hit, first, count int, earlier []int) ([]Hit, error
 			earlier[step] += n
 		}
 		for i := range added {
-			if added[i].Doc != samples.None {
+			if added[i].Doc != noHandle {
 				continue
 			}
 			for l.walks == batchSize {
@@ -84,32 +87,53 @@ func (l *locator) addLive(hits []Hit, first, count int) (_ []Hit, err error) {
 // fewWalks is so few that a step waits for memory with nothing else to do.
 const fewWalks = 16
 
-// step ends the walks whose rows are sampled, and takes the others a symbol back.
+// step takes all the walks a symbol back, and ends those that were at a sample.
+// The test comes second so that the step hides its cache misses.
 func (l *locator) step(hits []Hit) error {
-	rows := l.rows[:l.walks]
-	if l.round+hits[l.owners[0]].Offset >= l.summary.SampleRate {
-		return chunk.Damaged("a suffix leads to no sample")
+	rows, tested := l.rows[:l.walks], l.tested[:l.walks]
+	copy(tested, rows)
+	l.samples.Prefetch(tested)
+	if err := l.bwt.AccessAll(rows, l.symbols[:len(rows)]); err != nil {
+		return err
 	}
-	l.samples.Prefetch(rows)
 	if len(rows) <= fewWalks {
 		l.bwt.Prefetch(rows)
 	}
-	if err := l.samples.Find(rows, l.handles[:]); err != nil {
+	ended, err := l.samples.Find(tested, l.ended[:], l.handles[:])
+	if err != nil {
 		return err
 	}
-	going := 0
-	for i, handle := range l.handles[:len(rows)] {
-		if handle == samples.None {
-			l.rows[going], l.owners[going] = l.rows[i], l.owners[i]
-			going++
-		} else {
-			hit := &hits[l.owners[i]]
-			*hit = Hit{handle, hit.Offset + l.round}
+	// Going down, an ended walk is replaced by one that goes on.
+	for k := ended - 1; k >= 0; k-- {
+		i := l.ended[k]
+		hit := &hits[l.owners[i]]
+		*hit = Hit{l.handles[k], hit.Offset + l.round}
+		l.walks--
+		l.rows[i], l.owners[i] = l.rows[l.walks], l.owners[l.walks]
+	}
+	l.round++
+	// Only a forged file has a walk that is too long, so it is enough to look now and then.
+	for i := 0; l.round%64 == 0 && i < l.walks; i++ {
+		if hits[l.owners[i]].Offset+l.round >= l.summary.SampleRate {
+			return chunk.Damaged("a suffix leads to no sample")
 		}
 	}
-	l.walks = going
-	l.round++
-	return l.bwt.AccessAll(l.rows[:going], l.symbols[:going])
+	return nil
+}
+
+// sort orders the hits that finish has left. Bare integers sort twice as fast.
+func (l *locator) sort(hits []Hit) {
+	positions := l.rows[:0]
+	if len(hits) > len(l.rows) {
+		positions = make([]int, 0, len(hits))
+	}
+	for _, hit := range hits {
+		positions = append(positions, hit.Offset)
+	}
+	slices.Sort(positions)
+	for i, position := range positions {
+		hits[i].Offset = position
+	}
 }
 
 // finish ends all the walks, and leaves in each hit from start on its position in

@@ -196,13 +196,11 @@ func (v *verifier) decode(first, end int) (d decodedText, err error) {
 // checkSamples checks that some rows are those of every stride-th sample from a
 // number on.
 func (v *verifier) checkSamples(rows []int, number int) error {
-	numbers := make([]int, len(rows))
+	indexes, numbers := make([]int, len(rows)), make([]int, len(rows))
 	v.samples.Prefetch(rows)
-	if err := v.samples.Find(rows, numbers); err != nil {
-		return err
-	}
-	if slices.Contains(numbers, samples.None) {
-		return samples.ErrDisagree
+	sampled, err := v.samples.Find(rows, indexes, numbers)
+	if err != nil || sampled < len(rows) {
+		return cmp.Or(err, samples.ErrDisagree)
 	}
 	if err := v.samples.Numbers(numbers); err != nil {
 		return err

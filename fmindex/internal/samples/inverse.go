@@ -37,19 +37,21 @@ func (s *Samples) lookUp(numbers []int) error {
 		if rows[i] > s.Length {
 			return missing(numbers[i])
 		}
-	}
-	if err := s.admit(rows); err != nil {
-		return err
+		s.expect(rows[i])
 	}
 	s.Prefetch(rows)
 	for i, row := range rows {
-		ranks[i], _ = s.rowsOf(s.setOf(row)).Rank(row % blocked.BlockLen)
+		b, err := s.setOf(row)
+		if err != nil {
+			return err
+		}
+		ranks[i], _ = s.rows.Set(b).Rank(row % blocked.BlockLen)
 	}
 	if err := s.seek(rows, ranks, numbers); err != nil {
 		return err
 	}
 	for i, row := range rows {
-		row += s.rowsOf(s.setOf(row)).Select(ranks[i]) - row%blocked.BlockLen
+		row += s.rows.Set(s.rows.Ref(row)).Select(ranks[i]) - row%blocked.BlockLen
 		if row > s.Length {
 			return missing(numbers[i])
 		}
@@ -70,10 +72,10 @@ func (s *Samples) seek(rows, ranks, numbers []int) error {
 		indexes [lookupsInFlight]int
 	)
 	for i, row := range rows {
-		if ranks[i] == s.setOf(row).count() {
+		if ranks[i] == s.rows.Ref(row).Count() {
 			return missing(numbers[i])
 		}
-		owners[i], indexes[i] = i, s.handle(s.setOf(row), ranks[i])
+		owners[i], indexes[i] = i, s.handle(s.rows.Ref(row), ranks[i])
 	}
 	if err := s.numbers.prefetch(indexes[:len(rows)]); err != nil {
 		return err
@@ -82,13 +84,13 @@ func (s *Samples) seek(rows, ranks, numbers []int) error {
 	// the right number.
 	for pending := len(rows); pending > 0; {
 		for k, i := range owners[:pending] {
-			b := s.setOf(rows[i])
+			b := s.rows.Ref(rows[i])
 			first := s.handle(b, 0)
-			index, err := s.numbers.candidate(indexes[k], first+b.count(), numbers[i])
+			index, err := s.numbers.candidate(indexes[k], first+b.Count(), numbers[i])
 			if err != nil {
 				return err
 			}
-			if index == first+b.count() {
+			if index == first+b.Count() {
 				return missing(numbers[i])
 			}
 			indexes[k], ranks[i] = index, index-first
@@ -114,11 +116,11 @@ func (s *Samples) seek(rows, ranks, numbers []int) error {
 
 func (s *Samples) seekInterleaved(rows, ranks, numbers []int) error {
 	for i, row := range rows {
-		b := s.setOf(row)
-		for bit := s.handle(b, ranks[i]); ranks[i] < b.count() && bitpack.Read(s.words, bit, s.width) != uint64(numbers[i]); bit += s.width {
+		b := s.rows.Ref(row)
+		for bit := s.handle(b, ranks[i]); ranks[i] < b.Count() && bitpack.Read(s.rows.Words, bit, s.width) != uint64(numbers[i]); bit += s.width {
 			ranks[i]++
 		}
-		if ranks[i] == b.count() {
+		if ranks[i] == b.Count() {
 			return missing(numbers[i])
 		}
 	}
