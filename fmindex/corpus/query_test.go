@@ -438,12 +438,15 @@ func TestSearchesThatCannotRunSaySo(t *testing.T) {
 
 // Each of two equal patterns has a phantom where the shard ends.
 func TestEqualPatternsAtACut(t *testing.T) {
-	ix, _ := buildTexts(t, &Options{ShardSize: 7}, "a b a ab a", "a")
-	p, err := ix.plan(t.Context(), &Query{Word: true}, forHits, []byte("a"), []byte("a"))
-	require.NoError(t, err)
-	p.forced = walking
-	m, err := ix.gather(t.Context(), p)
-	require.NoError(t, err)
-	require.Len(t, m.shards[0].phantoms, 2)
-	assert.Len(t, collect(t, m.Occurrences(t.Context(), -1)), 8)
+	phantoms := 0
+	for size := 4; size < 10; size++ {
+		ix, _ := buildTexts(t, &Options{ShardSize: size}, "a b a ab a", "a")
+		p, err := ix.plan(taking(t.Context(), walking), &Query{Word: true}, forHits, []byte("a"), []byte("a"))
+		require.NoError(t, err)
+		m, err := ix.gather(t.Context(), p)
+		require.NoError(t, err)
+		assert.Len(t, collect(t, m.Occurrences(t.Context(), -1)), 8)
+		phantoms += len(m.shards[0].phantoms)
+	}
+	assert.Equal(t, 2, phantoms)
 }
