@@ -113,7 +113,7 @@ func (fn *proposeFn) ProcessElement(ctx context.Context, _ int, next func(*outco
 	return onWorker(ctx, fn.Job.Output, func(out folder) error {
 		p, err := joinOutcomes(fn.Job.Groups, next)
 		if err == nil && !fn.Job.AllowDuplicates {
-			err = out.withFiles(func(files shards.Files) (err error) {
+			err = out.withFiles(func(files shards.Local) (err error) {
 				check := shards.NameCheck{Entries: p.Entries, Files: files, Memory: fn.Job.Memory * fn.Job.Concurrency}
 				p.Repeats, err = check.Run(ctx)
 				return err

@@ -121,6 +121,20 @@ func TestBuildAnswersAsALocalBuild(t *testing.T) {
 	}
 }
 
+func TestAWorkerMergesWhatItCannotSortAtOnce(t *testing.T) {
+	w := newWorkspace(t)
+	text := randomText(1, "abcdefgh\n", 20<<20)
+	w.write("in", text)
+	job := buildJob{Concurrency: 1, Settings: shards.Settings{SampleRate: 32}}
+	require.NoError(t, job.divideMemory(320<<20))
+	require.Less(t, job.config().SortCapacity(), len(text))
+
+	assert.Contains(t, w.beam("build --input in -o idx --memory 320MiB"), "in 1 shard")
+	assert.Len(t, w.glob("idx/*.shard"), 1)
+	assert.Len(t, w.glob("idx/ossa-beam/*"), 1, "a receipt, and no scratch directory")
+	assert.Equal(t, fmt.Sprint(strings.Count(text, "abc"), "\tabc\n"), w.ossa("count", "idx", "abc"))
+}
+
 func TestFailureLeavesNoManifestAndRerunReuses(t *testing.T) {
 	w := newWorkspace(t)
 	const build = "build --input in/* -o idx --group-size 101"

@@ -2,12 +2,15 @@ package main
 
 import (
 	"io"
+	"maps"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/fsouza/fake-gcs-server/fakestorage"
 	"github.com/johannesboyne/gofakes3"
@@ -27,6 +30,33 @@ type mockBucket struct {
 	env     []string
 	put     func(key, content string)
 	objects func() map[string]string
+	faults  *faults
+}
+
+// faults makes a mock fail as its service does now and then.
+type faults struct {
+	refusals atomic.Int32 // uploads to refuse, as GCS does with 429 and 503
+	resets   atomic.Int32 // downloads to break off half-way
+}
+
+func (f *faults) around(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch {
+		case r.Method == http.MethodPost && f.refusals.Load() > 0:
+			_, _ = io.Copy(io.Discard, r.Body)
+			w.WriteHeader([]int{http.StatusTooManyRequests, http.StatusServiceUnavailable}[f.refusals.Add(-1)%2])
+		case r.Method == http.MethodGet && f.resets.Load() > 0:
+			f.resets.Add(-1)
+			whole := httptest.NewRecorder()
+			next.ServeHTTP(whole, r)
+			maps.Copy(w.Header(), whole.Header())
+			_, _ = w.Write(whole.Body.Bytes()[:whole.Body.Len()/2])
+			_ = http.NewResponseController(w).Flush()
+			panic(http.ErrAbortHandler)
+		default:
+			next.ServeHTTP(w, r)
+		}
+	})
 }
 
 var mocks = map[string]func(*testing.T) mockBucket{"s3": mockS3, "gs": mockGCS}
@@ -34,10 +64,12 @@ var mocks = map[string]func(*testing.T) mockBucket{"s3": mockS3, "gs": mockGCS}
 func mockS3(t *testing.T) mockBucket {
 	store := s3mem.New()
 	require.NoError(t, store.CreateBucket("bucket"))
-	server := httptest.NewServer(gofakes3.New(store).Server())
+	faults := new(faults)
+	server := httptest.NewServer(faults.around(gofakes3.New(store).Server()))
 	t.Cleanup(server.Close)
 	return mockBucket{
-		url: "s3://bucket/",
+		faults: faults,
+		url:    "s3://bucket/",
 		env: []string{
 			"AWS_ENDPOINT_URL=" + server.URL, "AWS_ENDPOINT_URL_S3=" + server.URL, "AWS_REGION=nowhere", "AWS_PROFILE=",
 			"AWS_ACCESS_KEY_ID=mock", "AWS_SECRET_ACCESS_KEY=mock", "AWS_SESSION_TOKEN=", "AWS_EC2_METADATA_DISABLED=true",
@@ -69,7 +101,8 @@ func mockGCS(t *testing.T) mockBucket {
 	store, err := fakestorage.NewServerWithOptions(fakestorage.Options{NoListener: true, PublicHost: host, ExternalURL: "http://" + host})
 	require.NoError(t, err)
 	store.CreateBucketWithOpts(fakestorage.CreateBucketOpts{Name: "bucket"})
-	server.Config.Handler = store.HTTPHandler()
+	faults := new(faults)
+	server.Config.Handler = faults.around(store.HTTPHandler())
 	server.Start()
 	t.Cleanup(server.Close)
 	metadata := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
@@ -77,7 +110,8 @@ func mockGCS(t *testing.T) mockBucket {
 	}))
 	t.Cleanup(metadata.Close)
 	return mockBucket{
-		url: "gs://bucket/",
+		faults: faults,
+		url:    "gs://bucket/",
 		env: []string{
 			"STORAGE_EMULATOR_HOST=" + host, "GCE_METADATA_HOST=" + metadata.Listener.Addr().String(),
 			"GOOGLE_CLOUD_UNIVERSE_DOMAIN=mock.invalid", "GOOGLE_APPLICATION_CREDENTIALS=" + filepath.Join(t.TempDir(), "absent"),
@@ -197,6 +231,42 @@ func TestObjectsAppearWholeOrNotAtAll(t *testing.T) {
 			objects := b.objects()
 			require.True(t, len(objects) == 1 && objects["dir/file"] == content, "after a failed write of %d bytes", size)
 		}
+	})
+}
+
+func TestABusyStoreIsAskedAgain(t *testing.T) {
+	defer func(wait time.Duration) { firstWait = wait }(firstWait)
+	firstWait = time.Millisecond
+	inEachCloud(t, func(t *testing.T, b mockBucket) {
+		out, err := location{Path: b.url + "dir"}.open(t.Context())
+		require.NoError(t, err)
+		defer out.close()
+		content := randomText(1, "abc", 100_000)
+		write := func(w io.Writer) error {
+			_, err := io.WriteString(w, content)
+			return err
+		}
+		if scheme(b.url) == "gs" {
+			b.faults.refusals.Store(1)
+			require.Error(t, out.putOnce("file", write), "Beam's client gives up")
+			b.faults.refusals.Store(2)
+		}
+		require.NoError(t, out.Put("file", write))
+		require.True(t, b.objects()["dir/file"] == content)
+		if scheme(b.url) == "gs" { // whose client resumes a download itself
+			return
+		}
+
+		var read []byte
+		use := func(r io.Reader) (err error) {
+			read, err = io.ReadAll(r)
+			return err
+		}
+		b.faults.resets.Store(1)
+		require.Error(t, out.read(out.join("file"), use), "Beam's reader does not resume")
+		b.faults.resets.Store(2)
+		require.NoError(t, out.readSlowly(out.join("file"), t.TempDir(), use))
+		assert.True(t, string(read) == content)
 	})
 }
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/gob"
@@ -17,6 +18,7 @@ import (
 
 	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/fmindex/corpus"
 	"github.com/ossa/ossa/fmindex/corpus/files"
 	"github.com/ossa/ossa/internal/shards"
 )
@@ -26,6 +28,7 @@ type countFlags struct {
 	options                 files.PatternOptions
 	hex                     bool
 	style                   cli.Style
+	matching                corpus.Query
 }
 
 func newCountCommand(r *runner) *cobra.Command {
@@ -47,16 +50,17 @@ func newCountCommand(r *runner) *cobra.Command {
 	flags.StringVar(&c.options.Encoding, "encoding", "", "convert patterns from encoding `E`, such as latin1 or shift_jis")
 	flags.BoolVar(&c.hex, "hex", false, "patterns are written in hexadecimal")
 	flags.BoolVar(&c.style.JSON, "json", false, "write JSON Lines")
+	cli.AddMatchingFlags(flags, &c.matching)
 	requireFlags(cmd, "index", "patterns", "output")
 	return cmd
 }
 
 func (c *countFlags) run(ctx context.Context, r *runner) error {
 	start := time.Now()
-	if err := r.prepare(); err != nil {
+	if err := cmp.Or(cli.CheckMatching(c.matching), r.prepare()); err != nil {
 		return err
 	}
-	job := &countJob{Run: rand.Text()}
+	job := &countJob{Run: rand.Text(), Matching: c.matching}
 	manifest, err := c.plan(ctx, job)
 	if err != nil {
 		return err
@@ -78,7 +82,7 @@ func (c *countFlags) run(ctx context.Context, r *runner) error {
 		return err
 	}
 	var sums map[int]sum
-	if patterns > 0 && job.Shards > 0 { // or the pipeline's last step would have nothing to start it
+	if patterns > 0 && job.Tasks > 0 { // or the pipeline's last step would have nothing to start it
 		if err := r.run(ctx, job.construct); err != nil {
 			return err
 		}
@@ -92,7 +96,7 @@ func (c *countFlags) run(ctx context.Context, r *runner) error {
 		return err
 	}
 	fmt.Fprintf(os.Stderr, "counted %s in %s in %.1f s: the counts are in %s\n",
-		cli.Plural(patterns, "pattern"), cli.Plural(job.Shards, "shard"), time.Since(start).Seconds(), cli.Printable(c.output))
+		cli.Plural(patterns, "pattern"), cli.Plural(len(manifest.Entries), "shard"), time.Since(start).Seconds(), cli.Printable(c.output))
 	return nil
 }
 
@@ -111,7 +115,7 @@ func (c *countFlags) plan(ctx context.Context, job *countJob) (_ *shards.Manifes
 	if err != nil {
 		return nil, err
 	}
-	job.Shards = len(manifest.Entries)
+	job.Tasks = len(job.tasks(manifest)) - 1
 	return manifest, nil
 }
 
@@ -204,7 +208,7 @@ func (c *countFlags) writeCounts(w io.Writer, out folder, job *countJob, sums ma
 	buffered := bufio.NewWriterSize(w, 64<<10)
 	err := job.readQuery(out, func(_ *shards.Manifest, batches batchReader) error {
 		return batches.each(func(number int, b *batch) error {
-			counts, err := sums[number].total(job.Shards, len(b.Ends))
+			counts, err := sums[number].total(job.Tasks, len(b.Ends))
 			if err != nil {
 				return err
 			}

@@ -49,6 +49,24 @@ func TestCountWritesWhatOssaCountPrints(t *testing.T) {
 	require.Greater(t, strings.Count(w.read("out"), "\n"), batchPatterns)
 }
 
+func TestCountMatchesAsOssaDoesAndHonoursRemovals(t *testing.T) {
+	w := newWorkspace(t)
+	for i := range 4 {
+		w.write("in/"+string(rune('0'+i)), randomText(uint64(i), "ACGTacgt \n", 150*i+20))
+	}
+	w.write("in/r.fa", ">r\n"+randomText(5, "ACGT", 300))
+	w.ossa("build", "-o", "idx", "--shard-size", "200", "in")
+	w.write("p", "ACG\nGT\nTTGAC\n")
+	w.beam("count --index idx -o before --patterns p")
+	w.ossa("remove", "idx", "in/2")
+
+	for _, flags := range []string{"", "-i -w", "--mismatches 1 --both-strands", "--edits 1", "-E", "--iupac"} {
+		w.beam("count --index test://idx -o out --patterns p " + flags)
+		require.Equal(t, w.ossa(strings.Fields("count idx -f p "+flags)...), w.read("out"), flags)
+		require.NotEqual(t, w.read("before"), w.read("out"))
+	}
+}
+
 func TestCountInAnIndexOfNoShards(t *testing.T) {
 	w := newWorkspace(t)
 	w.write("empty", "")

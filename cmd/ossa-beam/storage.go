@@ -256,7 +256,7 @@ func (f folder) discard(name string) {
 
 // withFiles calls use with the folder's files on this machine, where they can be
 // mapped. Remote ones are fetched when first asked for, and removed afterwards.
-func (f folder) withFiles(use func(shards.Files) error) error {
+func (f folder) withFiles(use func(shards.Local) error) error {
 	if f.isLocal() {
 		return use(shards.Dir(f.Path))
 	}
