@@ -72,8 +72,9 @@ func (b *Blocks) Screen(positions, candidates []int) (n int) {
 	return n
 }
 
-// Prefetch starts to load what a query at each position reads: its directory entry
-// and, as if the members were spread evenly, its group.
+// Prefetch starts to load the group that a query at each position reads. It waits for
+// the directories, which are a twentieth of the sets and often in the cache: in
+// repetitive text, members cluster too much for a guess.
 func (b *Blocks) Prefetch(positions []int) {
 	if hasKernels() {
 		prefetch(b, positions)
@@ -84,11 +85,11 @@ func (b *Blocks) Prefetch(positions []int) {
 		if ref == 0 {
 			continue
 		}
-		s, i := b.Set(ref), int(uint16(position))
-		g := i >> s.groupBits()
-		word := s.groupStart(g, s.count*(g<<s.groupBits())/BlockLen) / 64
-		kernel.Prefetch(&s.words[g*s.entryBits()/64])
-		kernel.Prefetch(&s.words[max(word-2, 0)])
-		kernel.Prefetch(&s.words[min(word+6, len(s.words)-1)])
+		const groupWords = 5 // most groups are no longer
+		s := b.Set(ref)
+		g := int(uint16(position)) >> s.groupBits()
+		word := s.groupStart(g, s.before(g)) / 64
+		kernel.Prefetch(&s.words[word])
+		kernel.Prefetch(&s.words[min(word+groupWords, len(s.words)-1)])
 	}
 }

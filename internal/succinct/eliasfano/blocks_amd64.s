@@ -8,8 +8,9 @@
 // a batch overlap. SI is the words, DI the refs, R8 the positions and R9 an index.
 
 // OPEN takes a position in AX and its block's Ref in BX. It leaves the set's address
-// in R10, its low bits in CX, its count in R13, the bits of a directory entry in BX,
+// in R10, its low bits in CX, the bits of a directory entry in BX,
 // the position within the block in AX, its bucket in DX and its group in R11.
+// It overwrites R13.
 #define OPEN \
 	MOVWLZX AX, AX                           \
 	MOVQ    BX, R10                          \
@@ -177,21 +178,16 @@ next:
 	CMPQ BX, R15
 	JAE  next
 	MOVQ (DI)(BX*8), BX
-	OPEN
+	OPEN // without a Ref, this finds a directory of no bits at the first word
 
 	MOVL       R11, R12
 	IMULL      BX, R12
-	SHRL       $3, R12
-	PREFETCHT1 (R10)(R12*1)
-
-	// A group has about 28 bytes, and starts up to some 20 from where it is expected.
-	SHLXL      CX, R11, R12
-	IMULQ      R13, R12
-	SHRQ       $(16-const_groupShift), R12
+	WINDOW(R13)
+	BZHIQ      BX, R13, R12
 	GROUP_START
 	SHRL       $3, R11
-	PREFETCHT1 -16(R10)(R11*1)
-	PREFETCHT1 48(R10)(R11*1)
+	PREFETCHT0 (R10)(R11*1)
+	PREFETCHT0 40(R10)(R11*1)
 	JMP        next
 
 done:
