@@ -31,42 +31,52 @@ func (x *Index) ExtendEach(dst []Extension, cursors []Cursor, ends []int) (exten
 	if err := x.enter(); err != nil {
 		return dst, err
 	}
+	// A cursor with few rows has each of them read, and any other tries every
+	// symbol. A batch has room for one that tries the largest alphabet.
+	const room = 2 * batchSize
 	var (
-		rows    [batchSize]int
-		symbols [batchSize]uint16
+		rows                [room]int
+		ranges              [room]blocked.Range
+		symbolsRead, sought [room]uint16
 	)
-	// Up to this many rows are sooner read than every symbol is tried.
-	few := min(x.alphabet.size(), batchSize/4)
+	few, symbols := min(x.alphabet.size(), batchSize/4), max(x.alphabet.size()-firstByteSymbol, 0)
 	for len(cursors) > 0 {
-		taken, n := 0, 0
-		for _, c := range cursors {
+		taken, read, tried := 0, 0, 0
+		for ; taken < len(cursors) && read+few <= room && tried+symbols <= room; taken++ {
+			c := &cursors[taken]
 			if c.index != x {
 				panic("fmindex: ExtendEach was given a cursor of another index")
 			}
 			if c.hi-c.lo <= few {
-				if n+c.hi-c.lo > len(rows) {
-					break
-				}
 				for row := c.lo; row < c.hi; row++ {
-					rows[n] = row
-					n++
+					rows[read] = row
+					read++
 				}
+				continue
 			}
-			taken++
+			for i := range symbols {
+				ranges[tried], sought[tried] = blocked.Range{Lo: c.lo, Hi: c.hi}, uint16(firstByteSymbol+i)
+				tried++
+			}
 		}
-		if err := x.bwt.AccessAll(rows[:n], symbols[:]); err != nil {
+		if err := x.bwt.AccessAll(rows[:read], symbolsRead[:]); err != nil {
 			return dst, err
 		}
-		n = 0
+		if err := x.bwt.PlaceRanges(ranges[:tried], sought[:]); err != nil {
+			return dst, err
+		}
+		read, tried = 0, 0
 		for i, c := range cursors[:taken] {
 			if count := c.hi - c.lo; count <= few {
-				dst = c.extendRows(dst, rows[n:n+count], symbols[n:])
-				n += count
+				dst = c.extendRows(dst, rows[read:read+count], symbolsRead[read:])
+				read += count
 			} else {
-				dst, err = c.extendSymbols(dst)
-			}
-			if err != nil {
-				return dst, err
+				for k := tried; k < tried+symbols; k++ {
+					if ranges[k].Lo < ranges[k].Hi {
+						dst = c.extend(dst, sought[k], ranges[k].Lo, ranges[k].Hi)
+					}
+				}
+				tried += symbols
 			}
 			ends[i] = len(dst)
 		}
@@ -102,25 +112,4 @@ func (c Cursor) extendRows(dst []Extension, steps []int, symbols []uint16) []Ext
 		dst, steps = c.extend(dst, uint16(steps[0]>>rowBits), lo, lo+n), steps[n:]
 	}
 	return dst
-}
-
-// extendSymbols tries every symbol.
-func (c Cursor) extendSymbols(dst []Extension) ([]Extension, error) {
-	var (
-		ranges  [blocked.MaxSymbols]blocked.Range
-		symbols [blocked.MaxSymbols]uint16
-	)
-	n := max(c.index.alphabet.size()-firstByteSymbol, 0)
-	for i := range n {
-		ranges[i], symbols[i] = blocked.Range{Lo: c.lo, Hi: c.hi}, uint16(firstByteSymbol+i)
-	}
-	if err := c.index.bwt.PlaceRanges(ranges[:n], symbols[:]); err != nil {
-		return dst, err
-	}
-	for i, r := range ranges[:n] {
-		if r.Lo < r.Hi {
-			dst = c.extend(dst, symbols[i], r.Lo, r.Hi)
-		}
-	}
-	return dst, nil
 }

@@ -177,13 +177,14 @@ func (g *gatherer) search(j *job) error {
 	if !p.mayScan {
 		ceiling = min(ceiling, p.workLimit)
 	}
-	seeds, seedCost, err := g.chooseSeeds(j, ceiling)
+	walkCost := g.walkCost(j)
+	seeds, seedCost, err := g.chooseSeeds(j, ceiling, walkCost)
 	if err != nil {
 		return err
 	}
 	seeded, readCost := seedCost < ceiling && p.forced != scanning, min(seedCost, scanCost)
 
-	if budget := g.walkBudget(j, readCost); budget > 0 {
+	if budget := p.walkBudget(walkCost, readCost); budget > 0 {
 		err := g.walk(j, budget)
 		tooWide := errors.Is(err, ErrWorkLimit) || errors.Is(err, search.ErrNoWalk)
 		if !tooWide || readCost == closed && !p.mayScan {
@@ -197,12 +198,16 @@ func (g *gatherer) search(j *job) error {
 	return nil
 }
 
-// walkBudget returns for how many steps to try a walk before turning to the text.
-func (g *gatherer) walkBudget(j *job, readCost int) int {
-	p, estimate := j.of.plan, 0
+// walkCost estimates the steps of a job's walk, or returns 0 if it cannot.
+func (g *gatherer) walkCost(j *job) (estimate int) {
 	for i := range j.probes {
 		estimate = min(estimate+j.probes[i].matchers[0].WalkCost(g.shard.TextBytes), search.Unbounded)
 	}
+	return estimate
+}
+
+// walkBudget returns for how many steps to try a walk before turning to the text.
+func (p *plan) walkBudget(estimate, readCost int) int {
 	switch {
 	case estimate == search.Unbounded, p.forced > walking:
 		return 0

@@ -66,7 +66,7 @@ func (ix *Index) seedLines(ctx context.Context, p *plan) (*Matches, error) {
 		if p.forced != cheapest {
 			ceiling = search.Unbounded
 		}
-		seeds, cost, err := g.chooseSeeds(&jobs[0], ceiling)
+		seeds, cost, err := g.chooseSeeds(&jobs[0], ceiling, 0)
 		if err != nil {
 			return nil, err
 		}

@@ -43,8 +43,11 @@ func appendTexts(texts [][]byte, tree *search.Seeds) [][]byte {
 // chooseSeeds returns the cheapest seeds of which every match of a job holds one,
 // and the cost of verifying them. If none cost less than the ceiling, it returns
 // search.Unbounded.
-func (g *gatherer) chooseSeeds(j *job, ceiling int) ([]seed, int, error) {
+func (g *gatherer) chooseSeeds(j *job, ceiling, walkCost int) ([]seed, int, error) {
 	c := seedChooser{gatherer: g, allowance: min(ceiling/walkShare+smallWalk, j.of.plan.workLimit)}
+	if walkCost > 0 { // which the search for seeds is meant to save
+		c.allowance = min(c.allowance, walkCost/2)
+	}
 	total := 0
 	for i := range j.probes {
 		c.probe = &j.probes[i]
@@ -86,8 +89,11 @@ func (c *seedChooser) choose(tree *search.Seeds, ceiling int) int {
 	}
 	first, best := len(c.chosen), search.Unbounded
 	for i := range tree.Each {
-		rivals := len(c.chosen)
-		cost := c.choose(&tree.Each[i], min(ceiling, best))
+		rivals, toBeat := len(c.chosen), min(ceiling, best)
+		if best < smallWalk {
+			toBeat = 0 // any walk would cost more than it could save
+		}
+		cost := c.choose(&tree.Each[i], toBeat)
 		if cost < best {
 			c.chosen, best = slices.Delete(c.chosen, first, rivals), cost
 		} else {

@@ -20,20 +20,13 @@ func (p *Pattern) Walk(w *Walker) ([]Match, error) {
 }
 
 // everyString returns each string within the pattern's distance that occurs.
-func (p *Pattern) everyString(w *Walker, spell bool) (matches []Match, err error) {
+func (p *Pattern) everyString(w *Walker, spell bool) ([]Match, error) {
 	if len(p.Text) == 0 {
 		return nil, nil
 	}
 	root, err := w.Index.Cursor().PrependBytes(p.Then)
 	if err != nil || len(p.Then) > 0 && root.Count() == 0 {
 		return nil, err
-	}
-	add := func(cursor fmindex.Cursor, text []byte, distance int) {
-		m := Match{Cursor: cursor, Length: int32(cursor.Len()), Distance: int32(distance)}
-		if spell {
-			m.Text = string(text) + string(p.Then)
-		}
-		matches = append(matches, m)
 	}
 	var exact fmindex.Cursor
 	if p.plain() && p.Edits == 0 {
@@ -44,19 +37,29 @@ func (p *Pattern) everyString(w *Walker, spell bool) (matches []Match, err error
 	}
 	letters := p.letters()
 	allowed, err := allowances(w, letters, p.distance(), exact.Count())
-	if err != nil || allowed == nil {
-		if exact.Count() > 0 {
-			add(exact, p.Text, 0)
-		}
-		return matches, err
+	switch {
+	case err != nil:
+		return nil, err
+	case allowed != nil:
+		return p.backtrack(w, root, letters, allowed, spell)
+	case exact.Count() > 0:
+		return []Match{{Cursor: exact, Text: string(p.Literal()), Length: int32(exact.Len())}}, nil
 	}
+	return nil, nil
+}
+
+// backtrack returns the strings that occur before root and keep within the errors
+// allowed, which are given for each number of letters left to read.
+func (p *Pattern) backtrack(w *Walker, root fmindex.Cursor, letters []letter, allowed []int32, spell bool) (matches []Match, err error) {
 	a := p.automaton(w, letters, allowed)
 	err = w.Walk(a, []Branch{{Cursor: root, State: a.start()}}, func(b *Branch) error {
-		var text []byte
+		m := Match{Cursor: b.Cursor, Length: int32(b.Cursor.Len()), Distance: int32(a.distance(b.State))}
 		if spell {
-			text = w.Text(b)
+			m.Text = string(w.Text(b)) + string(p.Then)
+			// So that the limit bounds memory too, a word of text counts as a step.
+			w.Work.taken += len(m.Text) / 8
 		}
-		add(b.Cursor, text, a.distance(b.State))
+		matches = append(matches, m)
 		return nil
 	})
 	return matches, err

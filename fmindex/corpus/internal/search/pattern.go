@@ -50,84 +50,12 @@ func (p *Pattern) Margins() (before, after int) {
 	return longest - shortest + 2*p.indels(), longest + p.indels()
 }
 
-// Seeds implements Matcher by the pigeonhole principle: k errors leave one of
-// k+1 parts of the pattern untouched.
-func (p *Pattern) Seeds() Seeds {
-	if p.Exact() && len(p.Text) > 0 {
-		return Seeds{Text: p.Literal()}
-	}
-	parts := p.distance() + 1
-	seeds := p.pigeonhole(parts)
-	if p.Edits == 0 || len(p.Text) == 0 || len(p.Text) >= parts*rareSeed {
-		return seeds
-	}
-	// Short parts occur everywhere, and a walk can list where whole matches start.
-	starts := Seeds{Walked: withinEdits{p}}
-	if seeds.Some == nil {
-		return starts
-	}
-	return Seeds{Each: []Seeds{seeds, starts}}
-}
-
-// rareSeed is a length at which even DNA seldom occurs by chance.
-const rareSeed = 16
-
-// pigeonhole returns a seed from each of some even parts, or none if there are
-// too few letters.
-func (p *Pattern) pigeonhole(parts int) Seeds {
-	some := make([]Seeds, 0, parts)
-	shortest, longest := 0, 0 // of what precedes the part
-	for start := 0; len(some) < parts; {
-		end := p.letterStart(start + (len(p.Text)-start)/(parts-len(some)))
-		if end == start {
-			return Seeds{}
-		}
-		part := p.Text[start:end]
-		seed, skipped := p.seedOf(part, parts == 1)
-		if seed.Text == nil && seed.Walked == nil {
-			return Seeds{}
-		}
-		seed.Nearest, seed.Farthest = max(shortest+skipped-p.indels(), 0), longest+skipped+p.indels()
-		some = append(some, seed)
-		least, most := p.widths(part)
-		start, shortest, longest = end, shortest+least, longest+most
-	}
-	return Seeds{Some: some}
-}
-
-// seedOf returns what an exact match of a part must hold, and how far into the
-// part that is. A plain string is best, since many are searched in one batch. To
-// walk the whole pattern for a seed would be no use.
-func (p *Pattern) seedOf(part []byte, whole bool) (seed Seeds, skipped int) {
-	if p.plain() {
-		return Seeds{Text: part}, 0
-	}
-	start, end, code := 0, 0, p.code()
-	for from, at := 0, 0; at < len(part) && !p.Fold; at++ {
-		if len(code.choices[part[at]]) > 1 {
-			from = at + 1
-		} else if at+1-from > end-start {
-			start, end = from, at+1
-		}
-	}
-	if end-start >= min(len(part), rareSeed) || whole && end > start {
-		seed.Text = make([]byte, end-start)
-		for i, b := range part[start:end] {
-			seed.Text[i] = code.choices[b][0]
-		}
-		return seed, start
-	}
-	if !whole {
-		seed.Walked = &Pattern{Text: part, Fold: p.Fold, IUPAC: p.IUPAC, Uracil: p.Uracil}
-	}
-	return seed, 0
-}
-
 // WalkCost implements Matcher. It takes the text for random, over about as many
 // letters as the pattern has.
 func (p *Pattern) WalkCost(n int) int {
-	// A walk that has few branches waits for memory at every step.
-	const loneStep = 10
+	// Each byte is searched about three times, for the bound and in the walk, with
+	// so few branches that every step waits for memory.
+	const stepsPerByte = 24
 	switch {
 	case p.Edits > 0:
 		return Unbounded // it counts sites, but cannot say where they are
@@ -144,7 +72,7 @@ func (p *Pattern) WalkCost(n int) int {
 	// Each is expected to occur rows times, and the walk ends where few do.
 	var buffer [8]float64
 	near := append(buffer[:0], 1)
-	steps, rows := float64(loneStep*len(p.Text)), float64(n)
+	steps, rows := float64(stepsPerByte*len(p.Text)), float64(n)
 	for depth := range len(p.Text) {
 		if depth < p.Mismatches {
 			near = append(near, 0)

@@ -1,22 +1,10 @@
 package search
 
-// This file finds a Pattern with Edits in an index. Whether an occurrence of a
-// string is a site depends on the text on both sides, so sites have no range of
-// rows. An index that can locate lists where matches start, and has them verified.
-// One that cannot can still count them.
+// This file counts the sites of a Pattern with Edits in an index that cannot read
+// its text. Whether an occurrence of a string is a site depends on the text on both
+// sides, so sites have no range of rows, and a count is all that a walk can give.
 
 import "cmp"
-
-// withinEdits is a pattern as a seed for itself: its walk finds every start of a
-// match, whether of a site or not.
-type withinEdits struct{ *Pattern }
-
-func (p withinEdits) Walk(w *Walker) ([]Match, error) {
-	matches, err := p.everyString(w, w.Spell)
-	return Shortest(matches), err
-}
-
-func (withinEdits) WalkCost(int) int { return 0 }
 
 // A candidate is a string within the edits, and what can beat an occurrence of it.
 type candidate struct {
