@@ -25,9 +25,15 @@ func buildBlocked(ctx context.Context, r *run, text []byte, queries *treeQueries
 		return err
 	}
 	tree := blocked.Open(stored, blocked.Fused, counts)
-	stats, err := tree.Verify(ctx) // this also pays for the checks of a block's first use
+	stats, err := tree.Verify(ctx)
 	if err != nil {
 		return err
+	}
+	// A block is checked on its first use, which must not fall in a timing.
+	for position := 0; position < len(text); position += blocked.BlockLen {
+		if err := tree.AccessAll([]int{position}, []uint16{0}); err != nil {
+			return err
+		}
 	}
 	row.Cost = r.cost(len(stored.data), float64(stats.Visits)/float64(len(text)), took)
 	r.variants = append(r.variants, variant{row.String(), row.Bytes, stored, blockedProbes(tree, counts, queries, row)})
