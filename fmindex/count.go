@@ -2,6 +2,7 @@ package fmindex
 
 import (
 	"runtime/debug"
+	"sync"
 
 	"github.com/ossa/ossa/wavelet/blocked"
 )
@@ -17,7 +18,7 @@ func (x *Index) Count(pattern []byte) (int, error) {
 func (x *Index) Search(pattern []byte) (match Cursor, err error) {
 	defer x.leave(&err, debug.SetPanicOnFault(true))
 	match = Cursor{index: x, length: len(pattern)}
-	if err := x.enterSearch(); err != nil {
+	if err := x.enter(); err != nil {
 		return match, err
 	}
 	rest, lo, hi := x.prefixes.start(pattern)
@@ -25,83 +26,98 @@ func (x *Index) Search(pattern []byte) (match Cursor, err error) {
 	return match, err
 }
 
-func (x *Index) enterSearch() error {
-	if err := x.enter(); err != nil {
-		return err
-	}
-	return nil
-}
-
-// backwardSearch narrows rows lo..hi by the pattern's bytes, last to first.
+// backwardSearch narrows rows lo..hi by the pattern's bytes, last to first. Each
+// step is C[c] + rank(c, row) at both ends, which the tree calls a place.
 func (x *Index) backwardSearch(pattern []byte, lo, hi int) (newLo, newHi int, err error) {
 	rows, err := x.bwt.Follow(blocked.Range{Lo: lo, Hi: hi}, pattern, &x.alphabet.symbolOf)
+	if len(pattern) > 0 {
+		rows = x.withinBytes(rows)
+	}
 	return rows.Lo, rows.Hi, err
+}
+
+// withinBytes drops the rows of suffixes that start with no byte. Only a forged
+// file leads a search to those.
+func (x *Index) withinBytes(rows blocked.Range) blocked.Range {
+	first := x.alphabet.c[firstByteSymbol]
+	return blocked.Range{Lo: max(rows.Lo, first), Hi: max(rows.Hi, first)}
 }
 
 // batchSize is how many rows take a step together, for their cache misses to overlap.
 const batchSize = 256
 
-// SearchAll returns the cursor of each pattern. It is as fast as CountAll.
-func (x *Index) SearchAll(patterns [][]byte) (cursors []Cursor, err error) {
-	cursors = make([]Cursor, len(patterns))
-	for i, pattern := range patterns {
-		if cursors[i], err = x.Search(pattern); err != nil {
-			return nil, err
+// CountAll returns the count of each pattern. It runs on the calling goroutine,
+// and is several times as fast as Count in a loop because the patterns' cache
+// misses overlap.
+func (x *Index) CountAll(patterns [][]byte) ([]int, error) {
+	counts := make([]int, len(patterns))
+	err := x.searchAll(patterns, func(first int, found []blocked.Range) {
+		for i, rows := range found {
+			if len(patterns[first+i]) > 0 {
+				counts[first+i] = x.removed.live(rows.Lo, rows.Hi)
+			}
 		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return counts, nil
+}
+
+// SearchAll returns the cursor of each pattern. It is as fast as CountAll.
+func (x *Index) SearchAll(patterns [][]byte) ([]Cursor, error) {
+	cursors := make([]Cursor, len(patterns))
+	err := x.searchAll(patterns, func(first int, found []blocked.Range) {
+		for i, rows := range found {
+			length := len(patterns[first+i])
+			if length > 0 {
+				rows = x.withinBytes(rows)
+			}
+			cursors[first+i] = Cursor{index: x, lo: rows.Lo, hi: rows.Hi, length: length}
+		}
+	})
+	if err != nil {
+		return nil, err
 	}
 	return cursors, nil
 }
 
-// searchesInFlight is how many patterns CountAll advances together.
-const searchesInFlight = batchSize / 4
+// groupSize is many batches, since the last searches of a group go on alone.
+const groupSize = 8 * batchSize
 
-// CountAll returns the count of each pattern. It runs on the calling goroutine,
-// and is several times as fast as Count in a loop because the patterns' cache
-// misses overlap.
-func (x *Index) CountAll(patterns [][]byte) (counts []int, err error) {
+// A searchGroup holds searches after the prefix table: their rows, and what is
+// left of their patterns.
+type searchGroup struct {
+	ranges [groupSize]blocked.Range
+	rests  [groupSize][]byte
+}
+
+var searchGroups = sync.Pool{New: func() any { return new(searchGroup) }}
+
+// searchAll passes on the rows of the patterns, a group at a time.
+func (x *Index) searchAll(patterns [][]byte, keep func(first int, found []blocked.Range)) (err error) {
 	defer x.leave(&err, debug.SetPanicOnFault(true))
-	if err := x.enterSearch(); err != nil {
-		return nil, err
+	if err := x.enter(); err != nil {
+		return err
 	}
-	counts = make([]int, len(patterns))
-	var (
-		searches [searchesInFlight]struct{ pattern, rest int }
-		rows     [2 * searchesInFlight]int // lo and hi of each search
-		symbols  [2 * searchesInFlight]uint16
-		active   int
-	)
-	// advance queues the next step of a search, or else records its count.
-	advance := func(pattern, rest int, lo, hi int) {
-		if lo >= hi {
-			return
-		}
-		if rest == 0 {
-			counts[pattern] = hi - lo
-		} else if symbol := x.alphabet.symbolOf[patterns[pattern][rest-1]]; symbol != 0 {
-			i := uint(active) % searchesInFlight
-			searches[i].pattern, searches[i].rest = pattern, rest-1
-			rows[2*i], rows[2*i+1], symbols[2*i], symbols[2*i+1] = lo, hi, symbol, symbol
-			active++
-		}
-	}
-	for next := 0; ; {
-		x.prefixes.prefetch(patterns[next:min(next+searchesInFlight-active, len(patterns))])
-		for ; active < searchesInFlight && next < len(patterns); next++ {
-			if len(patterns[next]) > 0 {
-				rest, lo, hi := x.prefixes.start(patterns[next])
-				advance(next, rest, lo, hi)
+	g := searchGroups.Get().(*searchGroup)
+	defer searchGroups.Put(g)
+	ranges, rests := g.ranges[:], g.rests[:]
+	defer clear(rests[:min(len(patterns), groupSize)]) // or the pool would keep the patterns
+	const lookups = 64                                 // so few that their prefetched entries stay in the cache
+	for first := 0; first < len(patterns); first += groupSize {
+		group := patterns[first:min(first+groupSize, len(patterns))]
+		for i, pattern := range group {
+			if i%lookups == 0 {
+				x.prefixes.prefetch(group[i:min(i+lookups, len(group))])
 			}
+			rest, lo, hi := x.prefixes.start(pattern)
+			rests[i], ranges[i] = pattern[:rest], blocked.Range{Lo: lo, Hi: hi}
 		}
-		if active == 0 {
-			return counts, nil
+		if err := x.bwt.FollowAll(ranges[:len(group)], rests, &x.alphabet.symbolOf); err != nil {
+			return err
 		}
-		if err := x.bwt.PlaceAll(rows[:2*active], symbols[:]); err != nil {
-			return nil, err
-		}
-		stepped := active
-		active = 0
-		for i, search := range searches[:stepped] {
-			advance(search.pattern, search.rest, rows[2*i], rows[2*i+1])
-		}
+		keep(first, ranges[:len(group)])
 	}
+	return nil
 }

@@ -12,7 +12,7 @@ import (
 func u32(values ...uint32) []byte { return littleEndian(values) }
 func u64(values ...uint64) []byte { return littleEndian(values) }
 
-func littleEndian[T uint32 | uint64](values []T) []byte {
+func littleEndian[T uint16 | uint32 | uint64](values []T) []byte {
 	data, _ := binary.Append(nil, binary.LittleEndian, values)
 	return data
 }
@@ -84,7 +84,27 @@ func tinyRecordOfVersion1() []byte {
 	)
 }
 
-func tinyRecord() []byte { return tinyRecordOfVersion1() }
+func tinyRecord() []byte {
+	// A hint is 128 times the square root of a slot's share of the six rows, at most 127.
+	node := func(offset, slots, width, hint uint64) uint64 { return offset | slots<<32 | width<<48 | hint<<56 }
+	leaf := func(row, symbol, hint uint64) uint64 { return row | symbol<<32 | hint<<41 }
+	u16 := func(values ...uint16) []byte { return littleEndian(values) }
+	const path = 0xf000
+	seed := int(crc(0, u64(1, 1, 1, 2, 1))) // from each symbol's count
+
+	// The header: one part that ends at line 6, and no symbol in earlier blocks.
+	header := padded(64, u32(0, 0), u16(6, 6, 6, 6, 6, 6, 6, 6))[4:]
+	// The part: its root and two unused fields; and after its checksum, each symbol's path.
+	root := slices.Concat(u64(node(192, 64, 1, 127)), u32(0, 0))
+	rest := slices.Concat(
+		padded(64, root, u32(0), u16(path|0b00_1, path|0b01_1, path|0b10_1, path, path|0b11_1))[20:],
+		// The root's slots, and then its child's.
+		padded(64, u64(leaf(3, 3, 74), node(128, 80, 2, 105)), u64(leaf(0, 0, 52), leaf(1, 1, 52), leaf(2, 2, 52), leaf(5, 4, 52))),
+		tinyRecordOfVersion1()[128:], // the same cells
+		make([]byte, 64),             // a record is a multiple of 128 bytes
+	)
+	return slices.Concat(u32(crc(seed, header)), header, root, u32(crc(seed, slices.Concat(root, rest))), rest)
+}
 
 // tinyChunks returns the chunks under the fast preset, or with frames set to 1 those
 // that the search preset shares with it.

@@ -127,7 +127,7 @@ func (w *writer) writeRows(ctx context.Context, newSource func() rowSource, prog
 	_, blocks := w.layout.chunks(treesSection)
 	emit, linker, written := w.section(treesSection), blocked.NewLinker(w.alphabet.counts()), 0
 	newWorker := func() func(int) ([]encodedBlock, error) {
-		e := &blockEncoder{summary: &w.summary, source: newSource(), trees: blocked.NewEncoder(w.summary.Style, w.alphabet.size())}
+		e := &blockEncoder{summary: &w.summary, source: newSource(), trees: blocked.NewEncoder(w.summary.Style, w.alphabet.counts())}
 		return func(task int) ([]encodedBlock, error) {
 			return e.encode(task*blocksPerTask, min((task+1)*blocksPerTask, blocks))
 		}

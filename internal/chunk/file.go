@@ -156,8 +156,13 @@ type Run struct {
 // Run returns the chunks from first on.
 func (f *File) Run(first int) Run { return Run{f, first} }
 
-// Record returns a chunk of the run.
-func (r Run) Record(i int) (data []byte, offset int, err error) { return r.Chunk(r.first + i) }
+// Record returns a chunk of the run. After version 1 it has finer checksums of its own.
+func (r Run) Record(i int) (data []byte, offset int, err error) {
+	if r.version == 1 {
+		return r.Chunk(r.first + i)
+	}
+	return r.Unchecked(r.first + i)
+}
 
 // Sizes checks the directory and returns the size of each chunk. The header,
 // the directory, the chunks and the trailer then account for every byte.

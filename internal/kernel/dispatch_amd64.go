@@ -21,44 +21,76 @@ func detect() Level {
 	}
 }
 
+// fastDeposit tells whether PDEP takes a few cycles. Before Zen 3, AMD's is
+// microcode that takes hundreds, and the portable select is far faster.
+var fastDeposit = cpu.X86.HasAVX512F || hasFastDeposit(cpuid)
+
+func hasFastDeposit(cpuid func(leaf uint32) (eax, ebx uint32)) bool {
+	const (
+		amd, hygon = 0x68747541, 0x6f677948 // "Auth" and "Hygo", which start their names
+		zen3       = 0x19
+	)
+	_, vendor := cpuid(0)
+	version, _ := cpuid(1)
+	family := version>>8&0xf + version>>20&0xff // base and extension
+	return vendor != amd && vendor != hygon || family >= zen3
+}
+
 func selectInWord(w uint64, k int) int {
-	if level >= BMI2 {
+	if level >= BMI2 && fastDeposit {
 		return selectBMI2(w, k)
 	}
 	return selectPortable(w, k)
 }
 
+func note(kernel string) {
+	if ran != nil {
+		ran[kernel] = true
+	}
+}
+
 func rankCells(data []byte, visits []Visit) {
 	switch level {
 	case AVX512:
+		note("rankCells")
 		rankCellsAVX512(data, &visits[0], len(visits))
 	case AVX2:
+		note("rankCells")
 		rankCellsAVX2(data, &visits[0], len(visits))
 	default:
 		rankCellsPortable(data, visits)
 	}
 }
 
-func search(b *Blocks, pattern []byte, lo, hi int) (rest, newLo, newHi int) {
+func search(b *Blocks, path []byte, symbolOf *[256]uint16, lo, hi int) (rest, newLo, newHi int) {
+	note("search")
 	if level == AVX512 {
-		return searchAVX512(b, pattern, lo, hi)
+		return searchAVX512(b, path, symbolOf, lo, hi)
 	}
-	return searchAVX2(b, pattern, lo, hi)
+	return searchAVX2(b, path, symbolOf, lo, hi)
 }
 
-func rankAll(b *Blocks, rows []uint32, symbols []uint16) int {
-	if level == AVX512 {
-		return rankAllAVX512(b, rows, symbols)
+// advance calls each kernel by name: through a table, its arguments would escape.
+func advance(b *Blocks, mode Mode, walks []Walk, symbols []uint16) {
+	note([...]string{Place: "place", Narrow: "narrow", Access: "access"}[mode])
+	first, n, wide := &walks[0], len(walks), level == AVX512
+	switch {
+	case mode == Place && wide:
+		placeAVX512(b, first, n, symbols)
+	case mode == Place:
+		placeAVX2(b, first, n, symbols)
+	case mode == Narrow && wide:
+		narrowAVX512(b, first, n, symbols)
+	case mode == Narrow:
+		narrowAVX2(b, first, n, symbols)
+	case wide:
+		accessAVX512(b, first, n, symbols)
+	default:
+		accessAVX2(b, first, n, symbols)
 	}
-	return rankAllAVX2(b, rows, symbols)
 }
 
-func stepAll(b *Blocks, rows []uint32, symbols []uint16) int {
-	if level == AVX512 {
-		return stepAllAVX512(b, rows, symbols)
-	}
-	return stepAllAVX2(b, rows, symbols)
-}
+func cpuid(leaf uint32) (eax, ebx uint32)
 
 //go:noescape
 func prefetch(p unsafe.Pointer)
@@ -72,22 +104,28 @@ func selectBMI2(w uint64, k int) int
 func rankCellsAVX2(data []byte, visits *Visit, n int)
 
 //go:noescape
-func searchAVX2(b *Blocks, pattern []byte, lo, hi int) (rest, newLo, newHi int)
+func searchAVX2(b *Blocks, path []byte, symbolOf *[256]uint16, lo, hi int) (rest, newLo, newHi int)
 
 //go:noescape
-func rankAllAVX2(b *Blocks, rows []uint32, symbols []uint16) int
+func placeAVX2(b *Blocks, walks *Walk, n int, symbols []uint16)
 
 //go:noescape
-func stepAllAVX2(b *Blocks, rows []uint32, symbols []uint16) int
+func narrowAVX2(b *Blocks, walks *Walk, n int, symbols []uint16)
+
+//go:noescape
+func accessAVX2(b *Blocks, walks *Walk, n int, symbols []uint16)
 
 //go:noescape
 func rankCellsAVX512(data []byte, visits *Visit, n int)
 
 //go:noescape
-func searchAVX512(b *Blocks, pattern []byte, lo, hi int) (rest, newLo, newHi int)
+func searchAVX512(b *Blocks, path []byte, symbolOf *[256]uint16, lo, hi int) (rest, newLo, newHi int)
 
 //go:noescape
-func rankAllAVX512(b *Blocks, rows []uint32, symbols []uint16) int
+func placeAVX512(b *Blocks, walks *Walk, n int, symbols []uint16)
 
 //go:noescape
-func stepAllAVX512(b *Blocks, rows []uint32, symbols []uint16) int
+func narrowAVX512(b *Blocks, walks *Walk, n int, symbols []uint16)
+
+//go:noescape
+func accessAVX512(b *Blocks, walks *Walk, n int, symbols []uint16)

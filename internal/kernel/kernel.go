@@ -1,17 +1,19 @@
 // Package kernel holds the project's assembly: prefetching, select within a
-// word, batches of ranks, and whole search steps over the blocked BWT.
+// word, batches of ranks, and whole walks over a blocked wavelet tree.
 //
 // Every kernel has a twin in Go. The twins run where the processor lacks a
 // feature, and everywhere under the build tag purego. The amd64 code is written
-// by the program in gen.
+// by the program in gen, which takes every offset from the types here.
 package kernel
 
 import (
+	"maps"
 	"math/bits"
+	"slices"
 	"unsafe"
 )
 
-//go:generate go run -C gen . -out ../kernel_amd64.s
+//go:generate go run -C gen -tags purego . -out ../kernel_amd64.s
 
 // Level names a set of processor features. Each includes those before it.
 type Level uint8
@@ -42,6 +44,19 @@ func EachLevel(f func(Level)) {
 	}
 }
 
+// ran is nil but during Ran.
+var ran map[string]bool
+
+// Ran calls f, and returns the names of the vector kernels that it ran, sorted.
+// A kernel and its twin give the same answers, so only this shows a test which
+// it has tested. No kernel may run on another goroutine meanwhile.
+func Ran(f func()) []string {
+	ran = map[string]bool{}
+	defer func() { ran = nil }()
+	f()
+	return slices.Sorted(maps.Keys(ran))
+}
+
 // Prefetch starts to load the cache line that holds *p.
 func Prefetch[T any](p *T) { prefetch(unsafe.Pointer(p)) }
 
@@ -65,13 +80,17 @@ func GatherAround[T any](s []T, indexes []int32, first, last int) {
 func SelectInWord(w uint64, k int) int { return selectInWord(w, k) }
 
 // selectPortable finds the byte from running totals held in one word, and then
-// the bit within it.
+// the bit within it (Vigna, "Broadword implementation of rank/select queries", 2008).
 func selectPortable(w uint64, k int) int {
 	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	// Count the ones of each 2 bits, each 4 and each 8. The multiplication then
+	// adds every byte to those above it.
 	sums := w - w>>1&0x5555555555555555
 	sums = sums&0x3333333333333333 + sums>>2&0x3333333333333333
 	sums = (sums + sums>>4) & 0x0f0f0f0f0f0f0f0f * ones
-	skipped := uint(bits.TrailingZeros64(^((uint64(k)*ones|highs)-sums)&highs)) &^ 7 & 63
+	// Subtracting a total above k borrows the high bit of its byte.
+	aboveK := ^((uint64(k)*ones | highs) - sums) & highs
+	skipped := uint(bits.TrailingZeros64(aboveK)) &^ 7 & 63 // the bits of the bytes before the first such
 	k -= int(byte(sums << 8 >> skipped))
 	return int(skipped) + int(selectInByte[byte(w>>skipped)][k&7])
 }

@@ -17,6 +17,16 @@ DATA constants<>+40(SB)/8, $0x0403030203020201
 DATA constants<>+48(SB)/8, $0x0f0f0f0f0f0f0f0f
 GLOBL constants<>(SB), RODATA|NOPTR, $56
 
+// func cpuid(leaf uint32) (eax uint32, ebx uint32)
+// Requires: CPUID
+TEXT ·cpuid(SB), NOSPLIT, $0-16
+	MOVL leaf+0(FP), AX
+	XORL CX, CX
+	CPUID
+	MOVL AX, eax+8(FP)
+	MOVL BX, ebx+12(FP)
+	RET
+
 // func prefetch(p uintptr)
 // Requires: MMX+
 TEXT ·prefetch(SB), NOSPLIT, $0-8
@@ -109,17 +119,16 @@ far:
 	MOVQ       (BX), R8
 	ADDQ       AX, R8
 	MOVL       DI, R9
-	LEAQ       ·recipes+0(SB), DI
+	LEAQ       ·Recipes+0(SB), DI
 	SHLL       $0x0a, R9
 	ADDQ       R9, DI
 	MOVL       8(BX), R9
 	MOVL       (DI), R10
-	MOVL       R9, R11
 	IMULQ      R9, R10
 	SHRQ       $0x20, R10
-	MOVL       4(DI), R9
-	IMULL      R10, R9
-	SUBL       R9, R11
+	MOVL       4(DI), R11
+	IMULL      R10, R11
+	SUBL       R11, R9
 	IMULL      8(DI), R10
 	ADDQ       R8, R10
 	PREFETCHT1 (R10)
@@ -138,17 +147,16 @@ near:
 	MOVQ       (SI), R8
 	ADDQ       AX, R8
 	MOVL       DI, R9
-	LEAQ       ·recipes+0(SB), DI
+	LEAQ       ·Recipes+0(SB), DI
 	SHLL       $0x0a, R9
 	ADDQ       R9, DI
 	MOVL       8(SI), R9
 	MOVL       (DI), R10
-	MOVL       R9, R11
 	IMULQ      R9, R10
 	SHRQ       $0x20, R10
-	MOVL       4(DI), R9
-	IMULL      R10, R9
-	SUBL       R9, R11
+	MOVL       4(DI), R11
+	IMULL      R10, R11
+	SUBL       R11, R9
 	IMULL      8(DI), R10
 	ADDQ       R8, R10
 	PREFETCHT0 (R10)
@@ -164,14 +172,14 @@ near_done:
 	MOVQ    (CX), R8
 	ADDQ    AX, R8
 	MOVL    DI, R9
-	LEAQ    ·recipes+0(SB), DI
+	LEAQ    ·Recipes+0(SB), DI
 	SHLL    $0x0a, R9
 	ADDQ    R9, DI
 	MOVL    8(CX), R9
 	MOVL    (DI), R10
-	MOVL    R9, R11
 	IMULQ   R9, R10
 	SHRQ    $0x20, R10
+	MOVL    R9, R11
 	MOVL    4(DI), R12
 	IMULL   R10, R12
 	SUBL    R12, R11
@@ -191,18 +199,21 @@ near_done:
 	VPBROADCASTD 16(DI), Y6
 	VPXOR        (R10), Y6, Y6
 	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 20(DI), Y6
 	MOVL         32(DI), R8
+	VPBROADCASTD 20(DI), Y6
 	VPXOR        (R10)(R8*1), Y6, Y6
 	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 24(DI), Y6
 	MOVL         36(DI), R8
+	VPBROADCASTD 24(DI), Y6
 	VPXOR        (R10)(R8*1), Y6, Y6
 	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 28(DI), Y6
 	MOVL         40(DI), R8
+	VPBROADCASTD 28(DI), Y6
 	VPXOR        (R10)(R8*1), Y6, Y6
 	VPAND        Y6, Y5, Y5
+
+	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
+	MOVL         44(DI), R8
 	VPSRLW       $0x04, Y5, Y6
 	VPAND        Y4, Y5, Y5
 	VPSHUFB      Y5, Y3, Y5
@@ -214,154 +225,830 @@ near_done:
 	VPADDD       X6, X5, X5
 	VPSRLDQ      $0x08, X5, X6
 	VPADDD       X6, X5, X5
-	VMOVD        X5, R8
-	MOVL         44(DI), R11
-	MOVWLZX      (R10)(R11*1), R11
-	ADDL         R11, R8
-
-	// A one-bit node counts ones, so its zeros are the rest.
-	SUBL    R8, R9
-	CMPL    48(DI), $0x00
-	CMOVLEQ R8, R9
-	MOVL    R9, 8(CX)
-	ADDQ    $0x10, CX
-	CMPQ    CX, DX
-	JB      next
+	VMOVD        X5, R11
+	MOVWLZX      (R10)(R8*1), R8
+	ADDL         R8, R11
+	SUBL         R11, R9
+	CMPL         48(DI), $0x00
+	CMOVLEQ      R11, R9
+	MOVWLZX      R9, R9
+	MOVL         R9, 8(CX)
+	ADDQ         $0x10, CX
+	CMPQ         CX, DX
+	JB           next
 	VZEROUPPER
 	RET
 
-// func searchAVX2(b uintptr, pattern []byte, lo int, hi int) (rest int, newLo int, newHi int)
+// func searchAVX2(b uintptr, path []byte, symbolOf uintptr, lo int, hi int) (rest int, newLo int, newHi int)
 // Requires: AVX, AVX2, BMI2, CMOV, MMX+
-TEXT ·searchAVX2(SB), $32-72
+TEXT ·searchAVX2(SB), $48-80
+	MOVQ           b+0(FP), AX
 	VMOVDQU        constants<>+0(SB), Y0
 	VPCMPEQD       Y0, Y0, Y1
 	VPXOR          Y0, Y0, Y2
 	VBROADCASTI128 constants<>+32(SB), Y3
 	VPBROADCASTQ   constants<>+48(SB), Y4
-	MOVQ           lo+32(FP), AX
-	MOVQ           hi+40(FP), CX
-	MOVQ           pattern_len+16(FP), DX
-	MOVQ           DX, (SP)
+	MOVQ           lo+40(FP), CX
+	MOVQ           hi+48(FP), DX
+	MOVQ           path_len+16(FP), BX
+	MOVQ           BX, (SP)
 
 step:
-	CMPQ    AX, CX
+	CMPQ    CX, DX
 	JAE     done
-	MOVQ    (SP), DX
-	DECQ    DX
+	MOVQ    (SP), BX
+	DECQ    BX
 	JS      done
-	MOVQ    pattern_base+8(FP), BX
-	MOVBLZX (BX)(DX*1), DX
-	MOVQ    b+0(FP), BX
-	MOVQ    64(BX), BX
-	MOVWLZX (BX)(DX*2), DX
-	TESTL   DX, DX
-	JZ      nowhere
-	MOVL    AX, SI
-	SHRL    $0x10, SI
-	MOVQ    b+0(FP), BX
-	MOVQ    24(BX), BX
-	MOVQ    (BX)(SI*8), BX
-	TESTQ   BX, BX
-	JZ      done
-	MOVL    CX, DI
-	SHRL    $0x10, DI
-	MOVQ    b+0(FP), SI
-	MOVQ    24(SI), SI
-	MOVQ    (SI)(DI*8), SI
-	TESTQ   SI, SI
-	JZ      done
+	MOVQ    path_base+8(FP), SI
+	MOVBLZX (SI)(BX*1), BX
+	MOVQ    symbolOf+32(FP), SI
+	MOVWLZX (SI)(BX*2), BX
+	TESTL   BX, BX
+	JZ      empty
+	CMPQ    BX, 56(AX)
+	JAE     done
+	IMULQ   72(AX), BX
+	ADDQ    64(AX), BX
+	MOVQ    BX, 8(SP)
+	MOVQ    CX, BX
+	SHRQ    $0x0d, BX
+	SHLQ    $0x03, BX
+	ADDQ    24(AX), BX
+	CMPQ    (BX), $0x00
+	JEQ     done
 	DECQ    (SP)
-	MOVWLZX AX, AX
-	MOVWLZX CX, CX
-	CMPQ    BX, SI
-	JNE     apart
+	MOVQ    CX, 24(SP)
+	MOVQ    DX, 32(SP)
+	MOVQ    CX, SI
+	XORQ    DX, SI
+	MOVBLZX 1(BX), DI
+	SHRXQ   DI, SI, SI
+	TESTQ   SI, SI
+	JNZ     apart
 
-	// Both ends are in one block, and share a descent.
-	MOVQ       AX, 8(SP)
-	MOVL       BX, SI
+	// Both ends are in one part, and share a descent.
+	MOVBLZX    1(BX), SI
+	BZHIL      SI, CX, CX
+	BZHIL      SI, DX, DX
+	MOVQ       CX, 16(SP)
+	MOVQ       (BX), SI
+	MOVL       (BX), DI
+	SHRQ       $0x1d, SI
 	SHLQ       $0x06, SI
-	MOVQ       b+0(FP), DI
-	ADDQ       (DI), SI
-	SHRQ       $0x20, BX
-	MOVWLZX    BX, DI
-	SHLL       $0x05, DI
+	ADDQ       (AX), SI
+	SHRL       $0x0b, DI
+	ANDL       $0x0003ffe0, DI
 	ADDQ       SI, DI
-	SHRL       $0x18, BX
-	MOVQ       b+0(FP), R8
-	MOVQ       48(R8), R8
+	MOVBLZX    (BX), BX
+	MOVQ       80(AX), R8
 	ADDQ       SI, R8
-	MOVL       (R8)(DX*4), DX
-	MOVL       BX, R9
-	LEAQ       ·recipes+0(SB), R8
-	SHLL       $0x0a, R9
-	ADDQ       R9, R8
-	MOVL       (R8), R9
-	MOVL       AX, R10
-	IMULQ      AX, R9
-	SHRQ       $0x20, R9
-	MOVL       4(R8), R11
-	IMULL      R9, R11
-	SUBL       R11, R10
-	IMULL      8(R8), R9
-	ADDQ       DI, R9
-	PREFETCHT0 (R9)
-	MOVL       12(R8), R10
-	PREFETCHT0 (R9)(R10*1)
-	MOVQ       b+0(FP), R9
-	MOVQ       56(R9), R9
-	ADDQ       SI, R9
-	PREFETCHT0 (R9)
-	MOVL       12(R8), R8
-	PREFETCHT0 (R9)(R8*1)
-	BTRL       $0x1f, DX
-	JCC        both_absent
-	MOVQ       b+0(FP), R8
-	MOVQ       56(R8), R8
-	ADDQ       SI, R8
+	MOVL       BX, R10
+	LEAQ       ·Recipes+0(SB), R9
+	SHLL       $0x0a, R10
+	ADDQ       R10, R9
+	MOVL       (R9), R10
+	IMULQ      CX, R10
+	SHRQ       $0x20, R10
+	IMULL      8(R9), R10
+	ADDQ       DI, R10
+	PREFETCHT0 (R10)
+	MOVL       12(R9), R9
+	PREFETCHT0 (R10)(R9*1)
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 128(R8)
+	MOVQ       8(SP), R9
+	MOVL       (SI)(R9*1), R9
+	ANDL       88(AX), R9
+	SUBL       92(AX), R9
+	JCS        no_path
 
 both_visit:
-	MOVL  BX, R10
-	LEAQ  ·recipes+0(SB), R9
-	SHLL  $0x0a, R10
-	ADDQ  R10, R9
-	BZHIL BX, DX, R10
-	SHRXL BX, DX, DX
-	MOVL  R10, BX
+	MOVL  BX, R11
+	LEAQ  ·Recipes+0(SB), R10
+	SHLL  $0x0a, R11
+	ADDQ  R11, R10
+	BZHIL BX, R9, R11
+	SHRXL BX, R9, R9
+	MOVL  R11, BX
 	SHLL  $0x06, BX
-	ADDQ  BX, R9
-	LEAQ  (R8)(R10*8), R8
-	MOVL  (R9), BX
-	MOVL  AX, R10
-	IMULQ AX, BX
+	ADDQ  BX, R10
+	LEAQ  (R8)(R11*8), R8
+	MOVL  (R10), BX
+	IMULQ CX, BX
 	SHRQ  $0x20, BX
-	MOVL  4(R9), R11
-	IMULL BX, R11
-	SUBL  R11, R10
-	IMULL 8(R9), BX
+	MOVL  CX, R11
+	MOVL  4(R10), R12
+	IMULL BX, R12
+	SUBL  R12, R11
+	IMULL 8(R10), BX
 	ADDQ  DI, BX
 
 	// Keep the bits before the position.
-	VMOVD        R10, X5
+	VMOVD        R11, X5
 	VPBROADCASTD X5, Y5
 	VPSUBUSW     Y5, Y0, Y5
 	VPSRLVD      Y5, Y1, Y5
 
 	// Keep those whose every plane agrees with the digit.
-	VPBROADCASTD 16(R9), Y6
+	VPBROADCASTD 16(R10), Y6
 	VPXOR        (BX), Y6, Y6
 	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 20(R9), Y6
-	MOVL         32(R9), R10
-	VPXOR        (BX)(R10*1), Y6, Y6
+	MOVL         32(R10), R11
+	VPBROADCASTD 20(R10), Y6
+	VPXOR        (BX)(R11*1), Y6, Y6
 	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 24(R9), Y6
-	MOVL         36(R9), R10
-	VPXOR        (BX)(R10*1), Y6, Y6
+	MOVL         36(R10), R11
+	VPBROADCASTD 24(R10), Y6
+	VPXOR        (BX)(R11*1), Y6, Y6
 	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 28(R9), Y6
-	MOVL         40(R9), R10
-	VPXOR        (BX)(R10*1), Y6, Y6
+	MOVL         40(R10), R11
+	VPBROADCASTD 28(R10), Y6
+	VPXOR        (BX)(R11*1), Y6, Y6
 	VPAND        Y6, Y5, Y5
+
+	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
+	MOVL         44(R10), R11
+	VPSRLW       $0x04, Y5, Y6
+	VPAND        Y4, Y5, Y5
+	VPSHUFB      Y5, Y3, Y5
+	VPAND        Y4, Y6, Y6
+	VPSHUFB      Y6, Y3, Y6
+	VPADDB       Y6, Y5, Y5
+	VPSADBW      Y2, Y5, Y5
+	VEXTRACTI128 $0x01, Y5, X6
+	VPADDD       X6, X5, X5
+	VPSRLDQ      $0x08, X5, X6
+	VPADDD       X6, X5, X5
+	VMOVD        X5, R12
+	MOVWLZX      (BX)(R11*1), BX
+	ADDL         BX, R12
+	SUBL         R12, CX
+	CMPL         48(R10), $0x00
+	CMOVLEQ      R12, CX
+	MOVWLZX      CX, CX
+	MOVL         (R10), BX
+	IMULQ        DX, BX
+	SHRQ         $0x20, BX
+	MOVL         DX, R11
+	MOVL         4(R10), R12
+	IMULL        BX, R12
+	SUBL         R12, R11
+	IMULL        8(R10), BX
+	ADDQ         DI, BX
+
+	// Keep the bits before the position.
+	VMOVD        R11, X5
+	VPBROADCASTD X5, Y5
+	VPSUBUSW     Y5, Y0, Y5
+	VPSRLVD      Y5, Y1, Y5
+
+	// Keep those whose every plane agrees with the digit.
+	VPBROADCASTD 16(R10), Y6
+	VPXOR        (BX), Y6, Y6
+	VPAND        Y6, Y5, Y5
+	MOVL         32(R10), DI
+	VPBROADCASTD 20(R10), Y6
+	VPXOR        (BX)(DI*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
+	MOVL         36(R10), DI
+	VPBROADCASTD 24(R10), Y6
+	VPXOR        (BX)(DI*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
+	MOVL         40(R10), DI
+	VPBROADCASTD 28(R10), Y6
+	VPXOR        (BX)(DI*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
+
+	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
+	MOVL         44(R10), DI
+	VPSRLW       $0x04, Y5, Y6
+	VPAND        Y4, Y5, Y5
+	VPSHUFB      Y5, Y3, Y5
+	VPAND        Y4, Y6, Y6
+	VPSHUFB      Y6, Y3, Y6
+	VPADDB       Y6, Y5, Y5
+	VPSADBW      Y2, Y5, Y5
+	VEXTRACTI128 $0x01, Y5, X6
+	VPADDD       X6, X5, X5
+	VPSRLDQ      $0x08, X5, X6
+	VPADDD       X6, X5, X5
+	VMOVD        X5, R11
+	MOVWLZX      (BX)(DI*1), BX
+	ADDL         BX, R11
+	SUBL         R11, DX
+	CMPL         48(R10), $0x00
+	CMOVLEQ      R11, DX
+	MOVWLZX      DX, DX
+	MOVBLZX      6(R8), BX
+	TESTL        BX, BX
+	JZ           both_leaf
+	MOVL         (R8), DI
+	ADDQ         SI, DI
+	MOVBLZX      7(R8), R10
+	IMULQ        R10, R10
+	IMULQ        16(SP), R10
+	SHRQ         $0x0e, R10
+	MOVL         BX, R12
+	LEAQ         ·Recipes+0(SB), R11
+	SHLL         $0x0a, R12
+	ADDQ         R12, R11
+	MOVL         (R11), R12
+	IMULQ        R10, R12
+	SHRQ         $0x20, R12
+	IMULL        8(R11), R12
+	ADDQ         DI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   64(R12)
+	PREFETCHT0   -64(R12)
+	PREFETCHT0   128(R12)
+	PREFETCHT0   -128(R12)
+	MOVWLZX      4(R8), R8
+	ADDQ         SI, R8
+	JMP          both_visit
+
+both_leaf:
+	MOVBLZX    7(R8), BX
+	SHLQ       $0x20, BX
+	ANDQ       96(AX), BX
+	MOVL       (R8), SI
+	ORQ        SI, BX
+	MOVQ       104(AX), SI
+	SHRXQ      SI, (R8), SI
+	ANDL       $0x7f, SI
+	IMULQ      SI, SI
+	IMULQ      16(SP), SI
+	SHRQ       $0x0e, SI
+	ADDQ       BX, SI
+	CMPQ       SI, 48(AX)
+	CMOVQHI    48(AX), SI
+	MOVQ       (SP), DI
+	DECQ       DI
+	JS         both_placed
+	MOVQ       path_base+8(FP), R8
+	MOVBLZX    (R8)(DI*1), DI
+	MOVQ       symbolOf+32(FP), R8
+	MOVWLZX    (R8)(DI*2), DI
+	IMULQ      72(AX), DI
+	ADDQ       64(AX), DI
+	MOVQ       SI, R8
+	SHRQ       $0x0d, R8
+	SHLQ       $0x03, R8
+	ADDQ       24(AX), R8
+	CMPQ       (R8), $0x00
+	JEQ        both_placed
+	MOVBLZX    1(R8), R9
+	BZHIL      R9, SI, SI
+	MOVQ       (R8), R9
+	MOVL       (R8), R10
+	SHRQ       $0x1d, R9
+	SHLQ       $0x06, R9
+	ADDQ       (AX), R9
+	SHRL       $0x0b, R10
+	ANDL       $0x0003ffe0, R10
+	ADDQ       R9, R10
+	MOVBLZX    (R8), R8
+	PREFETCHT0 (R9)(DI*1)
+	MOVQ       80(AX), DI
+	ADDQ       R9, DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 128(DI)
+	LEAQ       ·Recipes+0(SB), DI
+	SHLL       $0x0a, R8
+	ADDQ       R8, DI
+	MOVL       (DI), R8
+	IMULQ      SI, R8
+	SHRQ       $0x20, R8
+	IMULL      8(DI), R8
+	ADDQ       R10, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 -64(R8)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 -128(R8)
+
+both_placed:
+	ADDQ    BX, CX
+	CMPQ    CX, 48(AX)
+	CMOVQHI 48(AX), CX
+	ADDQ    BX, DX
+	CMPQ    DX, 48(AX)
+	CMOVQHI 48(AX), DX
+	JMP     step
+
+apart:
+	MOVQ       DX, SI
+	SHRQ       $0x0d, SI
+	SHLQ       $0x03, SI
+	ADDQ       24(AX), SI
+	CMPQ       (SI), $0x00
+	JEQ        undo
+	MOVQ       SI, 40(SP)
+	MOVQ       DX, DI
+	MOVQ       8(SP), R8
+	MOVBLZX    1(SI), R9
+	BZHIL      R9, DI, DI
+	MOVQ       (SI), R9
+	MOVL       (SI), R10
+	SHRQ       $0x1d, R9
+	SHLQ       $0x06, R9
+	ADDQ       (AX), R9
+	SHRL       $0x0b, R10
+	ANDL       $0x0003ffe0, R10
+	ADDQ       R9, R10
+	MOVBLZX    (SI), SI
+	PREFETCHT0 (R9)(R8*1)
+	MOVQ       80(AX), R8
+	ADDQ       R9, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 128(R8)
+	MOVL       SI, R8
+	LEAQ       ·Recipes+0(SB), SI
+	SHLL       $0x0a, R8
+	ADDQ       R8, SI
+	MOVL       (SI), R8
+	IMULQ      DI, R8
+	SHRQ       $0x20, R8
+	IMULL      8(SI), R8
+	ADDQ       R10, R8
+	PREFETCHT0 (R8)
+	MOVL       12(SI), SI
+	PREFETCHT0 (R8)(SI*1)
+	MOVBLZX    1(BX), SI
+	BZHIL      SI, CX, CX
+	MOVQ       CX, 16(SP)
+	MOVQ       (BX), SI
+	MOVL       (BX), DI
+	SHRQ       $0x1d, SI
+	SHLQ       $0x06, SI
+	ADDQ       (AX), SI
+	SHRL       $0x0b, DI
+	ANDL       $0x0003ffe0, DI
+	ADDQ       SI, DI
+	MOVBLZX    (BX), BX
+	MOVQ       80(AX), R8
+	ADDQ       SI, R8
+	MOVL       BX, R10
+	LEAQ       ·Recipes+0(SB), R9
+	SHLL       $0x0a, R10
+	ADDQ       R10, R9
+	MOVL       (R9), R10
+	IMULQ      CX, R10
+	SHRQ       $0x20, R10
+	IMULL      8(R9), R10
+	ADDQ       DI, R10
+	PREFETCHT0 (R10)
+	MOVL       12(R9), R9
+	PREFETCHT0 (R10)(R9*1)
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 128(R8)
+	MOVQ       8(SP), R9
+	MOVL       (SI)(R9*1), R9
+	ANDL       88(AX), R9
+	SUBL       92(AX), R9
+	JCS        undo
+
+lo_visit:
+	MOVL  BX, R11
+	LEAQ  ·Recipes+0(SB), R10
+	SHLL  $0x0a, R11
+	ADDQ  R11, R10
+	BZHIL BX, R9, R11
+	SHRXL BX, R9, R9
+	MOVL  R11, BX
+	SHLL  $0x06, BX
+	ADDQ  BX, R10
+	LEAQ  (R8)(R11*8), R8
+	MOVL  (R10), BX
+	IMULQ CX, BX
+	SHRQ  $0x20, BX
+	MOVL  CX, R11
+	MOVL  4(R10), R12
+	IMULL BX, R12
+	SUBL  R12, R11
+	IMULL 8(R10), BX
+	ADDQ  DI, BX
+
+	// Keep the bits before the position.
+	VMOVD        R11, X5
+	VPBROADCASTD X5, Y5
+	VPSUBUSW     Y5, Y0, Y5
+	VPSRLVD      Y5, Y1, Y5
+
+	// Keep those whose every plane agrees with the digit.
+	VPBROADCASTD 16(R10), Y6
+	VPXOR        (BX), Y6, Y6
+	VPAND        Y6, Y5, Y5
+	MOVL         32(R10), DI
+	VPBROADCASTD 20(R10), Y6
+	VPXOR        (BX)(DI*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
+	MOVL         36(R10), DI
+	VPBROADCASTD 24(R10), Y6
+	VPXOR        (BX)(DI*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
+	MOVL         40(R10), DI
+	VPBROADCASTD 28(R10), Y6
+	VPXOR        (BX)(DI*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
+
+	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
+	MOVL         44(R10), DI
+	VPSRLW       $0x04, Y5, Y6
+	VPAND        Y4, Y5, Y5
+	VPSHUFB      Y5, Y3, Y5
+	VPAND        Y4, Y6, Y6
+	VPSHUFB      Y6, Y3, Y6
+	VPADDB       Y6, Y5, Y5
+	VPSADBW      Y2, Y5, Y5
+	VEXTRACTI128 $0x01, Y5, X6
+	VPADDD       X6, X5, X5
+	VPSRLDQ      $0x08, X5, X6
+	VPADDD       X6, X5, X5
+	VMOVD        X5, R11
+	MOVWLZX      (BX)(DI*1), BX
+	ADDL         BX, R11
+	SUBL         R11, CX
+	CMPL         48(R10), $0x00
+	CMOVLEQ      R11, CX
+	MOVWLZX      CX, CX
+	MOVBLZX      6(R8), BX
+	TESTL        BX, BX
+	JZ           lo_leaf
+	MOVL         (R8), DI
+	ADDQ         SI, DI
+	MOVBLZX      7(R8), R10
+	IMULQ        R10, R10
+	IMULQ        16(SP), R10
+	SHRQ         $0x0e, R10
+	MOVL         BX, R12
+	LEAQ         ·Recipes+0(SB), R11
+	SHLL         $0x0a, R12
+	ADDQ         R12, R11
+	MOVL         (R11), R12
+	IMULQ        R10, R12
+	SHRQ         $0x20, R12
+	IMULL        8(R11), R12
+	ADDQ         DI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   64(R12)
+	PREFETCHT0   -64(R12)
+	PREFETCHT0   128(R12)
+	PREFETCHT0   -128(R12)
+	MOVWLZX      4(R8), R8
+	ADDQ         SI, R8
+	JMP          lo_visit
+
+lo_leaf:
+	MOVBLZX    7(R8), BX
+	SHLQ       $0x20, BX
+	ANDQ       96(AX), BX
+	MOVL       (R8), SI
+	ORQ        SI, BX
+	MOVQ       104(AX), SI
+	SHRXQ      SI, (R8), SI
+	ANDL       $0x7f, SI
+	IMULQ      SI, SI
+	IMULQ      16(SP), SI
+	SHRQ       $0x0e, SI
+	ADDQ       BX, SI
+	CMPQ       SI, 48(AX)
+	CMOVQHI    48(AX), SI
+	MOVQ       (SP), DI
+	DECQ       DI
+	JS         lo_placed
+	MOVQ       path_base+8(FP), R8
+	MOVBLZX    (R8)(DI*1), DI
+	MOVQ       symbolOf+32(FP), R8
+	MOVWLZX    (R8)(DI*2), DI
+	IMULQ      72(AX), DI
+	ADDQ       64(AX), DI
+	MOVQ       SI, R8
+	SHRQ       $0x0d, R8
+	SHLQ       $0x03, R8
+	ADDQ       24(AX), R8
+	CMPQ       (R8), $0x00
+	JEQ        lo_placed
+	MOVBLZX    1(R8), R9
+	BZHIL      R9, SI, SI
+	MOVQ       (R8), R9
+	MOVL       (R8), R10
+	SHRQ       $0x1d, R9
+	SHLQ       $0x06, R9
+	ADDQ       (AX), R9
+	SHRL       $0x0b, R10
+	ANDL       $0x0003ffe0, R10
+	ADDQ       R9, R10
+	MOVBLZX    (R8), R8
+	PREFETCHT0 (R9)(DI*1)
+	MOVQ       80(AX), DI
+	ADDQ       R9, DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 128(DI)
+	LEAQ       ·Recipes+0(SB), DI
+	SHLL       $0x0a, R8
+	ADDQ       R8, DI
+	MOVL       (DI), R8
+	IMULQ      SI, R8
+	SHRQ       $0x20, R8
+	IMULL      8(DI), R8
+	ADDQ       R10, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 -64(R8)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 -128(R8)
+
+lo_placed:
+	ADDQ       BX, CX
+	CMPQ       CX, 48(AX)
+	CMOVQHI    48(AX), CX
+	MOVQ       40(SP), BX
+	MOVBLZX    1(BX), SI
+	BZHIL      SI, DX, DX
+	MOVQ       DX, 16(SP)
+	MOVQ       (BX), SI
+	MOVL       (BX), DI
+	SHRQ       $0x1d, SI
+	SHLQ       $0x06, SI
+	ADDQ       (AX), SI
+	SHRL       $0x0b, DI
+	ANDL       $0x0003ffe0, DI
+	ADDQ       SI, DI
+	MOVBLZX    (BX), BX
+	MOVQ       80(AX), R8
+	ADDQ       SI, R8
+	MOVL       BX, R10
+	LEAQ       ·Recipes+0(SB), R9
+	SHLL       $0x0a, R10
+	ADDQ       R10, R9
+	MOVL       (R9), R10
+	IMULQ      DX, R10
+	SHRQ       $0x20, R10
+	IMULL      8(R9), R10
+	ADDQ       DI, R10
+	PREFETCHT0 (R10)
+	MOVL       12(R9), R9
+	PREFETCHT0 (R10)(R9*1)
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 128(R8)
+	MOVQ       8(SP), R9
+	MOVL       (SI)(R9*1), R9
+	ANDL       88(AX), R9
+	SUBL       92(AX), R9
+	JCS        undo
+
+hi_visit:
+	MOVL  BX, R11
+	LEAQ  ·Recipes+0(SB), R10
+	SHLL  $0x0a, R11
+	ADDQ  R11, R10
+	BZHIL BX, R9, R11
+	SHRXL BX, R9, R9
+	MOVL  R11, BX
+	SHLL  $0x06, BX
+	ADDQ  BX, R10
+	LEAQ  (R8)(R11*8), R8
+	MOVL  (R10), BX
+	IMULQ DX, BX
+	SHRQ  $0x20, BX
+	MOVL  DX, R11
+	MOVL  4(R10), R12
+	IMULL BX, R12
+	SUBL  R12, R11
+	IMULL 8(R10), BX
+	ADDQ  DI, BX
+
+	// Keep the bits before the position.
+	VMOVD        R11, X5
+	VPBROADCASTD X5, Y5
+	VPSUBUSW     Y5, Y0, Y5
+	VPSRLVD      Y5, Y1, Y5
+
+	// Keep those whose every plane agrees with the digit.
+	VPBROADCASTD 16(R10), Y6
+	VPXOR        (BX), Y6, Y6
+	VPAND        Y6, Y5, Y5
+	MOVL         32(R10), DI
+	VPBROADCASTD 20(R10), Y6
+	VPXOR        (BX)(DI*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
+	MOVL         36(R10), DI
+	VPBROADCASTD 24(R10), Y6
+	VPXOR        (BX)(DI*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
+	MOVL         40(R10), DI
+	VPBROADCASTD 28(R10), Y6
+	VPXOR        (BX)(DI*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
+
+	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
+	MOVL         44(R10), DI
+	VPSRLW       $0x04, Y5, Y6
+	VPAND        Y4, Y5, Y5
+	VPSHUFB      Y5, Y3, Y5
+	VPAND        Y4, Y6, Y6
+	VPSHUFB      Y6, Y3, Y6
+	VPADDB       Y6, Y5, Y5
+	VPSADBW      Y2, Y5, Y5
+	VEXTRACTI128 $0x01, Y5, X6
+	VPADDD       X6, X5, X5
+	VPSRLDQ      $0x08, X5, X6
+	VPADDD       X6, X5, X5
+	VMOVD        X5, R11
+	MOVWLZX      (BX)(DI*1), BX
+	ADDL         BX, R11
+	SUBL         R11, DX
+	CMPL         48(R10), $0x00
+	CMOVLEQ      R11, DX
+	MOVWLZX      DX, DX
+	MOVBLZX      6(R8), BX
+	TESTL        BX, BX
+	JZ           hi_leaf
+	MOVL         (R8), DI
+	ADDQ         SI, DI
+	MOVBLZX      7(R8), R10
+	IMULQ        R10, R10
+	IMULQ        16(SP), R10
+	SHRQ         $0x0e, R10
+	MOVL         BX, R12
+	LEAQ         ·Recipes+0(SB), R11
+	SHLL         $0x0a, R12
+	ADDQ         R12, R11
+	MOVL         (R11), R12
+	IMULQ        R10, R12
+	SHRQ         $0x20, R12
+	IMULL        8(R11), R12
+	ADDQ         DI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   64(R12)
+	PREFETCHT0   -64(R12)
+	PREFETCHT0   128(R12)
+	PREFETCHT0   -128(R12)
+	MOVWLZX      4(R8), R8
+	ADDQ         SI, R8
+	JMP          hi_visit
+
+hi_leaf:
+	MOVBLZX    7(R8), BX
+	SHLQ       $0x20, BX
+	ANDQ       96(AX), BX
+	MOVL       (R8), SI
+	ORQ        SI, BX
+	MOVQ       104(AX), SI
+	SHRXQ      SI, (R8), SI
+	ANDL       $0x7f, SI
+	IMULQ      SI, SI
+	IMULQ      16(SP), SI
+	SHRQ       $0x0e, SI
+	ADDQ       BX, SI
+	CMPQ       SI, 48(AX)
+	CMOVQHI    48(AX), SI
+	MOVQ       (SP), DI
+	DECQ       DI
+	JS         hi_placed
+	MOVQ       path_base+8(FP), R8
+	MOVBLZX    (R8)(DI*1), DI
+	MOVQ       symbolOf+32(FP), R8
+	MOVWLZX    (R8)(DI*2), DI
+	IMULQ      72(AX), DI
+	ADDQ       64(AX), DI
+	MOVQ       SI, R8
+	SHRQ       $0x0d, R8
+	SHLQ       $0x03, R8
+	ADDQ       24(AX), R8
+	CMPQ       (R8), $0x00
+	JEQ        hi_placed
+	MOVBLZX    1(R8), R9
+	BZHIL      R9, SI, SI
+	MOVQ       (R8), R9
+	MOVL       (R8), R10
+	SHRQ       $0x1d, R9
+	SHLQ       $0x06, R9
+	ADDQ       (AX), R9
+	SHRL       $0x0b, R10
+	ANDL       $0x0003ffe0, R10
+	ADDQ       R9, R10
+	MOVBLZX    (R8), R8
+	PREFETCHT0 (R9)(DI*1)
+	MOVQ       80(AX), DI
+	ADDQ       R9, DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 128(DI)
+	LEAQ       ·Recipes+0(SB), DI
+	SHLL       $0x0a, R8
+	ADDQ       R8, DI
+	MOVL       (DI), R8
+	IMULQ      SI, R8
+	SHRQ       $0x20, R8
+	IMULL      8(DI), R8
+	ADDQ       R10, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 -64(R8)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 -128(R8)
+
+hi_placed:
+	ADDQ    BX, DX
+	CMPQ    DX, 48(AX)
+	CMOVQHI 48(AX), DX
+	JMP     step
+
+no_path:
+	CMPL R9, $-1
+	JEQ  undo
+
+empty:
+	MOVQ CX, DX
+	JMP  done
+
+undo:
+	INCQ (SP)
+	MOVQ 24(SP), CX
+	MOVQ 32(SP), DX
+
+done:
+	MOVQ (SP), AX
+	MOVQ AX, rest+56(FP)
+	MOVQ CX, newLo+64(FP)
+	MOVQ DX, newHi+72(FP)
+	VZEROUPPER
+	RET
+
+// func placeAVX2(b uintptr, walks uintptr, n int, symbols []uint16)
+// Requires: AVX, AVX2, BMI2, CMOV, MMX+
+TEXT ·placeAVX2(SB), $3096-48
+	MOVQ           b+0(FP), AX
+	VMOVDQU        constants<>+0(SB), Y0
+	VPCMPEQD       Y0, Y0, Y1
+	VPXOR          Y0, Y0, Y2
+	VBROADCASTI128 constants<>+32(SB), Y3
+	VPBROADCASTQ   constants<>+48(SB), Y4
+	MOVQ           walks+8(FP), CX
+	MOVQ           n+16(FP), DX
+	IMUL3Q         $0x18, DX, DX
+	ADDQ           CX, DX
+	MOVQ           CX, 3080(SP)
+	MOVQ           DX, 3088(SP)
+	LEAQ           (SP), CX
+
+grow:
+	LEAQ 96(CX), DX
+	MOVQ DX, 3072(SP)
+	JMP  retire
+
+visit:
+	MOVL  68(CX), DI
+	MOVL  DI, DX
+	LEAQ  ·Recipes+0(SB), BX
+	SHLL  $0x0a, DX
+	ADDQ  DX, BX
+	MOVQ  24(CX), DX
+	MOVL  (DX), SI
+	ANDL  88(AX), SI
+	SUBL  92(AX), SI
+	JCS   retire
+	BZHIL DI, SI, DX
+	SHRXL DI, SI, SI
+	MOVL  DX, DI
+	SHLL  $0x06, DI
+	ADDQ  DI, BX
+	MOVQ  16(CX), DI
+	LEAQ  (DI)(DX*8), DI
+	MOVL  56(CX), DX
+	MOVQ  32(CX), R8
+
+	// Keep the bits before the position.
+	VPBROADCASTD 48(CX), Y5
+	VPSUBUSW     Y5, Y0, Y5
+	VPSRLVD      Y5, Y1, Y5
+
+	// Keep those whose every plane agrees with the digit.
+	VPBROADCASTD 16(BX), Y6
+	VPXOR        (R8), Y6, Y6
+	VPAND        Y6, Y5, Y5
+	MOVL         32(BX), R9
+	VPBROADCASTD 20(BX), Y6
+	VPXOR        (R8)(R9*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
+	MOVL         36(BX), R9
+	VPBROADCASTD 24(BX), Y6
+	VPXOR        (R8)(R9*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
+	MOVL         40(BX), R9
+	VPBROADCASTD 28(BX), Y6
+	VPXOR        (R8)(R9*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
+
+	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
+	MOVL         44(BX), R9
 	VPSRLW       $0x04, Y5, Y6
 	VPAND        Y4, Y5, Y5
 	VPSHUFB      Y5, Y3, Y5
@@ -374,802 +1061,600 @@ both_visit:
 	VPSRLDQ      $0x08, X5, X6
 	VPADDD       X6, X5, X5
 	VMOVD        X5, R10
-	MOVL         44(R9), R11
-	MOVWLZX      (BX)(R11*1), R11
-	ADDL         R11, R10
+	MOVWLZX      (R8)(R9*1), R8
+	ADDL         R8, R10
+	SUBL         R10, DX
+	CMPL         48(BX), $0x00
+	CMOVLEQ      R10, DX
+	MOVWLZX      DX, DX
+	MOVBLZX      6(DI), BX
+	TESTL        BX, BX
+	JNZ          child
+	MOVBLZX      7(DI), BX
+	SHLQ         $0x20, BX
+	ANDQ         96(AX), BX
+	MOVL         (DI), SI
+	ORQ          SI, BX
+	ADDQ         BX, DX
+	CMPQ         DX, 48(AX)
+	CMOVQHI      48(AX), DX
+	MOVQ         (CX), BX
+	MOVQ         DX, (BX)
+	INCL         16(BX)
 
-	// A one-bit node counts ones, so its zeros are the rest.
-	SUBL    R10, AX
-	CMPL    48(R9), $0x00
-	CMOVLEQ R10, AX
-	MOVL    (R9), BX
-	MOVL    CX, R10
-	IMULQ   CX, BX
-	SHRQ    $0x20, BX
-	MOVL    4(R9), R11
-	IMULL   BX, R11
-	SUBL    R11, R10
-	IMULL   8(R9), BX
-	ADDQ    DI, BX
-
-	// Keep the bits before the position.
-	VMOVD        R10, X5
-	VPBROADCASTD X5, Y5
-	VPSUBUSW     Y5, Y0, Y5
-	VPSRLVD      Y5, Y1, Y5
-
-	// Keep those whose every plane agrees with the digit.
-	VPBROADCASTD 16(R9), Y6
-	VPXOR        (BX), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 20(R9), Y6
-	MOVL         32(R9), DI
-	VPXOR        (BX)(DI*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 24(R9), Y6
-	MOVL         36(R9), DI
-	VPXOR        (BX)(DI*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 28(R9), Y6
-	MOVL         40(R9), DI
-	VPXOR        (BX)(DI*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPSRLW       $0x04, Y5, Y6
-	VPAND        Y4, Y5, Y5
-	VPSHUFB      Y5, Y3, Y5
-	VPAND        Y4, Y6, Y6
-	VPSHUFB      Y6, Y3, Y6
-	VPADDB       Y6, Y5, Y5
-	VPSADBW      Y2, Y5, Y5
-	VEXTRACTI128 $0x01, Y5, X6
-	VPADDD       X6, X5, X5
-	VPSRLDQ      $0x08, X5, X6
-	VPADDD       X6, X5, X5
-	VMOVD        X5, DI
-	MOVL         44(R9), R10
-	MOVWLZX      (BX)(R10*1), R10
-	ADDL         R10, DI
-
-	// A one-bit node counts ones, so its zeros are the rest.
-	SUBL    DI, CX
-	CMPL    48(R9), $0x00
-	CMOVLEQ DI, CX
-	MOVL    (R8), DI
-	MOVBLZX 6(R8), BX
-	TESTL   BX, BX
-	JZ      both_leaf
-	ADDQ    SI, DI
-	MOVWLZX 4(R8), R8
-	ADDQ    SI, R8
-	JMP     both_visit
-
-both_absent:
-	// The entry of a symbol that the block lacks is the row itself.
-	MOVL DX, DI
-	XORL AX, AX
-	XORL CX, CX
-	JMP  both_add
-
-both_leaf:
-	MOVBLZX    7(R8), DX
-	IMULQ      DX, DX
-	IMULQ      8(SP), DX
-	SHRL       $0x10, DX
-	ADDL       (R8), DX
-	MOVL       DX, SI
-	SHRL       $0x10, SI
-	MOVQ       b+0(FP), BX
-	MOVQ       24(BX), BX
-	MOVQ       (BX)(SI*8), BX
-	TESTQ      BX, BX
-	JZ         both_add
-	MOVL       BX, SI
+step:
+	MOVQ       (CX), BX
+	MOVL       16(BX), SI
+	CMPL       SI, 20(BX)
+	JGE        retire
+	MOVQ       DX, BX
+	SHRQ       $0x0d, BX
+	SHLQ       $0x03, BX
+	ADDQ       24(AX), BX
+	CMPQ       (BX), $0x00
+	JEQ        retire
+	MOVBLZX    1(BX), SI
+	BZHIL      SI, DX, DX
+	MOVQ       (BX), SI
+	MOVL       (BX), DI
+	SHRQ       $0x1d, SI
 	SHLQ       $0x06, SI
-	MOVQ       b+0(FP), R8
-	ADDQ       (R8), SI
-	SHRQ       $0x20, BX
-	MOVWLZX    BX, R8
-	SHLL       $0x05, R8
+	ADDQ       (AX), SI
+	SHRL       $0x0b, DI
+	ANDL       $0x0003ffe0, DI
+	ADDQ       SI, DI
+	MOVBLZX    (BX), BX
+	MOVQ       SI, 8(CX)
+	MOVQ       80(AX), R8
 	ADDQ       SI, R8
-	SHRL       $0x18, BX
-	MOVWLZX    DX, DX
+	MOVQ       R8, 16(CX)
+	MOVL       BX, 68(CX)
 	MOVL       BX, R9
-	LEAQ       ·recipes+0(SB), BX
+	LEAQ       ·Recipes+0(SB), BX
 	SHLL       $0x0a, R9
 	ADDQ       R9, BX
 	MOVL       (BX), R9
-	MOVL       DX, R10
 	IMULQ      DX, R9
 	SHRQ       $0x20, R9
-	MOVL       4(BX), DX
-	IMULL      R9, DX
-	SUBL       DX, R10
+	MOVL       DX, R10
+	MOVL       4(BX), R11
+	IMULL      R9, R11
+	SUBL       R11, R10
 	IMULL      8(BX), R9
-	ADDQ       R8, R9
+	ADDQ       DI, R9
 	PREFETCHT0 (R9)
+	MOVL       12(BX), DI
+	PREFETCHT0 (R9)(DI*1)
+	MOVQ       R9, 32(CX)
+	MOVL       R10, 48(CX)
+	MOVL       DX, 56(CX)
+	PREFETCHT0 (R8)
 	MOVL       12(BX), DX
-	PREFETCHT0 (R9)(DX*1)
-	MOVQ       b+0(FP), DX
-	MOVQ       56(DX), DX
+	PREFETCHT0 (R8)(DX*1)
+	MOVQ       (CX), DX
+	MOVQ       symbols_base+24(FP), BX
+	MOVL       16(DX), DX
+	MOVWLZX    (BX)(DX*2), DX
+	IMULQ      72(AX), DX
+	ADDQ       64(AX), DX
 	ADDQ       SI, DX
 	PREFETCHT0 (DX)
-	MOVL       12(BX), BX
-	PREFETCHT0 (DX)(BX*1)
-	MOVQ       (SP), DX
-	DECQ       DX
-	JS         both_add
-	MOVQ       pattern_base+8(FP), BX
-	MOVBLZX    (BX)(DX*1), DX
-	MOVQ       b+0(FP), BX
-	MOVQ       64(BX), BX
-	MOVWLZX    (BX)(DX*2), DX
-	MOVQ       b+0(FP), BX
-	MOVQ       48(BX), BX
-	ADDQ       SI, BX
-	PREFETCHT0 (BX)(DX*4)
+	MOVQ       DX, 24(CX)
+	ADDQ       $0x60, CX
+	CMPQ       CX, 3072(SP)
+	JB         visit
+	JMP        wrap
 
-both_add:
-	ADDL DI, AX
-	ADDL DI, CX
-	JMP  step
+child:
+	MOVL       (DI), R8
+	MOVWLZX    4(DI), DI
+	ADDQ       8(CX), R8
+	ADDQ       8(CX), DI
+	MOVQ       DI, 16(CX)
+	MOVL       BX, 68(CX)
+	MOVL       BX, R10
+	LEAQ       ·Recipes+0(SB), R9
+	SHLL       $0x0a, R10
+	ADDQ       R10, R9
+	MOVL       (R9), R10
+	IMULQ      DX, R10
+	SHRQ       $0x20, R10
+	MOVL       DX, R11
+	MOVL       4(R9), R12
+	IMULL      R10, R12
+	SUBL       R12, R11
+	IMULL      8(R9), R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	MOVL       12(R9), R8
+	PREFETCHT0 (R10)(R8*1)
+	MOVQ       R10, 32(CX)
+	MOVL       R11, 48(CX)
+	MOVL       DX, 56(CX)
+	BZHIL      BX, SI, DX
+	PREFETCHT0 (DI)(DX*8)
+	ADDL       92(AX), SI
+	MOVL       SI, 64(CX)
+	LEAQ       64(CX), DX
+	MOVQ       DX, 24(CX)
+	ADDQ       $0x60, CX
+	CMPQ       CX, 3072(SP)
+	JB         visit
 
-apart:
-	MOVQ       SI, 16(SP)
-	MOVQ       DX, 24(SP)
-	MOVL       SI, DI
-	SHLQ       $0x06, DI
-	MOVQ       b+0(FP), R8
-	ADDQ       (R8), DI
-	SHRQ       $0x20, SI
-	MOVWLZX    SI, R8
-	SHLL       $0x05, R8
-	ADDQ       DI, R8
-	SHRL       $0x18, SI
-	MOVQ       b+0(FP), R9
-	MOVQ       48(R9), R9
-	ADDQ       DI, R9
-	PREFETCHT0 (R9)(DX*4)
-	MOVL       SI, R9
-	LEAQ       ·recipes+0(SB), SI
-	SHLL       $0x0a, R9
-	ADDQ       R9, SI
-	MOVL       (SI), R9
-	MOVL       CX, R10
-	IMULQ      CX, R9
-	SHRQ       $0x20, R9
-	MOVL       4(SI), R11
-	IMULL      R9, R11
-	SUBL       R11, R10
-	IMULL      8(SI), R9
-	ADDQ       R8, R9
-	PREFETCHT0 (R9)
-	MOVL       12(SI), R8
-	PREFETCHT0 (R9)(R8*1)
-	MOVQ       b+0(FP), R8
-	MOVQ       56(R8), R8
-	ADDQ       DI, R8
-	PREFETCHT0 (R8)
-	MOVL       12(SI), SI
-	PREFETCHT0 (R8)(SI*1)
-	MOVL       BX, SI
-	SHLQ       $0x06, SI
-	MOVQ       b+0(FP), DI
-	ADDQ       (DI), SI
-	SHRQ       $0x20, BX
-	MOVWLZX    BX, DI
-	SHLL       $0x05, DI
-	ADDQ       SI, DI
-	SHRL       $0x18, BX
-	MOVQ       b+0(FP), R8
-	MOVQ       48(R8), R8
-	ADDQ       SI, R8
-	MOVL       (R8)(DX*4), DX
-	MOVL       BX, R9
-	LEAQ       ·recipes+0(SB), R8
-	SHLL       $0x0a, R9
-	ADDQ       R9, R8
-	MOVL       (R8), R9
-	MOVL       AX, R10
-	IMULQ      AX, R9
-	SHRQ       $0x20, R9
-	MOVL       4(R8), R11
-	IMULL      R9, R11
-	SUBL       R11, R10
-	IMULL      8(R8), R9
-	ADDQ       DI, R9
-	PREFETCHT0 (R9)
-	MOVL       12(R8), R10
-	PREFETCHT0 (R9)(R10*1)
-	MOVQ       b+0(FP), R9
-	MOVQ       56(R9), R9
-	ADDQ       SI, R9
-	PREFETCHT0 (R9)
-	MOVL       12(R8), R8
-	PREFETCHT0 (R9)(R8*1)
-	BTRL       $0x1f, DX
-	JCC        lo_absent
-	MOVQ       b+0(FP), R8
-	MOVQ       56(R8), R8
-	ADDQ       SI, R8
+wrap:
+	// Take one more seat while walks are waiting, or else go round.
+	LEAQ 3072(SP), DX
+	CMPQ CX, DX
+	JEQ  round
+	MOVQ 3080(SP), DX
+	CMPQ DX, 3088(SP)
+	JB   grow
 
-lo_visit:
-	MOVL  BX, R10
-	LEAQ  ·recipes+0(SB), R9
-	SHLL  $0x0a, R10
-	ADDQ  R10, R9
-	BZHIL BX, DX, R10
-	SHRXL BX, DX, DX
-	MOVL  R10, BX
-	SHLL  $0x06, BX
-	ADDQ  BX, R9
-	LEAQ  (R8)(R10*8), R8
-	MOVL  (R9), BX
-	MOVL  AX, R10
-	IMULQ AX, BX
-	SHRQ  $0x20, BX
-	MOVL  4(R9), R11
-	IMULL BX, R11
-	SUBL  R11, R10
-	IMULL 8(R9), BX
-	ADDQ  DI, BX
-
-	// Keep the bits before the position.
-	VMOVD        R10, X5
-	VPBROADCASTD X5, Y5
-	VPSUBUSW     Y5, Y0, Y5
-	VPSRLVD      Y5, Y1, Y5
-
-	// Keep those whose every plane agrees with the digit.
-	VPBROADCASTD 16(R9), Y6
-	VPXOR        (BX), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 20(R9), Y6
-	MOVL         32(R9), DI
-	VPXOR        (BX)(DI*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 24(R9), Y6
-	MOVL         36(R9), DI
-	VPXOR        (BX)(DI*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 28(R9), Y6
-	MOVL         40(R9), DI
-	VPXOR        (BX)(DI*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPSRLW       $0x04, Y5, Y6
-	VPAND        Y4, Y5, Y5
-	VPSHUFB      Y5, Y3, Y5
-	VPAND        Y4, Y6, Y6
-	VPSHUFB      Y6, Y3, Y6
-	VPADDB       Y6, Y5, Y5
-	VPSADBW      Y2, Y5, Y5
-	VEXTRACTI128 $0x01, Y5, X6
-	VPADDD       X6, X5, X5
-	VPSRLDQ      $0x08, X5, X6
-	VPADDD       X6, X5, X5
-	VMOVD        X5, DI
-	MOVL         44(R9), R10
-	MOVWLZX      (BX)(R10*1), R10
-	ADDL         R10, DI
-
-	// A one-bit node counts ones, so its zeros are the rest.
-	SUBL    DI, AX
-	CMPL    48(R9), $0x00
-	CMOVLEQ DI, AX
-	MOVL    (R8), DI
-	MOVBLZX 6(R8), BX
-	TESTL   BX, BX
-	JZ      lo_leaf
-	ADDQ    SI, DI
-	MOVWLZX 4(R8), R8
-	ADDQ    SI, R8
-	JMP     lo_visit
-
-lo_absent:
-	// The entry of a symbol that the block lacks is the row itself.
-	MOVL DX, DI
-	XORL AX, AX
-	JMP  lo_add
-
-lo_leaf:
-lo_add:
-	ADDL       DI, AX
-	MOVQ       16(SP), SI
-	MOVQ       24(SP), DX
-	MOVL       SI, BX
-	SHLQ       $0x06, BX
-	MOVQ       b+0(FP), DI
-	ADDQ       (DI), BX
-	SHRQ       $0x20, SI
-	MOVWLZX    SI, DI
-	SHLL       $0x05, DI
-	ADDQ       BX, DI
-	SHRL       $0x18, SI
-	MOVQ       b+0(FP), R8
-	MOVQ       48(R8), R8
-	ADDQ       BX, R8
-	MOVL       (R8)(DX*4), DX
-	MOVL       SI, R9
-	LEAQ       ·recipes+0(SB), R8
-	SHLL       $0x0a, R9
-	ADDQ       R9, R8
-	MOVL       (R8), R9
-	MOVL       CX, R10
-	IMULQ      CX, R9
-	SHRQ       $0x20, R9
-	MOVL       4(R8), R11
-	IMULL      R9, R11
-	SUBL       R11, R10
-	IMULL      8(R8), R9
-	ADDQ       DI, R9
-	PREFETCHT0 (R9)
-	MOVL       12(R8), R10
-	PREFETCHT0 (R9)(R10*1)
-	MOVQ       b+0(FP), R9
-	MOVQ       56(R9), R9
-	ADDQ       BX, R9
-	PREFETCHT0 (R9)
-	MOVL       12(R8), R8
-	PREFETCHT0 (R9)(R8*1)
-	BTRL       $0x1f, DX
-	JCC        hi_absent
-	MOVQ       b+0(FP), R8
-	MOVQ       56(R8), R8
-	ADDQ       BX, R8
-
-hi_visit:
-	MOVL  SI, R10
-	LEAQ  ·recipes+0(SB), R9
-	SHLL  $0x0a, R10
-	ADDQ  R10, R9
-	BZHIL SI, DX, R10
-	SHRXL SI, DX, DX
-	MOVL  R10, SI
-	SHLL  $0x06, SI
-	ADDQ  SI, R9
-	LEAQ  (R8)(R10*8), R8
-	MOVL  (R9), SI
-	MOVL  CX, R10
-	IMULQ CX, SI
-	SHRQ  $0x20, SI
-	MOVL  4(R9), R11
-	IMULL SI, R11
-	SUBL  R11, R10
-	IMULL 8(R9), SI
-	ADDQ  DI, SI
-
-	// Keep the bits before the position.
-	VMOVD        R10, X5
-	VPBROADCASTD X5, Y5
-	VPSUBUSW     Y5, Y0, Y5
-	VPSRLVD      Y5, Y1, Y5
-
-	// Keep those whose every plane agrees with the digit.
-	VPBROADCASTD 16(R9), Y6
-	VPXOR        (SI), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 20(R9), Y6
-	MOVL         32(R9), DI
-	VPXOR        (SI)(DI*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 24(R9), Y6
-	MOVL         36(R9), DI
-	VPXOR        (SI)(DI*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 28(R9), Y6
-	MOVL         40(R9), DI
-	VPXOR        (SI)(DI*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPSRLW       $0x04, Y5, Y6
-	VPAND        Y4, Y5, Y5
-	VPSHUFB      Y5, Y3, Y5
-	VPAND        Y4, Y6, Y6
-	VPSHUFB      Y6, Y3, Y6
-	VPADDB       Y6, Y5, Y5
-	VPSADBW      Y2, Y5, Y5
-	VEXTRACTI128 $0x01, Y5, X6
-	VPADDD       X6, X5, X5
-	VPSRLDQ      $0x08, X5, X6
-	VPADDD       X6, X5, X5
-	VMOVD        X5, DI
-	MOVL         44(R9), R10
-	MOVWLZX      (SI)(R10*1), R10
-	ADDL         R10, DI
-
-	// A one-bit node counts ones, so its zeros are the rest.
-	SUBL    DI, CX
-	CMPL    48(R9), $0x00
-	CMOVLEQ DI, CX
-	MOVL    (R8), DI
-	MOVBLZX 6(R8), SI
-	TESTL   SI, SI
-	JZ      hi_leaf
-	ADDQ    BX, DI
-	MOVWLZX 4(R8), R8
-	ADDQ    BX, R8
-	JMP     hi_visit
-
-hi_absent:
-	// The entry of a symbol that the block lacks is the row itself.
-	MOVL DX, DI
-	XORL CX, CX
-	JMP  hi_add
-
-hi_leaf:
-hi_add:
-	ADDL DI, CX
-	JMP  step
-
-nowhere:
-	MOVQ AX, CX
-
-done:
-	MOVQ (SP), DX
-	MOVQ DX, rest+48(FP)
-	MOVQ AX, newLo+56(FP)
-	MOVQ CX, newHi+64(FP)
+round:
+	LEAQ (SP), CX
+	CMPQ CX, 3072(SP)
+	JB   visit
 	VZEROUPPER
 	RET
 
-// func rankAllAVX2(b uintptr, rows []uint32, symbols []uint16) int
+retire:
+	MOVQ 3080(SP), DX
+	CMPQ DX, 3088(SP)
+	JAE  shrink
+	ADDQ $0x18, 3080(SP)
+	MOVQ DX, (CX)
+	MOVQ (DX), DX
+	JMP  step
+
+shrink:
+	// The moved seat's pathAt may point into its old place, which is never written again.
+	SUBQ    $0x60, 3072(SP)
+	MOVQ    3072(SP), DX
+	CMPQ    CX, DX
+	JEQ     round
+	VMOVDQU (DX), Y5
+	VMOVDQU Y5, (CX)
+	VMOVDQU 32(DX), Y5
+	VMOVDQU Y5, 32(CX)
+	VMOVDQU 64(DX), Y5
+	VMOVDQU Y5, 64(CX)
+	JMP     visit
+
+// func narrowAVX2(b uintptr, walks uintptr, n int, symbols []uint16)
 // Requires: AVX, AVX2, BMI2, CMOV, MMX+
-TEXT ·rankAllAVX2(SB), $8200-64
+TEXT ·narrowAVX2(SB), $3096-48
+	MOVQ           b+0(FP), AX
 	VMOVDQU        constants<>+0(SB), Y0
 	VPCMPEQD       Y0, Y0, Y1
 	VPXOR          Y0, Y0, Y2
 	VBROADCASTI128 constants<>+32(SB), Y3
 	VPBROADCASTQ   constants<>+48(SB), Y4
+	MOVQ           walks+8(FP), CX
+	MOVQ           n+16(FP), DX
+	IMUL3Q         $0x18, DX, DX
+	ADDQ           CX, DX
+	MOVQ           CX, 3080(SP)
+	MOVQ           DX, 3088(SP)
 	LEAQ           (SP), CX
-	MOVL           $0x00000000, AX
 
-start:
-	MOVQ       rows_base+8(FP), DX
-	MOVL       (DX)(AX*4), DX
-	MOVL       DX, SI
-	SHRL       $0x10, SI
-	MOVQ       b+0(FP), BX
-	MOVQ       24(BX), BX
-	MOVQ       (BX)(SI*8), BX
-	TESTQ      BX, BX
-	JZ         unchecked
-	MOVL       BX, SI
-	SHLQ       $0x06, SI
-	MOVQ       b+0(FP), DI
-	ADDQ       (DI), SI
-	SHRQ       $0x20, BX
-	MOVWLZX    BX, DI
-	SHLL       $0x05, DI
-	ADDQ       SI, DI
-	SHRL       $0x18, BX
-	MOVWLZX    DX, DX
-	MOVQ       symbols_base+32(FP), R8
-	MOVWLZX    (R8)(AX*2), R8
-	MOVQ       b+0(FP), R9
-	MOVQ       48(R9), R9
-	ADDQ       SI, R9
-	PREFETCHT0 (R9)(R8*4)
-	MOVL       R8, 16(CX)
-	MOVL       BX, R9
-	LEAQ       ·recipes+0(SB), R8
-	SHLL       $0x0a, R9
-	ADDQ       R9, R8
-	MOVL       (R8), R9
-	MOVL       DX, R10
-	IMULQ      DX, R9
-	SHRQ       $0x20, R9
-	MOVL       4(R8), R11
-	IMULL      R9, R11
-	SUBL       R11, R10
-	IMULL      8(R8), R9
-	ADDQ       DI, R9
-	PREFETCHT0 (R9)
-	MOVL       12(R8), DI
-	PREFETCHT0 (R9)(DI*1)
-	MOVQ       b+0(FP), DI
-	MOVQ       56(DI), DI
-	ADDQ       SI, DI
-	PREFETCHT0 (DI)
-	MOVL       12(R8), R8
-	PREFETCHT0 (DI)(R8*1)
-	MOVQ       b+0(FP), DI
-	MOVL       56(DI), DI
-	MOVQ       SI, (CX)
-	MOVQ       R9, 8(CX)
-	MOVW       DX, 20(CX)
-	MOVW       R10, 22(CX)
-	MOVW       DI, 24(CX)
-	MOVW       BX, 26(CX)
-	MOVL       AX, 28(CX)
-	ADDQ       $0x20, CX
-	INCQ       AX
-	MOVQ       rows_len+16(FP), DX
-	CMPQ       AX, DX
-	JB         start
-	MOVQ       CX, 8192(SP)
-	LEAQ       (SP), AX
-	MOVQ       AX, CX
-
-path:
-	MOVQ    (AX), DX
-	MOVL    16(AX), BX
-	MOVQ    b+0(FP), SI
-	MOVQ    48(SI), SI
-	ADDQ    DX, SI
-	MOVL    (SI)(BX*4), DX
-	MOVL    28(AX), BX
-	MOVQ    rows_base+8(FP), SI
-	MOVL    DX, (SI)(BX*4)
-	VMOVDQU (AX), Y5
-	VMOVDQU Y5, (CX)
-	MOVL    DX, 16(CX)
-	SARL    $0x1f, DX
-	ANDL    $0x20, DX
-	ADDQ    DX, CX
-	ADDQ    $0x20, AX
-	CMPQ    AX, 8192(SP)
-	JB      path
-
-pass:
-	LEAQ (SP), AX
-	CMPQ AX, CX
-	JEQ  finished
-	MOVQ CX, 8192(SP)
-	MOVQ AX, CX
+grow:
+	LEAQ 96(CX), DX
+	MOVQ DX, 3072(SP)
+	JMP  retire
 
 visit:
-	MOVWLZX 26(AX), BX
-	MOVWLZX 22(AX), SI
-	MOVQ    8(AX), DX
-	MOVL    BX, R8
-	LEAQ    ·recipes+0(SB), DI
-	SHLL    $0x0a, R8
-	ADDQ    R8, DI
-	MOVL    16(AX), R8
-	BZHIL   BX, R8, R9
-	SHRXL   BX, R8, R8
-	MOVL    R8, 16(CX)
-	MOVL    R9, BX
-	SHLL    $0x06, BX
-	ADDQ    BX, DI
-	MOVWLZX 20(AX), R8
+	MOVL  68(CX), BX
+	MOVL  BX, DX
+	LEAQ  ·Recipes+0(SB), SI
+	SHLL  $0x0a, DX
+	ADDQ  DX, SI
+	MOVQ  24(CX), DX
+	MOVL  (DX), DI
+	ANDL  88(AX), DI
+	SUBL  92(AX), DI
+	JCS   no_path
+	BZHIL BX, DI, DX
+	SHRXL BX, DI, DI
+	MOVL  DX, BX
+	SHLL  $0x06, BX
+	ADDQ  BX, SI
+	MOVQ  16(CX), R8
+	LEAQ  (R8)(DX*8), R8
+	MOVL  56(CX), DX
+	MOVQ  32(CX), R9
+	MOVL  60(CX), BX
+	MOVQ  40(CX), R10
 
 	// Keep the bits before the position.
-	VMOVD        SI, X5
-	VPBROADCASTD X5, Y5
+	VPBROADCASTD 48(CX), Y5
 	VPSUBUSW     Y5, Y0, Y5
 	VPSRLVD      Y5, Y1, Y5
+	VPBROADCASTD 52(CX), Y6
+	VPSUBUSW     Y6, Y0, Y6
+	VPSRLVD      Y6, Y1, Y6
 
 	// Keep those whose every plane agrees with the digit.
-	VPBROADCASTD 16(DI), Y6
-	VPXOR        (DX), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 20(DI), Y6
-	MOVL         32(DI), BX
-	VPXOR        (DX)(BX*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 24(DI), Y6
-	MOVL         36(DI), BX
-	VPXOR        (DX)(BX*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD 28(DI), Y6
-	MOVL         40(DI), BX
-	VPXOR        (DX)(BX*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	VPSRLW       $0x04, Y5, Y6
+	VPBROADCASTD 16(SI), Y7
+	VPXOR        (R9), Y7, Y8
+	VPAND        Y8, Y5, Y5
+	VPXOR        (R10), Y7, Y7
+	VPAND        Y7, Y6, Y6
+	MOVL         32(SI), R11
+	VPBROADCASTD 20(SI), Y7
+	VPXOR        (R9)(R11*1), Y7, Y8
+	VPAND        Y8, Y5, Y5
+	VPXOR        (R10)(R11*1), Y7, Y7
+	VPAND        Y7, Y6, Y6
+	MOVL         36(SI), R11
+	VPBROADCASTD 24(SI), Y7
+	VPXOR        (R9)(R11*1), Y7, Y8
+	VPAND        Y8, Y5, Y5
+	VPXOR        (R10)(R11*1), Y7, Y7
+	VPAND        Y7, Y6, Y6
+	MOVL         40(SI), R11
+	VPBROADCASTD 28(SI), Y7
+	VPXOR        (R9)(R11*1), Y7, Y8
+	VPAND        Y8, Y5, Y5
+	VPXOR        (R10)(R11*1), Y7, Y7
+	VPAND        Y7, Y6, Y6
+
+	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
+	MOVL         44(SI), R11
+	VPSRLW       $0x04, Y5, Y7
 	VPAND        Y4, Y5, Y5
 	VPSHUFB      Y5, Y3, Y5
+	VPAND        Y4, Y7, Y7
+	VPSHUFB      Y7, Y3, Y7
+	VPADDB       Y7, Y5, Y5
+	VPSADBW      Y2, Y5, Y5
+	VEXTRACTI128 $0x01, Y5, X7
+	VPADDD       X7, X5, X5
+	VPSRLDQ      $0x08, X5, X7
+	VPADDD       X7, X5, X5
+	VMOVD        X5, R12
+	MOVWLZX      (R9)(R11*1), R9
+	ADDL         R9, R12
+	SUBL         R12, DX
+	CMPL         48(SI), $0x00
+	CMOVLEQ      R12, DX
+	MOVWLZX      DX, DX
+	VPSRLW       $0x04, Y6, Y5
 	VPAND        Y4, Y6, Y6
 	VPSHUFB      Y6, Y3, Y6
-	VPADDB       Y6, Y5, Y5
-	VPSADBW      Y2, Y5, Y5
-	VEXTRACTI128 $0x01, Y5, X6
-	VPADDD       X6, X5, X5
-	VPSRLDQ      $0x08, X5, X6
-	VPADDD       X6, X5, X5
-	VMOVD        X5, BX
-	MOVL         44(DI), SI
-	MOVWLZX      (DX)(SI*1), SI
-	ADDL         SI, BX
+	VPAND        Y4, Y5, Y5
+	VPSHUFB      Y5, Y3, Y5
+	VPADDB       Y5, Y6, Y6
+	VPSADBW      Y2, Y6, Y6
+	VEXTRACTI128 $0x01, Y6, X5
+	VPADDD       X5, X6, X6
+	VPSRLDQ      $0x08, X6, X5
+	VPADDD       X5, X6, X6
+	VMOVD        X6, R9
+	MOVWLZX      (R10)(R11*1), R10
+	ADDL         R10, R9
+	SUBL         R9, BX
+	CMPL         48(SI), $0x00
+	CMOVLEQ      R9, BX
+	MOVWLZX      BX, BX
+	MOVBLZX      6(R8), SI
+	TESTL        SI, SI
+	JNZ          child
+	MOVBLZX      7(R8), SI
+	SHLQ         $0x20, SI
+	ANDQ         96(AX), SI
+	MOVL         (R8), DI
+	ORQ          DI, SI
+	ADDQ         SI, DX
+	CMPQ         DX, 48(AX)
+	CMOVQHI      48(AX), DX
+	ADDQ         SI, BX
+	CMPQ         BX, 48(AX)
+	CMOVQHI      48(AX), BX
+	CMPQ         72(CX), $0x00
+	JNE          one_end
 
-	// A one-bit node counts ones, so its zeros are the rest.
-	SUBL    BX, R8
-	CMPL    48(DI), $0x00
-	CMOVLEQ BX, R8
-	MOVWLZX 24(AX), SI
-	MOVQ    (AX), DX
-	ADDQ    DX, SI
-	LEAQ    (SI)(R9*8), SI
-	MOVL    (SI), DI
-	MOVWLZX 4(SI), R9
-	MOVL    28(AX), R10
-	MOVBLZX 6(SI), BX
-	LEAL    (DI)(R8*1), R11
-	MOVQ    rows_base+8(FP), R12
-	MOVL    R11, (R12)(R10*4)
+placed:
+	CMPQ DX, BX
+	JAE  empty
+	MOVQ (CX), SI
+	MOVQ DX, (SI)
+	MOVQ BX, 8(SI)
+	INCL 16(SI)
 
-	// After a leaf, prefetch only the slot just read.
-	ADDQ       DX, DI
-	LEAQ       (DX)(R9*1), R11
-	TESTL      BX, BX
-	CMOVQEQ    SI, DI
-	CMOVQEQ    SI, R11
-	MOVL       BX, R12
-	LEAQ       ·recipes+0(SB), SI
-	SHLL       $0x0a, R12
-	ADDQ       R12, SI
-	PREFETCHT0 (R11)
-	MOVL       52(SI), R12
-	PREFETCHT0 (R11)(R12*8)
-	MOVL       (SI), R11
-	MOVL       R8, R12
-	IMULQ      R8, R11
+step:
+	MOVQ (CX), SI
+	MOVL 16(SI), DI
+	CMPL DI, 20(SI)
+	JGE  retire
+	MOVQ $0x00000000, 72(CX)
+
+enter:
+	MOVQ       DX, SI
+	SHRQ       $0x0d, SI
+	SHLQ       $0x03, SI
+	ADDQ       24(AX), SI
+	CMPQ       (SI), $0x00
+	JEQ        retire
+	MOVQ       DX, DI
+	XORQ       BX, DI
+	MOVBLZX    1(SI), R8
+	SHRXQ      R8, DI, DI
+	TESTQ      DI, DI
+	JNZ        apart
+	MOVBLZX    1(SI), DI
+	BZHIL      DI, DX, DX
+	BZHIL      DI, BX, BX
+	MOVQ       (SI), DI
+	MOVL       (SI), R8
+	SHRQ       $0x1d, DI
+	SHLQ       $0x06, DI
+	ADDQ       (AX), DI
+	SHRL       $0x0b, R8
+	ANDL       $0x0003ffe0, R8
+	ADDQ       DI, R8
+	MOVBLZX    (SI), SI
+	MOVQ       DI, 8(CX)
+	MOVQ       80(AX), R9
+	ADDQ       DI, R9
+	MOVQ       R9, 16(CX)
+	MOVL       SI, 68(CX)
+	MOVL       SI, R10
+	LEAQ       ·Recipes+0(SB), SI
+	SHLL       $0x0a, R10
+	ADDQ       R10, SI
+	MOVL       (SI), R10
+	IMULQ      DX, R10
+	SHRQ       $0x20, R10
+	MOVL       DX, R11
+	MOVL       4(SI), R12
+	IMULL      R10, R12
+	SUBL       R12, R11
+	IMULL      8(SI), R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	MOVL       12(SI), R12
+	PREFETCHT0 (R10)(R12*1)
+	MOVQ       R10, 32(CX)
+	MOVL       R11, 48(CX)
+	MOVL       DX, 56(CX)
+	MOVL       (SI), DX
+	IMULQ      BX, DX
+	SHRQ       $0x20, DX
+	MOVL       BX, R10
+	MOVL       4(SI), R11
+	IMULL      DX, R11
+	SUBL       R11, R10
+	IMULL      8(SI), DX
+	ADDQ       R8, DX
+	PREFETCHT0 (DX)
+	MOVL       12(SI), R8
+	PREFETCHT0 (DX)(R8*1)
+	MOVQ       DX, 40(CX)
+	MOVL       R10, 52(CX)
+	MOVL       BX, 60(CX)
+	PREFETCHT0 (R9)
+	MOVL       12(SI), DX
+	PREFETCHT0 (R9)(DX*1)
+	MOVQ       (CX), DX
+	MOVQ       symbols_base+24(FP), BX
+	MOVL       16(DX), DX
+	MOVWLZX    (BX)(DX*2), DX
+	IMULQ      72(AX), DX
+	ADDQ       64(AX), DX
+	ADDQ       DI, DX
+	PREFETCHT0 (DX)
+	MOVQ       DX, 24(CX)
+	ADDQ       $0x60, CX
+	CMPQ       CX, 3072(SP)
+	JB         visit
+	JMP        wrap
+
+child:
+	MOVL       (R8), R9
+	MOVWLZX    4(R8), R8
+	ADDQ       8(CX), R9
+	ADDQ       8(CX), R8
+	MOVQ       R8, 16(CX)
+	MOVL       SI, 68(CX)
+	MOVL       SI, R11
+	LEAQ       ·Recipes+0(SB), R10
+	SHLL       $0x0a, R11
+	ADDQ       R11, R10
+	MOVL       (R10), R11
+	IMULQ      DX, R11
 	SHRQ       $0x20, R11
-	MOVL       4(SI), R13
+	MOVL       DX, R12
+	MOVL       4(R10), R13
 	IMULL      R11, R13
 	SUBL       R13, R12
-	IMULL      8(SI), R11
-	ADDQ       DI, R11
+	IMULL      8(R10), R11
+	ADDQ       R9, R11
 	PREFETCHT0 (R11)
-	MOVL       12(SI), SI
-	PREFETCHT0 (R11)(SI*1)
-	MOVQ       DX, (CX)
-	MOVQ       R11, 8(CX)
-	MOVW       R8, 20(CX)
-	MOVW       R12, 22(CX)
-	MOVW       R9, 24(CX)
-	MOVW       BX, 26(CX)
-	MOVL       R10, 28(CX)
-	NEGL       BX
-	ANDL       $0x20, BX
-	ADDQ       BX, CX
-	ADDQ       $0x20, AX
-	CMPQ       AX, 8192(SP)
+	MOVL       12(R10), R13
+	PREFETCHT0 (R11)(R13*1)
+	MOVQ       R11, 32(CX)
+	MOVL       R12, 48(CX)
+	MOVL       DX, 56(CX)
+	MOVL       (R10), DX
+	IMULQ      BX, DX
+	SHRQ       $0x20, DX
+	MOVL       BX, R11
+	MOVL       4(R10), R12
+	IMULL      DX, R12
+	SUBL       R12, R11
+	IMULL      8(R10), DX
+	ADDQ       R9, DX
+	PREFETCHT0 (DX)
+	MOVL       12(R10), R9
+	PREFETCHT0 (DX)(R9*1)
+	MOVQ       DX, 40(CX)
+	MOVL       R11, 52(CX)
+	MOVL       BX, 60(CX)
+	BZHIL      SI, DI, DX
+	PREFETCHT0 (R8)(DX*8)
+	ADDL       92(AX), DI
+	MOVL       DI, 64(CX)
+	LEAQ       64(CX), DX
+	MOVQ       DX, 24(CX)
+	ADDQ       $0x60, CX
+	CMPQ       CX, 3072(SP)
 	JB         visit
-	JMP        pass
 
-unchecked:
-	MOVL $0x00000000, AX
-	MOVQ AX, ret+56(FP)
+wrap:
+	// Take one more seat while walks are waiting, or else go round.
+	LEAQ 3072(SP), DX
+	CMPQ CX, DX
+	JEQ  round
+	MOVQ 3080(SP), DX
+	CMPQ DX, 3088(SP)
+	JB   grow
+
+round:
+	LEAQ (SP), CX
+	CMPQ CX, 3072(SP)
+	JB   visit
 	VZEROUPPER
 	RET
 
-finished:
-	MOVL $0x00000001, AX
-	MOVQ AX, ret+56(FP)
-	VZEROUPPER
-	RET
+apart:
+	MOVQ $0x00000001, 72(CX)
+	MOVQ DX, BX
+	JMP  enter
 
-// func stepAllAVX2(b uintptr, rows []uint32, symbols []uint16) int
-// Requires: AVX, AVX2, CMOV, MMX+
-TEXT ·stepAllAVX2(SB), $8200-64
+one_end:
+	CMPQ 72(CX), $0x01
+	JNE  join
+	MOVQ DX, 80(CX)
+	MOVQ $0x00000002, 72(CX)
+	MOVQ (CX), DX
+	MOVQ 8(DX), DX
+	MOVQ DX, BX
+	JMP  enter
+
+join:
+	MOVQ 80(CX), DX
+	JMP  placed
+
+no_path:
+	// If one part holds the range and lacks the symbol, nothing is left.
+	CMPL DI, $-1
+	JEQ  retire
+	CMPQ 72(CX), $0x00
+	JNE  retire
+
+empty:
+	MOVQ (CX), DX
+	MOVQ (DX), BX
+	MOVQ BX, 8(DX)
+	MOVL 20(DX), BX
+	MOVL BX, 16(DX)
+
+retire:
+	MOVQ 3080(SP), BX
+	CMPQ BX, 3088(SP)
+	JAE  shrink
+	ADDQ $0x18, 3080(SP)
+	MOVQ BX, (CX)
+	MOVQ (BX), DX
+	MOVQ 8(BX), BX
+	JMP  step
+
+shrink:
+	// The moved seat's pathAt may point into its old place, which is never written again.
+	SUBQ    $0x60, 3072(SP)
+	MOVQ    3072(SP), DX
+	CMPQ    CX, DX
+	JEQ     round
+	VMOVDQU (DX), Y5
+	VMOVDQU Y5, (CX)
+	VMOVDQU 32(DX), Y5
+	VMOVDQU Y5, 32(CX)
+	VMOVDQU 64(DX), Y5
+	VMOVDQU Y5, 64(CX)
+	JMP     visit
+
+// func accessAVX2(b uintptr, walks uintptr, n int, symbols []uint16)
+// Requires: AVX, AVX2, BMI2, CMOV, MMX+
+TEXT ·accessAVX2(SB), $3096-48
+	MOVQ           b+0(FP), AX
 	VMOVDQU        constants<>+0(SB), Y0
 	VPCMPEQD       Y0, Y0, Y1
 	VPXOR          Y0, Y0, Y2
 	VBROADCASTI128 constants<>+32(SB), Y3
 	VPBROADCASTQ   constants<>+48(SB), Y4
+	MOVQ           walks+8(FP), CX
+	MOVQ           n+16(FP), DX
+	IMUL3Q         $0x18, DX, DX
+	ADDQ           CX, DX
+	MOVQ           CX, 3080(SP)
+	MOVQ           DX, 3088(SP)
 	LEAQ           (SP), CX
-	MOVL           $0x00000000, AX
 
-start:
-	MOVQ       rows_base+8(FP), DX
-	MOVL       (DX)(AX*4), DX
-	MOVL       DX, SI
-	SHRL       $0x10, SI
-	MOVQ       b+0(FP), BX
-	MOVQ       24(BX), BX
-	MOVQ       (BX)(SI*8), BX
-	TESTQ      BX, BX
-	JZ         unchecked
-	MOVL       BX, SI
-	SHLQ       $0x06, SI
-	MOVQ       b+0(FP), DI
-	ADDQ       (DI), SI
-	SHRQ       $0x20, BX
-	MOVWLZX    BX, DI
-	SHLL       $0x05, DI
-	ADDQ       SI, DI
-	SHRL       $0x18, BX
-	MOVWLZX    DX, DX
-	MOVL       BX, R9
-	LEAQ       ·recipes+0(SB), R8
-	SHLL       $0x0a, R9
-	ADDQ       R9, R8
-	MOVL       (R8), R9
-	MOVL       DX, R10
-	IMULQ      DX, R9
-	SHRQ       $0x20, R9
-	MOVL       4(R8), R11
-	IMULL      R9, R11
-	SUBL       R11, R10
-	IMULL      8(R8), R9
-	ADDQ       DI, R9
-	PREFETCHT0 (R9)
-	MOVL       12(R8), DI
-	PREFETCHT0 (R9)(DI*1)
-	MOVQ       b+0(FP), DI
-	MOVQ       56(DI), DI
-	ADDQ       SI, DI
-	PREFETCHT0 (DI)
-	MOVL       12(R8), R8
-	PREFETCHT0 (DI)(R8*1)
-	MOVQ       b+0(FP), DI
-	MOVL       56(DI), DI
-	MOVQ       SI, (CX)
-	MOVQ       R9, 8(CX)
-	MOVW       DX, 20(CX)
-	MOVW       R10, 22(CX)
-	MOVW       DI, 24(CX)
-	MOVW       BX, 26(CX)
-	MOVL       AX, 28(CX)
-	ADDQ       $0x20, CX
-	INCQ       AX
-	MOVQ       rows_len+16(FP), DX
-	CMPQ       AX, DX
-	JB         start
-
-pass:
-	LEAQ (SP), AX
-	CMPQ AX, CX
-	JEQ  finished
-	MOVQ CX, 8192(SP)
-	MOVQ AX, CX
+grow:
+	LEAQ 96(CX), DX
+	MOVQ DX, 3072(SP)
+	JMP  retire
 
 visit:
-	MOVWLZX 26(AX), BX
-	MOVWLZX 22(AX), SI
-	MOVQ    8(AX), DX
-	MOVL    BX, DI
-	LEAQ    ·recipes+0(SB), BX
-	SHLL    $0x0a, DI
-	ADDQ    DI, BX
-	MOVL    SI, DI
-	MOVL    SI, R9
-	SHRL    $0x03, DI
-	ADDQ    DX, DI
-	ANDL    $0x07, R9
-	XORL    R8, R8
-	MOVL    40(BX), R10
-	MOVBLZX (DI)(R10*1), R10
-	BTL     R9, R10
-	ADCL    R8, R8
-	MOVL    36(BX), R10
-	MOVBLZX (DI)(R10*1), R10
-	BTL     R9, R10
-	ADCL    R8, R8
-	MOVL    32(BX), R10
-	MOVBLZX (DI)(R10*1), R10
-	BTL     R9, R10
-	ADCL    R8, R8
-	MOVBLZX (DI), DI
-	BTL     R9, DI
-	ADCL    R8, R8
-	ANDL    52(BX), R8
-	MOVL    R8, DI
-	SHLL    $0x06, DI
-	ADDQ    DI, BX
-	MOVWLZX 20(AX), DI
+	MOVL    68(CX), DX
+	LEAQ    ·Recipes+0(SB), BX
+	SHLL    $0x0a, DX
+	ADDQ    DX, BX
+	MOVQ    32(CX), DX
+	MOVL    48(CX), SI
+	MOVL    48(CX), DI
+	SHRL    $0x03, SI
+	ADDQ    DX, SI
+	ANDL    $0x07, DI
+	XORL    DX, DX
+	MOVL    40(BX), R8
+	MOVBLZX (SI)(R8*1), R8
+	BTL     DI, R8
+	ADCL    DX, DX
+	MOVL    36(BX), R8
+	MOVBLZX (SI)(R8*1), R8
+	BTL     DI, R8
+	ADCL    DX, DX
+	MOVL    32(BX), R8
+	MOVBLZX (SI)(R8*1), R8
+	BTL     DI, R8
+	ADCL    DX, DX
+	MOVBLZX (SI), SI
+	BTL     DI, SI
+	ADCL    DX, DX
+	ANDL    52(BX), DX
+	MOVL    DX, SI
+	SHLL    $0x06, SI
+	ADDQ    SI, BX
+	MOVQ    16(CX), SI
+	LEAQ    (SI)(DX*8), SI
+	MOVL    56(CX), DX
+	MOVQ    32(CX), DI
 
 	// Keep the bits before the position.
-	VMOVD        SI, X5
-	VPBROADCASTD X5, Y5
+	VPBROADCASTD 48(CX), Y5
 	VPSUBUSW     Y5, Y0, Y5
 	VPSRLVD      Y5, Y1, Y5
 
 	// Keep those whose every plane agrees with the digit.
 	VPBROADCASTD 16(BX), Y6
-	VPXOR        (DX), Y6, Y6
+	VPXOR        (DI), Y6, Y6
 	VPAND        Y6, Y5, Y5
+	MOVL         32(BX), R8
 	VPBROADCASTD 20(BX), Y6
-	MOVL         32(BX), SI
-	VPXOR        (DX)(SI*1), Y6, Y6
+	VPXOR        (DI)(R8*1), Y6, Y6
 	VPAND        Y6, Y5, Y5
+	MOVL         36(BX), R8
 	VPBROADCASTD 24(BX), Y6
-	MOVL         36(BX), SI
-	VPXOR        (DX)(SI*1), Y6, Y6
+	VPXOR        (DI)(R8*1), Y6, Y6
 	VPAND        Y6, Y5, Y5
+	MOVL         40(BX), R8
 	VPBROADCASTD 28(BX), Y6
-	MOVL         40(BX), SI
-	VPXOR        (DX)(SI*1), Y6, Y6
+	VPXOR        (DI)(R8*1), Y6, Y6
 	VPAND        Y6, Y5, Y5
+
+	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
+	MOVL         44(BX), R8
 	VPSRLW       $0x04, Y5, Y6
 	VPAND        Y4, Y5, Y5
 	VPSHUFB      Y5, Y3, Y5
@@ -1181,80 +1666,158 @@ visit:
 	VPADDD       X6, X5, X5
 	VPSRLDQ      $0x08, X5, X6
 	VPADDD       X6, X5, X5
-	VMOVD        X5, SI
-	MOVL         44(BX), R9
-	MOVWLZX      (DX)(R9*1), R9
-	ADDL         R9, SI
+	VMOVD        X5, R9
+	MOVWLZX      (DI)(R8*1), DI
+	ADDL         DI, R9
+	SUBL         R9, DX
+	CMPL         48(BX), $0x00
+	CMOVLEQ      R9, DX
+	MOVWLZX      DX, DX
+	MOVBLZX      6(SI), BX
+	TESTL        BX, BX
+	JNZ          child
+	MOVBLZX      7(SI), BX
+	SHLQ         $0x20, BX
+	ANDQ         96(AX), BX
+	MOVL         (SI), DI
+	ORQ          DI, BX
+	ADDQ         BX, DX
+	CMPQ         DX, 48(AX)
+	CMOVQHI      48(AX), DX
+	MOVQ         (CX), BX
+	MOVWLZX      4(SI), SI
+	ANDL         $0x000001ff, SI
+	MOVQ         symbols_base+24(FP), DI
+	MOVL         16(BX), R8
+	MOVW         SI, (DI)(R8*2)
+	MOVQ         DX, (BX)
+	INCL         16(BX)
 
-	// A one-bit node counts ones, so its zeros are the rest.
-	SUBL    SI, DI
-	CMPL    48(BX), $0x00
-	CMOVLEQ SI, DI
-	MOVWLZX 24(AX), SI
-	MOVQ    (AX), DX
-	ADDQ    DX, SI
-	LEAQ    (SI)(R8*8), SI
-	MOVL    (SI), R8
-	MOVWLZX 4(SI), R9
-	MOVL    28(AX), R10
-	MOVBLZX 6(SI), BX
-	LEAL    (R8)(DI*1), R11
-	MOVQ    rows_base+8(FP), R12
-	MOVL    R11, (R12)(R10*4)
-	MOVQ    symbols_base+32(FP), R11
-	MOVW    R9, (R11)(R10*2)
-
-	// After a leaf, prefetch only the slot just read.
-	ADDQ       DX, R8
-	LEAQ       (DX)(R9*1), R11
-	TESTL      BX, BX
-	CMOVQEQ    SI, R8
-	CMOVQEQ    SI, R11
-	MOVL       BX, R12
-	LEAQ       ·recipes+0(SB), SI
-	SHLL       $0x0a, R12
-	ADDQ       R12, SI
-	PREFETCHT0 (R11)
-	MOVL       52(SI), R12
-	PREFETCHT0 (R11)(R12*8)
-	MOVL       (SI), R11
-	MOVL       DI, R12
-	IMULQ      DI, R11
-	SHRQ       $0x20, R11
-	MOVL       4(SI), R13
-	IMULL      R11, R13
-	SUBL       R13, R12
-	IMULL      8(SI), R11
-	ADDQ       R8, R11
-	PREFETCHT0 (R11)
-	MOVL       12(SI), SI
-	PREFETCHT0 (R11)(SI*1)
-	MOVQ       DX, (CX)
-	MOVQ       R11, 8(CX)
-	MOVW       DI, 20(CX)
-	MOVW       R12, 22(CX)
-	MOVW       R9, 24(CX)
-	MOVW       BX, 26(CX)
-	MOVL       R10, 28(CX)
-	NEGL       BX
-	ANDL       $0x20, BX
-	ADDQ       BX, CX
-	ADDQ       $0x20, AX
-	CMPQ       AX, 8192(SP)
+step:
+	MOVQ       (CX), BX
+	MOVL       16(BX), SI
+	CMPL       SI, 20(BX)
+	JGE        retire
+	MOVQ       DX, BX
+	SHRQ       $0x0d, BX
+	SHLQ       $0x03, BX
+	ADDQ       24(AX), BX
+	CMPQ       (BX), $0x00
+	JEQ        retire
+	MOVBLZX    1(BX), SI
+	BZHIL      SI, DX, DX
+	MOVQ       (BX), SI
+	MOVL       (BX), DI
+	SHRQ       $0x1d, SI
+	SHLQ       $0x06, SI
+	ADDQ       (AX), SI
+	SHRL       $0x0b, DI
+	ANDL       $0x0003ffe0, DI
+	ADDQ       SI, DI
+	MOVBLZX    (BX), BX
+	MOVQ       SI, 8(CX)
+	MOVQ       80(AX), R8
+	ADDQ       SI, R8
+	MOVQ       R8, 16(CX)
+	MOVL       BX, 68(CX)
+	MOVL       BX, SI
+	LEAQ       ·Recipes+0(SB), BX
+	SHLL       $0x0a, SI
+	ADDQ       SI, BX
+	MOVL       (BX), SI
+	IMULQ      DX, SI
+	SHRQ       $0x20, SI
+	MOVL       DX, R9
+	MOVL       4(BX), R10
+	IMULL      SI, R10
+	SUBL       R10, R9
+	IMULL      8(BX), SI
+	ADDQ       DI, SI
+	PREFETCHT0 (SI)
+	MOVL       12(BX), DI
+	PREFETCHT0 (SI)(DI*1)
+	MOVQ       SI, 32(CX)
+	MOVL       R9, 48(CX)
+	MOVL       DX, 56(CX)
+	PREFETCHT0 (R8)
+	MOVL       12(BX), DX
+	PREFETCHT0 (R8)(DX*1)
+	ADDQ       $0x60, CX
+	CMPQ       CX, 3072(SP)
 	JB         visit
-	JMP        pass
+	JMP        wrap
 
-unchecked:
-	MOVL $0x00000000, AX
-	MOVQ AX, ret+56(FP)
+child:
+	MOVL       (SI), DI
+	MOVWLZX    4(SI), SI
+	ADDQ       8(CX), DI
+	ADDQ       8(CX), SI
+	MOVQ       SI, 16(CX)
+	MOVL       BX, 68(CX)
+	MOVL       BX, R8
+	LEAQ       ·Recipes+0(SB), BX
+	SHLL       $0x0a, R8
+	ADDQ       R8, BX
+	MOVL       (BX), R8
+	IMULQ      DX, R8
+	SHRQ       $0x20, R8
+	MOVL       DX, R9
+	MOVL       4(BX), R10
+	IMULL      R8, R10
+	SUBL       R10, R9
+	IMULL      8(BX), R8
+	ADDQ       DI, R8
+	PREFETCHT0 (R8)
+	MOVL       12(BX), DI
+	PREFETCHT0 (R8)(DI*1)
+	MOVQ       R8, 32(CX)
+	MOVL       R9, 48(CX)
+	MOVL       DX, 56(CX)
+	PREFETCHT0 (SI)
+	MOVL       52(BX), DX
+	PREFETCHT0 (SI)(DX*8)
+	ADDQ       $0x60, CX
+	CMPQ       CX, 3072(SP)
+	JB         visit
+
+wrap:
+	// Take one more seat while walks are waiting, or else go round.
+	LEAQ 3072(SP), DX
+	CMPQ CX, DX
+	JEQ  round
+	MOVQ 3080(SP), DX
+	CMPQ DX, 3088(SP)
+	JB   grow
+
+round:
+	LEAQ (SP), CX
+	CMPQ CX, 3072(SP)
+	JB   visit
 	VZEROUPPER
 	RET
 
-finished:
-	MOVL $0x00000001, AX
-	MOVQ AX, ret+56(FP)
-	VZEROUPPER
-	RET
+retire:
+	MOVQ 3080(SP), DX
+	CMPQ DX, 3088(SP)
+	JAE  shrink
+	ADDQ $0x18, 3080(SP)
+	MOVQ DX, (CX)
+	MOVQ (DX), DX
+	JMP  step
+
+shrink:
+	// The moved seat's pathAt may point into its old place, which is never written again.
+	SUBQ    $0x60, 3072(SP)
+	MOVQ    3072(SP), DX
+	CMPQ    CX, DX
+	JEQ     round
+	VMOVDQU (DX), Y5
+	VMOVDQU Y5, (CX)
+	VMOVDQU 32(DX), Y5
+	VMOVDQU Y5, 32(CX)
+	VMOVDQU 64(DX), Y5
+	VMOVDQU Y5, 64(CX)
+	JMP     visit
 
 // func rankCellsAVX512(data []byte, visits uintptr, n int)
 // Requires: AVX, AVX2, AVX512F, AVX512VL, AVX512VPOPCNTDQ, CMOV, MMX+
@@ -1278,17 +1841,16 @@ far:
 	MOVQ       (BX), R8
 	ADDQ       AX, R8
 	MOVL       DI, R9
-	LEAQ       ·recipes+0(SB), DI
+	LEAQ       ·Recipes+0(SB), DI
 	SHLL       $0x0a, R9
 	ADDQ       R9, DI
 	MOVL       8(BX), R9
 	MOVL       (DI), R10
-	MOVL       R9, R11
 	IMULQ      R9, R10
 	SHRQ       $0x20, R10
-	MOVL       4(DI), R9
-	IMULL      R10, R9
-	SUBL       R9, R11
+	MOVL       4(DI), R11
+	IMULL      R10, R11
+	SUBL       R11, R9
 	IMULL      8(DI), R10
 	ADDQ       R8, R10
 	PREFETCHT1 (R10)
@@ -1307,17 +1869,16 @@ near:
 	MOVQ       (SI), R8
 	ADDQ       AX, R8
 	MOVL       DI, R9
-	LEAQ       ·recipes+0(SB), DI
+	LEAQ       ·Recipes+0(SB), DI
 	SHLL       $0x0a, R9
 	ADDQ       R9, DI
 	MOVL       8(SI), R9
 	MOVL       (DI), R10
-	MOVL       R9, R11
 	IMULQ      R9, R10
 	SHRQ       $0x20, R10
-	MOVL       4(DI), R9
-	IMULL      R10, R9
-	SUBL       R9, R11
+	MOVL       4(DI), R11
+	IMULL      R10, R11
+	SUBL       R11, R9
 	IMULL      8(DI), R10
 	ADDQ       R8, R10
 	PREFETCHT0 (R10)
@@ -1333,14 +1894,14 @@ near_done:
 	MOVQ    (CX), R8
 	ADDQ    AX, R8
 	MOVL    DI, R9
-	LEAQ    ·recipes+0(SB), DI
+	LEAQ    ·Recipes+0(SB), DI
 	SHLL    $0x0a, R9
 	ADDQ    R9, DI
 	MOVL    8(CX), R9
 	MOVL    (DI), R10
-	MOVL    R9, R11
 	IMULQ   R9, R10
 	SHRQ    $0x20, R10
+	MOVL    R9, R11
 	MOVL    4(DI), R12
 	IMULL   R10, R12
 	SUBL    R12, R11
@@ -1359,978 +1920,1507 @@ near_done:
 	// Keep those whose every plane agrees with the digit.
 	VPBROADCASTD 16(DI), Y4
 	VPTERNLOGD   $0x60, (R10), Y4, Y3
-	VPBROADCASTD 20(DI), Y4
 	MOVL         32(DI), R8
+	VPBROADCASTD 20(DI), Y4
 	VPTERNLOGD   $0x60, (R10)(R8*1), Y4, Y3
-	VPBROADCASTD 24(DI), Y4
 	MOVL         36(DI), R8
+	VPBROADCASTD 24(DI), Y4
 	VPTERNLOGD   $0x60, (R10)(R8*1), Y4, Y3
-	VPBROADCASTD 28(DI), Y4
 	MOVL         40(DI), R8
+	VPBROADCASTD 28(DI), Y4
 	VPTERNLOGD   $0x60, (R10)(R8*1), Y4, Y3
-	VPOPCNTQ     Y3, Y3
-	VPMOVQB      Y3, X3
-	VPSADBW      X2, X3, X3
-	VMOVD        X3, R8
-	MOVL         44(DI), R11
-	MOVWLZX      (R10)(R11*1), R11
-	ADDL         R11, R8
 
-	// A one-bit node counts ones, so its zeros are the rest.
-	SUBL    R8, R9
-	CMPL    48(DI), $0x00
-	CMOVLEQ R8, R9
-	MOVL    R9, 8(CX)
-	ADDQ    $0x10, CX
-	CMPQ    CX, DX
-	JB      next
+	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
+	MOVL     44(DI), R8
+	VPOPCNTQ Y3, Y3
+	VPMOVQB  Y3, X3
+	VPSADBW  X2, X3, X3
+	VMOVD    X3, R11
+	MOVWLZX  (R10)(R8*1), R8
+	ADDL     R8, R11
+	SUBL     R11, R9
+	CMPL     48(DI), $0x00
+	CMOVLEQ  R11, R9
+	MOVWLZX  R9, R9
+	MOVL     R9, 8(CX)
+	ADDQ     $0x10, CX
+	CMPQ     CX, DX
+	JB       next
 	VZEROUPPER
 	RET
 
-// func searchAVX512(b uintptr, pattern []byte, lo int, hi int) (rest int, newLo int, newHi int)
+// func searchAVX512(b uintptr, path []byte, symbolOf uintptr, lo int, hi int) (rest int, newLo int, newHi int)
 // Requires: AVX, AVX2, AVX512F, AVX512VL, AVX512VPOPCNTDQ, BMI2, CMOV, MMX+
-TEXT ·searchAVX512(SB), $32-72
+TEXT ·searchAVX512(SB), $48-80
+	MOVQ     b+0(FP), AX
 	VMOVDQU  constants<>+0(SB), Y0
 	VPCMPEQD Y0, Y0, Y1
 	VPXOR    Y0, Y0, Y2
-	MOVQ     lo+32(FP), AX
-	MOVQ     hi+40(FP), CX
-	MOVQ     pattern_len+16(FP), DX
-	MOVQ     DX, (SP)
+	MOVQ     lo+40(FP), CX
+	MOVQ     hi+48(FP), DX
+	MOVQ     path_len+16(FP), BX
+	MOVQ     BX, (SP)
 
 step:
-	CMPQ    AX, CX
+	CMPQ    CX, DX
 	JAE     done
-	MOVQ    (SP), DX
-	DECQ    DX
+	MOVQ    (SP), BX
+	DECQ    BX
 	JS      done
-	MOVQ    pattern_base+8(FP), BX
-	MOVBLZX (BX)(DX*1), DX
-	MOVQ    b+0(FP), BX
-	MOVQ    64(BX), BX
-	MOVWLZX (BX)(DX*2), DX
-	TESTL   DX, DX
-	JZ      nowhere
-	MOVL    AX, SI
-	SHRL    $0x10, SI
-	MOVQ    b+0(FP), BX
-	MOVQ    24(BX), BX
-	MOVQ    (BX)(SI*8), BX
-	TESTQ   BX, BX
-	JZ      done
-	MOVL    CX, DI
-	SHRL    $0x10, DI
-	MOVQ    b+0(FP), SI
-	MOVQ    24(SI), SI
-	MOVQ    (SI)(DI*8), SI
-	TESTQ   SI, SI
-	JZ      done
+	MOVQ    path_base+8(FP), SI
+	MOVBLZX (SI)(BX*1), BX
+	MOVQ    symbolOf+32(FP), SI
+	MOVWLZX (SI)(BX*2), BX
+	TESTL   BX, BX
+	JZ      empty
+	CMPQ    BX, 56(AX)
+	JAE     done
+	IMULQ   72(AX), BX
+	ADDQ    64(AX), BX
+	MOVQ    BX, 8(SP)
+	MOVQ    CX, BX
+	SHRQ    $0x0d, BX
+	SHLQ    $0x03, BX
+	ADDQ    24(AX), BX
+	CMPQ    (BX), $0x00
+	JEQ     done
 	DECQ    (SP)
-	MOVWLZX AX, AX
-	MOVWLZX CX, CX
-	CMPQ    BX, SI
-	JNE     apart
+	MOVQ    CX, 24(SP)
+	MOVQ    DX, 32(SP)
+	MOVQ    CX, SI
+	XORQ    DX, SI
+	MOVBLZX 1(BX), DI
+	SHRXQ   DI, SI, SI
+	TESTQ   SI, SI
+	JNZ     apart
 
-	// Both ends are in one block, and share a descent.
-	MOVQ       AX, 8(SP)
-	MOVL       BX, SI
+	// Both ends are in one part, and share a descent.
+	MOVBLZX    1(BX), SI
+	BZHIL      SI, CX, CX
+	BZHIL      SI, DX, DX
+	MOVQ       CX, 16(SP)
+	MOVQ       (BX), SI
+	MOVL       (BX), DI
+	SHRQ       $0x1d, SI
 	SHLQ       $0x06, SI
-	MOVQ       b+0(FP), DI
-	ADDQ       (DI), SI
-	SHRQ       $0x20, BX
-	MOVWLZX    BX, DI
-	SHLL       $0x05, DI
+	ADDQ       (AX), SI
+	SHRL       $0x0b, DI
+	ANDL       $0x0003ffe0, DI
 	ADDQ       SI, DI
-	SHRL       $0x18, BX
-	MOVQ       b+0(FP), R8
-	MOVQ       48(R8), R8
+	MOVBLZX    (BX), BX
+	MOVQ       80(AX), R8
 	ADDQ       SI, R8
-	MOVL       (R8)(DX*4), DX
-	MOVL       BX, R9
-	LEAQ       ·recipes+0(SB), R8
-	SHLL       $0x0a, R9
-	ADDQ       R9, R8
-	MOVL       (R8), R9
-	MOVL       AX, R10
-	IMULQ      AX, R9
-	SHRQ       $0x20, R9
-	MOVL       4(R8), R11
-	IMULL      R9, R11
-	SUBL       R11, R10
-	IMULL      8(R8), R9
-	ADDQ       DI, R9
-	PREFETCHT0 (R9)
-	MOVL       12(R8), R10
-	PREFETCHT0 (R9)(R10*1)
-	MOVQ       b+0(FP), R9
-	MOVQ       56(R9), R9
-	ADDQ       SI, R9
-	PREFETCHT0 (R9)
-	MOVL       12(R8), R8
-	PREFETCHT0 (R9)(R8*1)
-	BTRL       $0x1f, DX
-	JCC        both_absent
-	MOVQ       b+0(FP), R8
-	MOVQ       56(R8), R8
-	ADDQ       SI, R8
+	MOVL       BX, R10
+	LEAQ       ·Recipes+0(SB), R9
+	SHLL       $0x0a, R10
+	ADDQ       R10, R9
+	MOVL       (R9), R10
+	IMULQ      CX, R10
+	SHRQ       $0x20, R10
+	IMULL      8(R9), R10
+	ADDQ       DI, R10
+	PREFETCHT0 (R10)
+	MOVL       12(R9), R9
+	PREFETCHT0 (R10)(R9*1)
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 128(R8)
+	MOVQ       8(SP), R9
+	MOVL       (SI)(R9*1), R9
+	ANDL       88(AX), R9
+	SUBL       92(AX), R9
+	JCS        no_path
 
 both_visit:
-	MOVL  BX, R10
-	LEAQ  ·recipes+0(SB), R9
-	SHLL  $0x0a, R10
-	ADDQ  R10, R9
-	BZHIL BX, DX, R10
-	SHRXL BX, DX, DX
-	MOVL  R10, BX
+	MOVL  BX, R11
+	LEAQ  ·Recipes+0(SB), R10
+	SHLL  $0x0a, R11
+	ADDQ  R11, R10
+	BZHIL BX, R9, R11
+	SHRXL BX, R9, R9
+	MOVL  R11, BX
 	SHLL  $0x06, BX
-	ADDQ  BX, R9
-	LEAQ  (R8)(R10*8), R8
-	MOVL  (R9), BX
-	MOVL  AX, R10
-	IMULQ AX, BX
+	ADDQ  BX, R10
+	LEAQ  (R8)(R11*8), R8
+	MOVL  (R10), BX
+	IMULQ CX, BX
 	SHRQ  $0x20, BX
-	MOVL  4(R9), R11
-	IMULL BX, R11
-	SUBL  R11, R10
-	IMULL 8(R9), BX
+	MOVL  CX, R11
+	MOVL  4(R10), R12
+	IMULL BX, R12
+	SUBL  R12, R11
+	IMULL 8(R10), BX
 	ADDQ  DI, BX
 
 	// Keep the bits before the position.
-	VMOVD        R10, X3
+	VMOVD        R11, X3
 	VPBROADCASTD X3, Y3
 	VPSUBUSW     Y3, Y0, Y3
 	VPSRLVD      Y3, Y1, Y3
 
 	// Keep those whose every plane agrees with the digit.
-	VPBROADCASTD 16(R9), Y4
+	VPBROADCASTD 16(R10), Y4
 	VPTERNLOGD   $0x60, (BX), Y4, Y3
-	VPBROADCASTD 20(R9), Y4
-	MOVL         32(R9), R10
-	VPTERNLOGD   $0x60, (BX)(R10*1), Y4, Y3
-	VPBROADCASTD 24(R9), Y4
-	MOVL         36(R9), R10
-	VPTERNLOGD   $0x60, (BX)(R10*1), Y4, Y3
-	VPBROADCASTD 28(R9), Y4
-	MOVL         40(R9), R10
-	VPTERNLOGD   $0x60, (BX)(R10*1), Y4, Y3
-	VPOPCNTQ     Y3, Y3
-	VPMOVQB      Y3, X3
-	VPSADBW      X2, X3, X3
-	VMOVD        X3, R10
-	MOVL         44(R9), R11
-	MOVWLZX      (BX)(R11*1), R11
-	ADDL         R11, R10
+	MOVL         32(R10), R11
+	VPBROADCASTD 20(R10), Y4
+	VPTERNLOGD   $0x60, (BX)(R11*1), Y4, Y3
+	MOVL         36(R10), R11
+	VPBROADCASTD 24(R10), Y4
+	VPTERNLOGD   $0x60, (BX)(R11*1), Y4, Y3
+	MOVL         40(R10), R11
+	VPBROADCASTD 28(R10), Y4
+	VPTERNLOGD   $0x60, (BX)(R11*1), Y4, Y3
 
-	// A one-bit node counts ones, so its zeros are the rest.
-	SUBL    R10, AX
-	CMPL    48(R9), $0x00
-	CMOVLEQ R10, AX
-	MOVL    (R9), BX
-	MOVL    CX, R10
-	IMULQ   CX, BX
-	SHRQ    $0x20, BX
-	MOVL    4(R9), R11
-	IMULL   BX, R11
-	SUBL    R11, R10
-	IMULL   8(R9), BX
-	ADDQ    DI, BX
+	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
+	MOVL     44(R10), R11
+	VPOPCNTQ Y3, Y3
+	VPMOVQB  Y3, X3
+	VPSADBW  X2, X3, X3
+	VMOVD    X3, R12
+	MOVWLZX  (BX)(R11*1), BX
+	ADDL     BX, R12
+	SUBL     R12, CX
+	CMPL     48(R10), $0x00
+	CMOVLEQ  R12, CX
+	MOVWLZX  CX, CX
+	MOVL     (R10), BX
+	IMULQ    DX, BX
+	SHRQ     $0x20, BX
+	MOVL     DX, R11
+	MOVL     4(R10), R12
+	IMULL    BX, R12
+	SUBL     R12, R11
+	IMULL    8(R10), BX
+	ADDQ     DI, BX
 
 	// Keep the bits before the position.
-	VMOVD        R10, X3
+	VMOVD        R11, X3
 	VPBROADCASTD X3, Y3
 	VPSUBUSW     Y3, Y0, Y3
 	VPSRLVD      Y3, Y1, Y3
 
 	// Keep those whose every plane agrees with the digit.
-	VPBROADCASTD 16(R9), Y4
+	VPBROADCASTD 16(R10), Y4
 	VPTERNLOGD   $0x60, (BX), Y4, Y3
-	VPBROADCASTD 20(R9), Y4
-	MOVL         32(R9), DI
+	MOVL         32(R10), DI
+	VPBROADCASTD 20(R10), Y4
 	VPTERNLOGD   $0x60, (BX)(DI*1), Y4, Y3
-	VPBROADCASTD 24(R9), Y4
-	MOVL         36(R9), DI
+	MOVL         36(R10), DI
+	VPBROADCASTD 24(R10), Y4
 	VPTERNLOGD   $0x60, (BX)(DI*1), Y4, Y3
-	VPBROADCASTD 28(R9), Y4
-	MOVL         40(R9), DI
+	MOVL         40(R10), DI
+	VPBROADCASTD 28(R10), Y4
 	VPTERNLOGD   $0x60, (BX)(DI*1), Y4, Y3
-	VPOPCNTQ     Y3, Y3
-	VPMOVQB      Y3, X3
-	VPSADBW      X2, X3, X3
-	VMOVD        X3, DI
-	MOVL         44(R9), R10
-	MOVWLZX      (BX)(R10*1), R10
-	ADDL         R10, DI
 
-	// A one-bit node counts ones, so its zeros are the rest.
-	SUBL    DI, CX
-	CMPL    48(R9), $0x00
-	CMOVLEQ DI, CX
-	MOVL    (R8), DI
-	MOVBLZX 6(R8), BX
-	TESTL   BX, BX
-	JZ      both_leaf
-	ADDQ    SI, DI
-	MOVWLZX 4(R8), R8
-	ADDQ    SI, R8
-	JMP     both_visit
-
-both_absent:
-	// The entry of a symbol that the block lacks is the row itself.
-	MOVL DX, DI
-	XORL AX, AX
-	XORL CX, CX
-	JMP  both_add
+	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
+	MOVL       44(R10), DI
+	VPOPCNTQ   Y3, Y3
+	VPMOVQB    Y3, X3
+	VPSADBW    X2, X3, X3
+	VMOVD      X3, R11
+	MOVWLZX    (BX)(DI*1), BX
+	ADDL       BX, R11
+	SUBL       R11, DX
+	CMPL       48(R10), $0x00
+	CMOVLEQ    R11, DX
+	MOVWLZX    DX, DX
+	MOVBLZX    6(R8), BX
+	TESTL      BX, BX
+	JZ         both_leaf
+	MOVL       (R8), DI
+	ADDQ       SI, DI
+	MOVBLZX    7(R8), R10
+	IMULQ      R10, R10
+	IMULQ      16(SP), R10
+	SHRQ       $0x0e, R10
+	MOVL       BX, R12
+	LEAQ       ·Recipes+0(SB), R11
+	SHLL       $0x0a, R12
+	ADDQ       R12, R11
+	MOVL       (R11), R12
+	IMULQ      R10, R12
+	SHRQ       $0x20, R12
+	IMULL      8(R11), R12
+	ADDQ       DI, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 -64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 -128(R12)
+	MOVWLZX    4(R8), R8
+	ADDQ       SI, R8
+	JMP        both_visit
 
 both_leaf:
-	MOVBLZX    7(R8), DX
-	IMULQ      DX, DX
-	IMULQ      8(SP), DX
-	SHRL       $0x10, DX
-	ADDL       (R8), DX
-	MOVL       DX, SI
-	SHRL       $0x10, SI
-	MOVQ       b+0(FP), BX
-	MOVQ       24(BX), BX
-	MOVQ       (BX)(SI*8), BX
-	TESTQ      BX, BX
-	JZ         both_add
-	MOVL       BX, SI
-	SHLQ       $0x06, SI
-	MOVQ       b+0(FP), R8
-	ADDQ       (R8), SI
-	SHRQ       $0x20, BX
-	MOVWLZX    BX, R8
-	SHLL       $0x05, R8
-	ADDQ       SI, R8
-	SHRL       $0x18, BX
-	MOVWLZX    DX, DX
-	MOVL       BX, R9
-	LEAQ       ·recipes+0(SB), BX
-	SHLL       $0x0a, R9
-	ADDQ       R9, BX
-	MOVL       (BX), R9
-	MOVL       DX, R10
-	IMULQ      DX, R9
-	SHRQ       $0x20, R9
-	MOVL       4(BX), DX
-	IMULL      R9, DX
-	SUBL       DX, R10
-	IMULL      8(BX), R9
-	ADDQ       R8, R9
-	PREFETCHT0 (R9)
-	MOVL       12(BX), DX
-	PREFETCHT0 (R9)(DX*1)
-	MOVQ       b+0(FP), DX
-	MOVQ       56(DX), DX
-	ADDQ       SI, DX
-	PREFETCHT0 (DX)
-	MOVL       12(BX), BX
-	PREFETCHT0 (DX)(BX*1)
-	MOVQ       (SP), DX
-	DECQ       DX
-	JS         both_add
-	MOVQ       pattern_base+8(FP), BX
-	MOVBLZX    (BX)(DX*1), DX
-	MOVQ       b+0(FP), BX
-	MOVQ       64(BX), BX
-	MOVWLZX    (BX)(DX*2), DX
-	MOVQ       b+0(FP), BX
-	MOVQ       48(BX), BX
-	ADDQ       SI, BX
-	PREFETCHT0 (BX)(DX*4)
+	MOVBLZX    7(R8), BX
+	SHLQ       $0x20, BX
+	ANDQ       96(AX), BX
+	MOVL       (R8), SI
+	ORQ        SI, BX
+	MOVQ       104(AX), SI
+	SHRXQ      SI, (R8), SI
+	ANDL       $0x7f, SI
+	IMULQ      SI, SI
+	IMULQ      16(SP), SI
+	SHRQ       $0x0e, SI
+	ADDQ       BX, SI
+	CMPQ       SI, 48(AX)
+	CMOVQHI    48(AX), SI
+	MOVQ       (SP), DI
+	DECQ       DI
+	JS         both_placed
+	MOVQ       path_base+8(FP), R8
+	MOVBLZX    (R8)(DI*1), DI
+	MOVQ       symbolOf+32(FP), R8
+	MOVWLZX    (R8)(DI*2), DI
+	IMULQ      72(AX), DI
+	ADDQ       64(AX), DI
+	MOVQ       SI, R8
+	SHRQ       $0x0d, R8
+	SHLQ       $0x03, R8
+	ADDQ       24(AX), R8
+	CMPQ       (R8), $0x00
+	JEQ        both_placed
+	MOVBLZX    1(R8), R9
+	BZHIL      R9, SI, SI
+	MOVQ       (R8), R9
+	MOVL       (R8), R10
+	SHRQ       $0x1d, R9
+	SHLQ       $0x06, R9
+	ADDQ       (AX), R9
+	SHRL       $0x0b, R10
+	ANDL       $0x0003ffe0, R10
+	ADDQ       R9, R10
+	MOVBLZX    (R8), R8
+	PREFETCHT0 (R9)(DI*1)
+	MOVQ       80(AX), DI
+	ADDQ       R9, DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 128(DI)
+	LEAQ       ·Recipes+0(SB), DI
+	SHLL       $0x0a, R8
+	ADDQ       R8, DI
+	MOVL       (DI), R8
+	IMULQ      SI, R8
+	SHRQ       $0x20, R8
+	IMULL      8(DI), R8
+	ADDQ       R10, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 -64(R8)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 -128(R8)
 
-both_add:
-	ADDL DI, AX
-	ADDL DI, CX
-	JMP  step
+both_placed:
+	ADDQ    BX, CX
+	CMPQ    CX, 48(AX)
+	CMOVQHI 48(AX), CX
+	ADDQ    BX, DX
+	CMPQ    DX, 48(AX)
+	CMOVQHI 48(AX), DX
+	JMP     step
 
 apart:
-	MOVQ       SI, 16(SP)
-	MOVQ       DX, 24(SP)
-	MOVL       SI, DI
-	SHLQ       $0x06, DI
-	MOVQ       b+0(FP), R8
-	ADDQ       (R8), DI
-	SHRQ       $0x20, SI
-	MOVWLZX    SI, R8
-	SHLL       $0x05, R8
-	ADDQ       DI, R8
-	SHRL       $0x18, SI
-	MOVQ       b+0(FP), R9
-	MOVQ       48(R9), R9
-	ADDQ       DI, R9
-	PREFETCHT0 (R9)(DX*4)
-	MOVL       SI, R9
-	LEAQ       ·recipes+0(SB), SI
-	SHLL       $0x0a, R9
-	ADDQ       R9, SI
-	MOVL       (SI), R9
-	MOVL       CX, R10
-	IMULQ      CX, R9
-	SHRQ       $0x20, R9
-	MOVL       4(SI), R11
-	IMULL      R9, R11
-	SUBL       R11, R10
-	IMULL      8(SI), R9
-	ADDQ       R8, R9
-	PREFETCHT0 (R9)
-	MOVL       12(SI), R8
+	MOVQ       DX, SI
+	SHRQ       $0x0d, SI
+	SHLQ       $0x03, SI
+	ADDQ       24(AX), SI
+	CMPQ       (SI), $0x00
+	JEQ        undo
+	MOVQ       SI, 40(SP)
+	MOVQ       DX, DI
+	MOVQ       8(SP), R8
+	MOVBLZX    1(SI), R9
+	BZHIL      R9, DI, DI
+	MOVQ       (SI), R9
+	MOVL       (SI), R10
+	SHRQ       $0x1d, R9
+	SHLQ       $0x06, R9
+	ADDQ       (AX), R9
+	SHRL       $0x0b, R10
+	ANDL       $0x0003ffe0, R10
+	ADDQ       R9, R10
+	MOVBLZX    (SI), SI
 	PREFETCHT0 (R9)(R8*1)
-	MOVQ       b+0(FP), R8
-	MOVQ       56(R8), R8
-	ADDQ       DI, R8
+	MOVQ       80(AX), R8
+	ADDQ       R9, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 128(R8)
+	MOVL       SI, R8
+	LEAQ       ·Recipes+0(SB), SI
+	SHLL       $0x0a, R8
+	ADDQ       R8, SI
+	MOVL       (SI), R8
+	IMULQ      DI, R8
+	SHRQ       $0x20, R8
+	IMULL      8(SI), R8
+	ADDQ       R10, R8
 	PREFETCHT0 (R8)
 	MOVL       12(SI), SI
 	PREFETCHT0 (R8)(SI*1)
-	MOVL       BX, SI
+	MOVBLZX    1(BX), SI
+	BZHIL      SI, CX, CX
+	MOVQ       CX, 16(SP)
+	MOVQ       (BX), SI
+	MOVL       (BX), DI
+	SHRQ       $0x1d, SI
 	SHLQ       $0x06, SI
-	MOVQ       b+0(FP), DI
-	ADDQ       (DI), SI
-	SHRQ       $0x20, BX
-	MOVWLZX    BX, DI
-	SHLL       $0x05, DI
+	ADDQ       (AX), SI
+	SHRL       $0x0b, DI
+	ANDL       $0x0003ffe0, DI
 	ADDQ       SI, DI
-	SHRL       $0x18, BX
-	MOVQ       b+0(FP), R8
-	MOVQ       48(R8), R8
+	MOVBLZX    (BX), BX
+	MOVQ       80(AX), R8
 	ADDQ       SI, R8
-	MOVL       (R8)(DX*4), DX
-	MOVL       BX, R9
-	LEAQ       ·recipes+0(SB), R8
-	SHLL       $0x0a, R9
-	ADDQ       R9, R8
-	MOVL       (R8), R9
-	MOVL       AX, R10
-	IMULQ      AX, R9
-	SHRQ       $0x20, R9
-	MOVL       4(R8), R11
-	IMULL      R9, R11
-	SUBL       R11, R10
-	IMULL      8(R8), R9
-	ADDQ       DI, R9
-	PREFETCHT0 (R9)
-	MOVL       12(R8), R10
-	PREFETCHT0 (R9)(R10*1)
-	MOVQ       b+0(FP), R9
-	MOVQ       56(R9), R9
-	ADDQ       SI, R9
-	PREFETCHT0 (R9)
-	MOVL       12(R8), R8
-	PREFETCHT0 (R9)(R8*1)
-	BTRL       $0x1f, DX
-	JCC        lo_absent
-	MOVQ       b+0(FP), R8
-	MOVQ       56(R8), R8
-	ADDQ       SI, R8
+	MOVL       BX, R10
+	LEAQ       ·Recipes+0(SB), R9
+	SHLL       $0x0a, R10
+	ADDQ       R10, R9
+	MOVL       (R9), R10
+	IMULQ      CX, R10
+	SHRQ       $0x20, R10
+	IMULL      8(R9), R10
+	ADDQ       DI, R10
+	PREFETCHT0 (R10)
+	MOVL       12(R9), R9
+	PREFETCHT0 (R10)(R9*1)
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 128(R8)
+	MOVQ       8(SP), R9
+	MOVL       (SI)(R9*1), R9
+	ANDL       88(AX), R9
+	SUBL       92(AX), R9
+	JCS        undo
 
 lo_visit:
-	MOVL  BX, R10
-	LEAQ  ·recipes+0(SB), R9
-	SHLL  $0x0a, R10
-	ADDQ  R10, R9
-	BZHIL BX, DX, R10
-	SHRXL BX, DX, DX
-	MOVL  R10, BX
+	MOVL  BX, R11
+	LEAQ  ·Recipes+0(SB), R10
+	SHLL  $0x0a, R11
+	ADDQ  R11, R10
+	BZHIL BX, R9, R11
+	SHRXL BX, R9, R9
+	MOVL  R11, BX
 	SHLL  $0x06, BX
-	ADDQ  BX, R9
-	LEAQ  (R8)(R10*8), R8
-	MOVL  (R9), BX
-	MOVL  AX, R10
-	IMULQ AX, BX
+	ADDQ  BX, R10
+	LEAQ  (R8)(R11*8), R8
+	MOVL  (R10), BX
+	IMULQ CX, BX
 	SHRQ  $0x20, BX
-	MOVL  4(R9), R11
-	IMULL BX, R11
-	SUBL  R11, R10
-	IMULL 8(R9), BX
+	MOVL  CX, R11
+	MOVL  4(R10), R12
+	IMULL BX, R12
+	SUBL  R12, R11
+	IMULL 8(R10), BX
 	ADDQ  DI, BX
 
 	// Keep the bits before the position.
-	VMOVD        R10, X3
+	VMOVD        R11, X3
 	VPBROADCASTD X3, Y3
 	VPSUBUSW     Y3, Y0, Y3
 	VPSRLVD      Y3, Y1, Y3
 
 	// Keep those whose every plane agrees with the digit.
-	VPBROADCASTD 16(R9), Y4
+	VPBROADCASTD 16(R10), Y4
 	VPTERNLOGD   $0x60, (BX), Y4, Y3
-	VPBROADCASTD 20(R9), Y4
-	MOVL         32(R9), DI
+	MOVL         32(R10), DI
+	VPBROADCASTD 20(R10), Y4
 	VPTERNLOGD   $0x60, (BX)(DI*1), Y4, Y3
-	VPBROADCASTD 24(R9), Y4
-	MOVL         36(R9), DI
+	MOVL         36(R10), DI
+	VPBROADCASTD 24(R10), Y4
 	VPTERNLOGD   $0x60, (BX)(DI*1), Y4, Y3
-	VPBROADCASTD 28(R9), Y4
-	MOVL         40(R9), DI
+	MOVL         40(R10), DI
+	VPBROADCASTD 28(R10), Y4
 	VPTERNLOGD   $0x60, (BX)(DI*1), Y4, Y3
-	VPOPCNTQ     Y3, Y3
-	VPMOVQB      Y3, X3
-	VPSADBW      X2, X3, X3
-	VMOVD        X3, DI
-	MOVL         44(R9), R10
-	MOVWLZX      (BX)(R10*1), R10
-	ADDL         R10, DI
 
-	// A one-bit node counts ones, so its zeros are the rest.
-	SUBL    DI, AX
-	CMPL    48(R9), $0x00
-	CMOVLEQ DI, AX
-	MOVL    (R8), DI
-	MOVBLZX 6(R8), BX
-	TESTL   BX, BX
-	JZ      lo_leaf
-	ADDQ    SI, DI
-	MOVWLZX 4(R8), R8
-	ADDQ    SI, R8
-	JMP     lo_visit
-
-lo_absent:
-	// The entry of a symbol that the block lacks is the row itself.
-	MOVL DX, DI
-	XORL AX, AX
-	JMP  lo_add
+	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
+	MOVL       44(R10), DI
+	VPOPCNTQ   Y3, Y3
+	VPMOVQB    Y3, X3
+	VPSADBW    X2, X3, X3
+	VMOVD      X3, R11
+	MOVWLZX    (BX)(DI*1), BX
+	ADDL       BX, R11
+	SUBL       R11, CX
+	CMPL       48(R10), $0x00
+	CMOVLEQ    R11, CX
+	MOVWLZX    CX, CX
+	MOVBLZX    6(R8), BX
+	TESTL      BX, BX
+	JZ         lo_leaf
+	MOVL       (R8), DI
+	ADDQ       SI, DI
+	MOVBLZX    7(R8), R10
+	IMULQ      R10, R10
+	IMULQ      16(SP), R10
+	SHRQ       $0x0e, R10
+	MOVL       BX, R12
+	LEAQ       ·Recipes+0(SB), R11
+	SHLL       $0x0a, R12
+	ADDQ       R12, R11
+	MOVL       (R11), R12
+	IMULQ      R10, R12
+	SHRQ       $0x20, R12
+	IMULL      8(R11), R12
+	ADDQ       DI, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 -64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 -128(R12)
+	MOVWLZX    4(R8), R8
+	ADDQ       SI, R8
+	JMP        lo_visit
 
 lo_leaf:
-lo_add:
-	ADDL       DI, AX
-	MOVQ       16(SP), SI
-	MOVQ       24(SP), DX
-	MOVL       SI, BX
-	SHLQ       $0x06, BX
-	MOVQ       b+0(FP), DI
-	ADDQ       (DI), BX
-	SHRQ       $0x20, SI
-	MOVWLZX    SI, DI
-	SHLL       $0x05, DI
-	ADDQ       BX, DI
-	SHRL       $0x18, SI
-	MOVQ       b+0(FP), R8
-	MOVQ       48(R8), R8
-	ADDQ       BX, R8
-	MOVL       (R8)(DX*4), DX
-	MOVL       SI, R9
-	LEAQ       ·recipes+0(SB), R8
-	SHLL       $0x0a, R9
-	ADDQ       R9, R8
-	MOVL       (R8), R9
-	MOVL       CX, R10
-	IMULQ      CX, R9
-	SHRQ       $0x20, R9
-	MOVL       4(R8), R11
-	IMULL      R9, R11
-	SUBL       R11, R10
-	IMULL      8(R8), R9
-	ADDQ       DI, R9
-	PREFETCHT0 (R9)
-	MOVL       12(R8), R10
-	PREFETCHT0 (R9)(R10*1)
-	MOVQ       b+0(FP), R9
-	MOVQ       56(R9), R9
-	ADDQ       BX, R9
-	PREFETCHT0 (R9)
-	MOVL       12(R8), R8
-	PREFETCHT0 (R9)(R8*1)
-	BTRL       $0x1f, DX
-	JCC        hi_absent
-	MOVQ       b+0(FP), R8
-	MOVQ       56(R8), R8
-	ADDQ       BX, R8
+	MOVBLZX    7(R8), BX
+	SHLQ       $0x20, BX
+	ANDQ       96(AX), BX
+	MOVL       (R8), SI
+	ORQ        SI, BX
+	MOVQ       104(AX), SI
+	SHRXQ      SI, (R8), SI
+	ANDL       $0x7f, SI
+	IMULQ      SI, SI
+	IMULQ      16(SP), SI
+	SHRQ       $0x0e, SI
+	ADDQ       BX, SI
+	CMPQ       SI, 48(AX)
+	CMOVQHI    48(AX), SI
+	MOVQ       (SP), DI
+	DECQ       DI
+	JS         lo_placed
+	MOVQ       path_base+8(FP), R8
+	MOVBLZX    (R8)(DI*1), DI
+	MOVQ       symbolOf+32(FP), R8
+	MOVWLZX    (R8)(DI*2), DI
+	IMULQ      72(AX), DI
+	ADDQ       64(AX), DI
+	MOVQ       SI, R8
+	SHRQ       $0x0d, R8
+	SHLQ       $0x03, R8
+	ADDQ       24(AX), R8
+	CMPQ       (R8), $0x00
+	JEQ        lo_placed
+	MOVBLZX    1(R8), R9
+	BZHIL      R9, SI, SI
+	MOVQ       (R8), R9
+	MOVL       (R8), R10
+	SHRQ       $0x1d, R9
+	SHLQ       $0x06, R9
+	ADDQ       (AX), R9
+	SHRL       $0x0b, R10
+	ANDL       $0x0003ffe0, R10
+	ADDQ       R9, R10
+	MOVBLZX    (R8), R8
+	PREFETCHT0 (R9)(DI*1)
+	MOVQ       80(AX), DI
+	ADDQ       R9, DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 128(DI)
+	LEAQ       ·Recipes+0(SB), DI
+	SHLL       $0x0a, R8
+	ADDQ       R8, DI
+	MOVL       (DI), R8
+	IMULQ      SI, R8
+	SHRQ       $0x20, R8
+	IMULL      8(DI), R8
+	ADDQ       R10, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 -64(R8)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 -128(R8)
+
+lo_placed:
+	ADDQ       BX, CX
+	CMPQ       CX, 48(AX)
+	CMOVQHI    48(AX), CX
+	MOVQ       40(SP), BX
+	MOVBLZX    1(BX), SI
+	BZHIL      SI, DX, DX
+	MOVQ       DX, 16(SP)
+	MOVQ       (BX), SI
+	MOVL       (BX), DI
+	SHRQ       $0x1d, SI
+	SHLQ       $0x06, SI
+	ADDQ       (AX), SI
+	SHRL       $0x0b, DI
+	ANDL       $0x0003ffe0, DI
+	ADDQ       SI, DI
+	MOVBLZX    (BX), BX
+	MOVQ       80(AX), R8
+	ADDQ       SI, R8
+	MOVL       BX, R10
+	LEAQ       ·Recipes+0(SB), R9
+	SHLL       $0x0a, R10
+	ADDQ       R10, R9
+	MOVL       (R9), R10
+	IMULQ      DX, R10
+	SHRQ       $0x20, R10
+	IMULL      8(R9), R10
+	ADDQ       DI, R10
+	PREFETCHT0 (R10)
+	MOVL       12(R9), R9
+	PREFETCHT0 (R10)(R9*1)
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 128(R8)
+	MOVQ       8(SP), R9
+	MOVL       (SI)(R9*1), R9
+	ANDL       88(AX), R9
+	SUBL       92(AX), R9
+	JCS        undo
 
 hi_visit:
-	MOVL  SI, R10
-	LEAQ  ·recipes+0(SB), R9
-	SHLL  $0x0a, R10
-	ADDQ  R10, R9
-	BZHIL SI, DX, R10
-	SHRXL SI, DX, DX
-	MOVL  R10, SI
-	SHLL  $0x06, SI
-	ADDQ  SI, R9
-	LEAQ  (R8)(R10*8), R8
-	MOVL  (R9), SI
-	MOVL  CX, R10
-	IMULQ CX, SI
-	SHRQ  $0x20, SI
-	MOVL  4(R9), R11
-	IMULL SI, R11
-	SUBL  R11, R10
-	IMULL 8(R9), SI
-	ADDQ  DI, SI
+	MOVL  BX, R11
+	LEAQ  ·Recipes+0(SB), R10
+	SHLL  $0x0a, R11
+	ADDQ  R11, R10
+	BZHIL BX, R9, R11
+	SHRXL BX, R9, R9
+	MOVL  R11, BX
+	SHLL  $0x06, BX
+	ADDQ  BX, R10
+	LEAQ  (R8)(R11*8), R8
+	MOVL  (R10), BX
+	IMULQ DX, BX
+	SHRQ  $0x20, BX
+	MOVL  DX, R11
+	MOVL  4(R10), R12
+	IMULL BX, R12
+	SUBL  R12, R11
+	IMULL 8(R10), BX
+	ADDQ  DI, BX
 
 	// Keep the bits before the position.
-	VMOVD        R10, X3
+	VMOVD        R11, X3
 	VPBROADCASTD X3, Y3
 	VPSUBUSW     Y3, Y0, Y3
 	VPSRLVD      Y3, Y1, Y3
 
 	// Keep those whose every plane agrees with the digit.
-	VPBROADCASTD 16(R9), Y4
-	VPTERNLOGD   $0x60, (SI), Y4, Y3
-	VPBROADCASTD 20(R9), Y4
-	MOVL         32(R9), DI
-	VPTERNLOGD   $0x60, (SI)(DI*1), Y4, Y3
-	VPBROADCASTD 24(R9), Y4
-	MOVL         36(R9), DI
-	VPTERNLOGD   $0x60, (SI)(DI*1), Y4, Y3
-	VPBROADCASTD 28(R9), Y4
-	MOVL         40(R9), DI
-	VPTERNLOGD   $0x60, (SI)(DI*1), Y4, Y3
-	VPOPCNTQ     Y3, Y3
-	VPMOVQB      Y3, X3
-	VPSADBW      X2, X3, X3
-	VMOVD        X3, DI
-	MOVL         44(R9), R10
-	MOVWLZX      (SI)(R10*1), R10
-	ADDL         R10, DI
+	VPBROADCASTD 16(R10), Y4
+	VPTERNLOGD   $0x60, (BX), Y4, Y3
+	MOVL         32(R10), DI
+	VPBROADCASTD 20(R10), Y4
+	VPTERNLOGD   $0x60, (BX)(DI*1), Y4, Y3
+	MOVL         36(R10), DI
+	VPBROADCASTD 24(R10), Y4
+	VPTERNLOGD   $0x60, (BX)(DI*1), Y4, Y3
+	MOVL         40(R10), DI
+	VPBROADCASTD 28(R10), Y4
+	VPTERNLOGD   $0x60, (BX)(DI*1), Y4, Y3
 
-	// A one-bit node counts ones, so its zeros are the rest.
-	SUBL    DI, CX
-	CMPL    48(R9), $0x00
-	CMOVLEQ DI, CX
-	MOVL    (R8), DI
-	MOVBLZX 6(R8), SI
-	TESTL   SI, SI
-	JZ      hi_leaf
-	ADDQ    BX, DI
-	MOVWLZX 4(R8), R8
-	ADDQ    BX, R8
-	JMP     hi_visit
-
-hi_absent:
-	// The entry of a symbol that the block lacks is the row itself.
-	MOVL DX, DI
-	XORL CX, CX
-	JMP  hi_add
+	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
+	MOVL       44(R10), DI
+	VPOPCNTQ   Y3, Y3
+	VPMOVQB    Y3, X3
+	VPSADBW    X2, X3, X3
+	VMOVD      X3, R11
+	MOVWLZX    (BX)(DI*1), BX
+	ADDL       BX, R11
+	SUBL       R11, DX
+	CMPL       48(R10), $0x00
+	CMOVLEQ    R11, DX
+	MOVWLZX    DX, DX
+	MOVBLZX    6(R8), BX
+	TESTL      BX, BX
+	JZ         hi_leaf
+	MOVL       (R8), DI
+	ADDQ       SI, DI
+	MOVBLZX    7(R8), R10
+	IMULQ      R10, R10
+	IMULQ      16(SP), R10
+	SHRQ       $0x0e, R10
+	MOVL       BX, R12
+	LEAQ       ·Recipes+0(SB), R11
+	SHLL       $0x0a, R12
+	ADDQ       R12, R11
+	MOVL       (R11), R12
+	IMULQ      R10, R12
+	SHRQ       $0x20, R12
+	IMULL      8(R11), R12
+	ADDQ       DI, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 -64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 -128(R12)
+	MOVWLZX    4(R8), R8
+	ADDQ       SI, R8
+	JMP        hi_visit
 
 hi_leaf:
-hi_add:
-	ADDL DI, CX
-	JMP  step
+	MOVBLZX    7(R8), BX
+	SHLQ       $0x20, BX
+	ANDQ       96(AX), BX
+	MOVL       (R8), SI
+	ORQ        SI, BX
+	MOVQ       104(AX), SI
+	SHRXQ      SI, (R8), SI
+	ANDL       $0x7f, SI
+	IMULQ      SI, SI
+	IMULQ      16(SP), SI
+	SHRQ       $0x0e, SI
+	ADDQ       BX, SI
+	CMPQ       SI, 48(AX)
+	CMOVQHI    48(AX), SI
+	MOVQ       (SP), DI
+	DECQ       DI
+	JS         hi_placed
+	MOVQ       path_base+8(FP), R8
+	MOVBLZX    (R8)(DI*1), DI
+	MOVQ       symbolOf+32(FP), R8
+	MOVWLZX    (R8)(DI*2), DI
+	IMULQ      72(AX), DI
+	ADDQ       64(AX), DI
+	MOVQ       SI, R8
+	SHRQ       $0x0d, R8
+	SHLQ       $0x03, R8
+	ADDQ       24(AX), R8
+	CMPQ       (R8), $0x00
+	JEQ        hi_placed
+	MOVBLZX    1(R8), R9
+	BZHIL      R9, SI, SI
+	MOVQ       (R8), R9
+	MOVL       (R8), R10
+	SHRQ       $0x1d, R9
+	SHLQ       $0x06, R9
+	ADDQ       (AX), R9
+	SHRL       $0x0b, R10
+	ANDL       $0x0003ffe0, R10
+	ADDQ       R9, R10
+	MOVBLZX    (R8), R8
+	PREFETCHT0 (R9)(DI*1)
+	MOVQ       80(AX), DI
+	ADDQ       R9, DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 128(DI)
+	LEAQ       ·Recipes+0(SB), DI
+	SHLL       $0x0a, R8
+	ADDQ       R8, DI
+	MOVL       (DI), R8
+	IMULQ      SI, R8
+	SHRQ       $0x20, R8
+	IMULL      8(DI), R8
+	ADDQ       R10, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 -64(R8)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 -128(R8)
 
-nowhere:
-	MOVQ AX, CX
+hi_placed:
+	ADDQ    BX, DX
+	CMPQ    DX, 48(AX)
+	CMOVQHI 48(AX), DX
+	JMP     step
+
+no_path:
+	CMPL R9, $-1
+	JEQ  undo
+
+empty:
+	MOVQ CX, DX
+	JMP  done
+
+undo:
+	INCQ (SP)
+	MOVQ 24(SP), CX
+	MOVQ 32(SP), DX
 
 done:
-	MOVQ (SP), DX
-	MOVQ DX, rest+48(FP)
-	MOVQ AX, newLo+56(FP)
-	MOVQ CX, newHi+64(FP)
+	MOVQ (SP), AX
+	MOVQ AX, rest+56(FP)
+	MOVQ CX, newLo+64(FP)
+	MOVQ DX, newHi+72(FP)
 	VZEROUPPER
 	RET
 
-// func rankAllAVX512(b uintptr, rows []uint32, symbols []uint16) int
+// func placeAVX512(b uintptr, walks uintptr, n int, symbols []uint16)
 // Requires: AVX, AVX2, AVX512F, AVX512VL, AVX512VPOPCNTDQ, BMI2, CMOV, MMX+
-TEXT ·rankAllAVX512(SB), $8200-64
+TEXT ·placeAVX512(SB), $3096-48
+	MOVQ     b+0(FP), AX
 	VMOVDQU  constants<>+0(SB), Y0
 	VPCMPEQD Y0, Y0, Y1
 	VPXOR    Y0, Y0, Y2
+	MOVQ     walks+8(FP), CX
+	MOVQ     n+16(FP), DX
+	IMUL3Q   $0x18, DX, DX
+	ADDQ     CX, DX
+	MOVQ     CX, 3080(SP)
+	MOVQ     DX, 3088(SP)
 	LEAQ     (SP), CX
-	MOVL     $0x00000000, AX
 
-start:
-	MOVQ       rows_base+8(FP), DX
-	MOVL       (DX)(AX*4), DX
-	MOVL       DX, SI
-	SHRL       $0x10, SI
-	MOVQ       b+0(FP), BX
-	MOVQ       24(BX), BX
-	MOVQ       (BX)(SI*8), BX
-	TESTQ      BX, BX
-	JZ         unchecked
-	MOVL       BX, SI
-	SHLQ       $0x06, SI
-	MOVQ       b+0(FP), DI
-	ADDQ       (DI), SI
-	SHRQ       $0x20, BX
-	MOVWLZX    BX, DI
-	SHLL       $0x05, DI
-	ADDQ       SI, DI
-	SHRL       $0x18, BX
-	MOVWLZX    DX, DX
-	MOVQ       symbols_base+32(FP), R8
-	MOVWLZX    (R8)(AX*2), R8
-	MOVQ       b+0(FP), R9
-	MOVQ       48(R9), R9
-	ADDQ       SI, R9
-	PREFETCHT0 (R9)(R8*4)
-	MOVL       R8, 16(CX)
-	MOVL       BX, R9
-	LEAQ       ·recipes+0(SB), R8
-	SHLL       $0x0a, R9
-	ADDQ       R9, R8
-	MOVL       (R8), R9
-	MOVL       DX, R10
-	IMULQ      DX, R9
-	SHRQ       $0x20, R9
-	MOVL       4(R8), R11
-	IMULL      R9, R11
-	SUBL       R11, R10
-	IMULL      8(R8), R9
-	ADDQ       DI, R9
-	PREFETCHT0 (R9)
-	MOVL       12(R8), DI
-	PREFETCHT0 (R9)(DI*1)
-	MOVQ       b+0(FP), DI
-	MOVQ       56(DI), DI
-	ADDQ       SI, DI
-	PREFETCHT0 (DI)
-	MOVL       12(R8), R8
-	PREFETCHT0 (DI)(R8*1)
-	MOVQ       b+0(FP), DI
-	MOVL       56(DI), DI
-	MOVQ       SI, (CX)
-	MOVQ       R9, 8(CX)
-	MOVW       DX, 20(CX)
-	MOVW       R10, 22(CX)
-	MOVW       DI, 24(CX)
-	MOVW       BX, 26(CX)
-	MOVL       AX, 28(CX)
-	ADDQ       $0x20, CX
-	INCQ       AX
-	MOVQ       rows_len+16(FP), DX
-	CMPQ       AX, DX
-	JB         start
-	MOVQ       CX, 8192(SP)
-	LEAQ       (SP), AX
-	MOVQ       AX, CX
-
-path:
-	MOVQ    (AX), DX
-	MOVL    16(AX), BX
-	MOVQ    b+0(FP), SI
-	MOVQ    48(SI), SI
-	ADDQ    DX, SI
-	MOVL    (SI)(BX*4), DX
-	MOVL    28(AX), BX
-	MOVQ    rows_base+8(FP), SI
-	MOVL    DX, (SI)(BX*4)
-	VMOVDQU (AX), Y3
-	VMOVDQU Y3, (CX)
-	MOVL    DX, 16(CX)
-	SARL    $0x1f, DX
-	ANDL    $0x20, DX
-	ADDQ    DX, CX
-	ADDQ    $0x20, AX
-	CMPQ    AX, 8192(SP)
-	JB      path
-
-pass:
-	LEAQ (SP), AX
-	CMPQ AX, CX
-	JEQ  finished
-	MOVQ CX, 8192(SP)
-	MOVQ AX, CX
+grow:
+	LEAQ 96(CX), DX
+	MOVQ DX, 3072(SP)
+	JMP  retire
 
 visit:
-	MOVWLZX 26(AX), BX
-	MOVWLZX 22(AX), SI
-	MOVQ    8(AX), DX
-	MOVL    BX, R8
-	LEAQ    ·recipes+0(SB), DI
-	SHLL    $0x0a, R8
-	ADDQ    R8, DI
-	MOVL    16(AX), R8
-	BZHIL   BX, R8, R9
-	SHRXL   BX, R8, R8
-	MOVL    R8, 16(CX)
-	MOVL    R9, BX
-	SHLL    $0x06, BX
-	ADDQ    BX, DI
-	MOVWLZX 20(AX), R8
+	MOVL  68(CX), DI
+	MOVL  DI, DX
+	LEAQ  ·Recipes+0(SB), BX
+	SHLL  $0x0a, DX
+	ADDQ  DX, BX
+	MOVQ  24(CX), DX
+	MOVL  (DX), SI
+	ANDL  88(AX), SI
+	SUBL  92(AX), SI
+	JCS   retire
+	BZHIL DI, SI, DX
+	SHRXL DI, SI, SI
+	MOVL  DX, DI
+	SHLL  $0x06, DI
+	ADDQ  DI, BX
+	MOVQ  16(CX), DI
+	LEAQ  (DI)(DX*8), DI
+	MOVL  56(CX), DX
+	MOVQ  32(CX), R8
 
 	// Keep the bits before the position.
-	VMOVD        SI, X3
-	VPBROADCASTD X3, Y3
-	VPSUBUSW     Y3, Y0, Y3
-	VPSRLVD      Y3, Y1, Y3
-
-	// Keep those whose every plane agrees with the digit.
-	VPBROADCASTD 16(DI), Y4
-	VPTERNLOGD   $0x60, (DX), Y4, Y3
-	VPBROADCASTD 20(DI), Y4
-	MOVL         32(DI), BX
-	VPTERNLOGD   $0x60, (DX)(BX*1), Y4, Y3
-	VPBROADCASTD 24(DI), Y4
-	MOVL         36(DI), BX
-	VPTERNLOGD   $0x60, (DX)(BX*1), Y4, Y3
-	VPBROADCASTD 28(DI), Y4
-	MOVL         40(DI), BX
-	VPTERNLOGD   $0x60, (DX)(BX*1), Y4, Y3
-	VPOPCNTQ     Y3, Y3
-	VPMOVQB      Y3, X3
-	VPSADBW      X2, X3, X3
-	VMOVD        X3, BX
-	MOVL         44(DI), SI
-	MOVWLZX      (DX)(SI*1), SI
-	ADDL         SI, BX
-
-	// A one-bit node counts ones, so its zeros are the rest.
-	SUBL    BX, R8
-	CMPL    48(DI), $0x00
-	CMOVLEQ BX, R8
-	MOVWLZX 24(AX), SI
-	MOVQ    (AX), DX
-	ADDQ    DX, SI
-	LEAQ    (SI)(R9*8), SI
-	MOVL    (SI), DI
-	MOVWLZX 4(SI), R9
-	MOVL    28(AX), R10
-	MOVBLZX 6(SI), BX
-	LEAL    (DI)(R8*1), R11
-	MOVQ    rows_base+8(FP), R12
-	MOVL    R11, (R12)(R10*4)
-
-	// After a leaf, prefetch only the slot just read.
-	ADDQ       DX, DI
-	LEAQ       (DX)(R9*1), R11
-	TESTL      BX, BX
-	CMOVQEQ    SI, DI
-	CMOVQEQ    SI, R11
-	MOVL       BX, R12
-	LEAQ       ·recipes+0(SB), SI
-	SHLL       $0x0a, R12
-	ADDQ       R12, SI
-	PREFETCHT0 (R11)
-	MOVL       52(SI), R12
-	PREFETCHT0 (R11)(R12*8)
-	MOVL       (SI), R11
-	MOVL       R8, R12
-	IMULQ      R8, R11
-	SHRQ       $0x20, R11
-	MOVL       4(SI), R13
-	IMULL      R11, R13
-	SUBL       R13, R12
-	IMULL      8(SI), R11
-	ADDQ       DI, R11
-	PREFETCHT0 (R11)
-	MOVL       12(SI), SI
-	PREFETCHT0 (R11)(SI*1)
-	MOVQ       DX, (CX)
-	MOVQ       R11, 8(CX)
-	MOVW       R8, 20(CX)
-	MOVW       R12, 22(CX)
-	MOVW       R9, 24(CX)
-	MOVW       BX, 26(CX)
-	MOVL       R10, 28(CX)
-	NEGL       BX
-	ANDL       $0x20, BX
-	ADDQ       BX, CX
-	ADDQ       $0x20, AX
-	CMPQ       AX, 8192(SP)
-	JB         visit
-	JMP        pass
-
-unchecked:
-	MOVL $0x00000000, AX
-	MOVQ AX, ret+56(FP)
-	VZEROUPPER
-	RET
-
-finished:
-	MOVL $0x00000001, AX
-	MOVQ AX, ret+56(FP)
-	VZEROUPPER
-	RET
-
-// func stepAllAVX512(b uintptr, rows []uint32, symbols []uint16) int
-// Requires: AVX, AVX2, AVX512F, AVX512VL, AVX512VPOPCNTDQ, CMOV, MMX+
-TEXT ·stepAllAVX512(SB), $8200-64
-	VMOVDQU  constants<>+0(SB), Y0
-	VPCMPEQD Y0, Y0, Y1
-	VPXOR    Y0, Y0, Y2
-	LEAQ     (SP), CX
-	MOVL     $0x00000000, AX
-
-start:
-	MOVQ       rows_base+8(FP), DX
-	MOVL       (DX)(AX*4), DX
-	MOVL       DX, SI
-	SHRL       $0x10, SI
-	MOVQ       b+0(FP), BX
-	MOVQ       24(BX), BX
-	MOVQ       (BX)(SI*8), BX
-	TESTQ      BX, BX
-	JZ         unchecked
-	MOVL       BX, SI
-	SHLQ       $0x06, SI
-	MOVQ       b+0(FP), DI
-	ADDQ       (DI), SI
-	SHRQ       $0x20, BX
-	MOVWLZX    BX, DI
-	SHLL       $0x05, DI
-	ADDQ       SI, DI
-	SHRL       $0x18, BX
-	MOVWLZX    DX, DX
-	MOVL       BX, R9
-	LEAQ       ·recipes+0(SB), R8
-	SHLL       $0x0a, R9
-	ADDQ       R9, R8
-	MOVL       (R8), R9
-	MOVL       DX, R10
-	IMULQ      DX, R9
-	SHRQ       $0x20, R9
-	MOVL       4(R8), R11
-	IMULL      R9, R11
-	SUBL       R11, R10
-	IMULL      8(R8), R9
-	ADDQ       DI, R9
-	PREFETCHT0 (R9)
-	MOVL       12(R8), DI
-	PREFETCHT0 (R9)(DI*1)
-	MOVQ       b+0(FP), DI
-	MOVQ       56(DI), DI
-	ADDQ       SI, DI
-	PREFETCHT0 (DI)
-	MOVL       12(R8), R8
-	PREFETCHT0 (DI)(R8*1)
-	MOVQ       b+0(FP), DI
-	MOVL       56(DI), DI
-	MOVQ       SI, (CX)
-	MOVQ       R9, 8(CX)
-	MOVW       DX, 20(CX)
-	MOVW       R10, 22(CX)
-	MOVW       DI, 24(CX)
-	MOVW       BX, 26(CX)
-	MOVL       AX, 28(CX)
-	ADDQ       $0x20, CX
-	INCQ       AX
-	MOVQ       rows_len+16(FP), DX
-	CMPQ       AX, DX
-	JB         start
-
-pass:
-	LEAQ (SP), AX
-	CMPQ AX, CX
-	JEQ  finished
-	MOVQ CX, 8192(SP)
-	MOVQ AX, CX
-
-visit:
-	MOVWLZX 26(AX), BX
-	MOVWLZX 22(AX), SI
-	MOVQ    8(AX), DX
-	MOVL    BX, DI
-	LEAQ    ·recipes+0(SB), BX
-	SHLL    $0x0a, DI
-	ADDQ    DI, BX
-	MOVL    SI, DI
-	MOVL    SI, R9
-	SHRL    $0x03, DI
-	ADDQ    DX, DI
-	ANDL    $0x07, R9
-	XORL    R8, R8
-	MOVL    40(BX), R10
-	MOVBLZX (DI)(R10*1), R10
-	BTL     R9, R10
-	ADCL    R8, R8
-	MOVL    36(BX), R10
-	MOVBLZX (DI)(R10*1), R10
-	BTL     R9, R10
-	ADCL    R8, R8
-	MOVL    32(BX), R10
-	MOVBLZX (DI)(R10*1), R10
-	BTL     R9, R10
-	ADCL    R8, R8
-	MOVBLZX (DI), DI
-	BTL     R9, DI
-	ADCL    R8, R8
-	ANDL    52(BX), R8
-	MOVL    R8, DI
-	SHLL    $0x06, DI
-	ADDQ    DI, BX
-	MOVWLZX 20(AX), DI
-
-	// Keep the bits before the position.
-	VMOVD        SI, X3
-	VPBROADCASTD X3, Y3
+	VPBROADCASTD 48(CX), Y3
 	VPSUBUSW     Y3, Y0, Y3
 	VPSRLVD      Y3, Y1, Y3
 
 	// Keep those whose every plane agrees with the digit.
 	VPBROADCASTD 16(BX), Y4
-	VPTERNLOGD   $0x60, (DX), Y4, Y3
+	VPTERNLOGD   $0x60, (R8), Y4, Y3
+	MOVL         32(BX), R9
 	VPBROADCASTD 20(BX), Y4
-	MOVL         32(BX), SI
-	VPTERNLOGD   $0x60, (DX)(SI*1), Y4, Y3
+	VPTERNLOGD   $0x60, (R8)(R9*1), Y4, Y3
+	MOVL         36(BX), R9
 	VPBROADCASTD 24(BX), Y4
-	MOVL         36(BX), SI
-	VPTERNLOGD   $0x60, (DX)(SI*1), Y4, Y3
+	VPTERNLOGD   $0x60, (R8)(R9*1), Y4, Y3
+	MOVL         40(BX), R9
 	VPBROADCASTD 28(BX), Y4
-	MOVL         40(BX), SI
-	VPTERNLOGD   $0x60, (DX)(SI*1), Y4, Y3
-	VPOPCNTQ     Y3, Y3
-	VPMOVQB      Y3, X3
-	VPSADBW      X2, X3, X3
-	VMOVD        X3, SI
-	MOVL         44(BX), R9
-	MOVWLZX      (DX)(R9*1), R9
-	ADDL         R9, SI
+	VPTERNLOGD   $0x60, (R8)(R9*1), Y4, Y3
 
-	// A one-bit node counts ones, so its zeros are the rest.
-	SUBL    SI, DI
-	CMPL    48(BX), $0x00
-	CMOVLEQ SI, DI
-	MOVWLZX 24(AX), SI
-	MOVQ    (AX), DX
-	ADDQ    DX, SI
-	LEAQ    (SI)(R8*8), SI
-	MOVL    (SI), R8
-	MOVWLZX 4(SI), R9
-	MOVL    28(AX), R10
-	MOVBLZX 6(SI), BX
-	LEAL    (R8)(DI*1), R11
-	MOVQ    rows_base+8(FP), R12
-	MOVL    R11, (R12)(R10*4)
-	MOVQ    symbols_base+32(FP), R11
-	MOVW    R9, (R11)(R10*2)
+	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
+	MOVL     44(BX), R9
+	VPOPCNTQ Y3, Y3
+	VPMOVQB  Y3, X3
+	VPSADBW  X2, X3, X3
+	VMOVD    X3, R10
+	MOVWLZX  (R8)(R9*1), R8
+	ADDL     R8, R10
+	SUBL     R10, DX
+	CMPL     48(BX), $0x00
+	CMOVLEQ  R10, DX
+	MOVWLZX  DX, DX
+	MOVBLZX  6(DI), BX
+	TESTL    BX, BX
+	JNZ      child
+	MOVBLZX  7(DI), BX
+	SHLQ     $0x20, BX
+	ANDQ     96(AX), BX
+	MOVL     (DI), SI
+	ORQ      SI, BX
+	ADDQ     BX, DX
+	CMPQ     DX, 48(AX)
+	CMOVQHI  48(AX), DX
+	MOVQ     (CX), BX
+	MOVQ     DX, (BX)
+	INCL     16(BX)
 
-	// After a leaf, prefetch only the slot just read.
-	ADDQ       DX, R8
-	LEAQ       (DX)(R9*1), R11
-	TESTL      BX, BX
-	CMOVQEQ    SI, R8
-	CMOVQEQ    SI, R11
-	MOVL       BX, R12
-	LEAQ       ·recipes+0(SB), SI
-	SHLL       $0x0a, R12
-	ADDQ       R12, SI
-	PREFETCHT0 (R11)
-	MOVL       52(SI), R12
-	PREFETCHT0 (R11)(R12*8)
-	MOVL       (SI), R11
-	MOVL       DI, R12
-	IMULQ      DI, R11
+step:
+	MOVQ       (CX), BX
+	MOVL       16(BX), SI
+	CMPL       SI, 20(BX)
+	JGE        retire
+	MOVQ       DX, BX
+	SHRQ       $0x0d, BX
+	SHLQ       $0x03, BX
+	ADDQ       24(AX), BX
+	CMPQ       (BX), $0x00
+	JEQ        retire
+	MOVBLZX    1(BX), SI
+	BZHIL      SI, DX, DX
+	MOVQ       (BX), SI
+	MOVL       (BX), DI
+	SHRQ       $0x1d, SI
+	SHLQ       $0x06, SI
+	ADDQ       (AX), SI
+	SHRL       $0x0b, DI
+	ANDL       $0x0003ffe0, DI
+	ADDQ       SI, DI
+	MOVBLZX    (BX), BX
+	MOVQ       SI, 8(CX)
+	MOVQ       80(AX), R8
+	ADDQ       SI, R8
+	MOVQ       R8, 16(CX)
+	MOVL       BX, 68(CX)
+	MOVL       BX, R9
+	LEAQ       ·Recipes+0(SB), BX
+	SHLL       $0x0a, R9
+	ADDQ       R9, BX
+	MOVL       (BX), R9
+	IMULQ      DX, R9
+	SHRQ       $0x20, R9
+	MOVL       DX, R10
+	MOVL       4(BX), R11
+	IMULL      R9, R11
+	SUBL       R11, R10
+	IMULL      8(BX), R9
+	ADDQ       DI, R9
+	PREFETCHT0 (R9)
+	MOVL       12(BX), DI
+	PREFETCHT0 (R9)(DI*1)
+	MOVQ       R9, 32(CX)
+	MOVL       R10, 48(CX)
+	MOVL       DX, 56(CX)
+	PREFETCHT0 (R8)
+	MOVL       12(BX), DX
+	PREFETCHT0 (R8)(DX*1)
+	MOVQ       (CX), DX
+	MOVQ       symbols_base+24(FP), BX
+	MOVL       16(DX), DX
+	MOVWLZX    (BX)(DX*2), DX
+	IMULQ      72(AX), DX
+	ADDQ       64(AX), DX
+	ADDQ       SI, DX
+	PREFETCHT0 (DX)
+	MOVQ       DX, 24(CX)
+	ADDQ       $0x60, CX
+	CMPQ       CX, 3072(SP)
+	JB         visit
+	JMP        wrap
+
+child:
+	MOVL       (DI), R8
+	MOVWLZX    4(DI), DI
+	ADDQ       8(CX), R8
+	ADDQ       8(CX), DI
+	MOVQ       DI, 16(CX)
+	MOVL       BX, 68(CX)
+	MOVL       BX, R10
+	LEAQ       ·Recipes+0(SB), R9
+	SHLL       $0x0a, R10
+	ADDQ       R10, R9
+	MOVL       (R9), R10
+	IMULQ      DX, R10
+	SHRQ       $0x20, R10
+	MOVL       DX, R11
+	MOVL       4(R9), R12
+	IMULL      R10, R12
+	SUBL       R12, R11
+	IMULL      8(R9), R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	MOVL       12(R9), R8
+	PREFETCHT0 (R10)(R8*1)
+	MOVQ       R10, 32(CX)
+	MOVL       R11, 48(CX)
+	MOVL       DX, 56(CX)
+	BZHIL      BX, SI, DX
+	PREFETCHT0 (DI)(DX*8)
+	ADDL       92(AX), SI
+	MOVL       SI, 64(CX)
+	LEAQ       64(CX), DX
+	MOVQ       DX, 24(CX)
+	ADDQ       $0x60, CX
+	CMPQ       CX, 3072(SP)
+	JB         visit
+
+wrap:
+	// Take one more seat while walks are waiting, or else go round.
+	LEAQ 3072(SP), DX
+	CMPQ CX, DX
+	JEQ  round
+	MOVQ 3080(SP), DX
+	CMPQ DX, 3088(SP)
+	JB   grow
+
+round:
+	LEAQ (SP), CX
+	CMPQ CX, 3072(SP)
+	JB   visit
+	VZEROUPPER
+	RET
+
+retire:
+	MOVQ 3080(SP), DX
+	CMPQ DX, 3088(SP)
+	JAE  shrink
+	ADDQ $0x18, 3080(SP)
+	MOVQ DX, (CX)
+	MOVQ (DX), DX
+	JMP  step
+
+shrink:
+	// The moved seat's pathAt may point into its old place, which is never written again.
+	SUBQ    $0x60, 3072(SP)
+	MOVQ    3072(SP), DX
+	CMPQ    CX, DX
+	JEQ     round
+	VMOVDQU (DX), Y3
+	VMOVDQU Y3, (CX)
+	VMOVDQU 32(DX), Y3
+	VMOVDQU Y3, 32(CX)
+	VMOVDQU 64(DX), Y3
+	VMOVDQU Y3, 64(CX)
+	JMP     visit
+
+// func narrowAVX512(b uintptr, walks uintptr, n int, symbols []uint16)
+// Requires: AVX, AVX2, AVX512F, AVX512VL, AVX512VPOPCNTDQ, BMI2, CMOV, MMX+
+TEXT ·narrowAVX512(SB), $3096-48
+	MOVQ     b+0(FP), AX
+	VMOVDQU  constants<>+0(SB), Y0
+	VPCMPEQD Y0, Y0, Y1
+	VPXOR    Y0, Y0, Y2
+	MOVQ     walks+8(FP), CX
+	MOVQ     n+16(FP), DX
+	IMUL3Q   $0x18, DX, DX
+	ADDQ     CX, DX
+	MOVQ     CX, 3080(SP)
+	MOVQ     DX, 3088(SP)
+	LEAQ     (SP), CX
+
+grow:
+	LEAQ 96(CX), DX
+	MOVQ DX, 3072(SP)
+	JMP  retire
+
+visit:
+	MOVL  68(CX), BX
+	MOVL  BX, DX
+	LEAQ  ·Recipes+0(SB), SI
+	SHLL  $0x0a, DX
+	ADDQ  DX, SI
+	MOVQ  24(CX), DX
+	MOVL  (DX), DI
+	ANDL  88(AX), DI
+	SUBL  92(AX), DI
+	JCS   no_path
+	BZHIL BX, DI, DX
+	SHRXL BX, DI, DI
+	MOVL  DX, BX
+	SHLL  $0x06, BX
+	ADDQ  BX, SI
+	MOVQ  16(CX), R8
+	LEAQ  (R8)(DX*8), R8
+	MOVL  56(CX), DX
+	MOVQ  32(CX), R9
+	MOVL  60(CX), BX
+	MOVQ  40(CX), R10
+
+	// Keep the bits before the position.
+	VPBROADCASTD 48(CX), Y3
+	VPSUBUSW     Y3, Y0, Y3
+	VPSRLVD      Y3, Y1, Y3
+	VPBROADCASTD 52(CX), Y4
+	VPSUBUSW     Y4, Y0, Y4
+	VPSRLVD      Y4, Y1, Y4
+
+	// Keep those whose every plane agrees with the digit.
+	VPBROADCASTD 16(SI), Y5
+	VPTERNLOGD   $0x60, (R9), Y5, Y3
+	VPTERNLOGD   $0x60, (R10), Y5, Y4
+	MOVL         32(SI), R11
+	VPBROADCASTD 20(SI), Y5
+	VPTERNLOGD   $0x60, (R9)(R11*1), Y5, Y3
+	VPTERNLOGD   $0x60, (R10)(R11*1), Y5, Y4
+	MOVL         36(SI), R11
+	VPBROADCASTD 24(SI), Y5
+	VPTERNLOGD   $0x60, (R9)(R11*1), Y5, Y3
+	VPTERNLOGD   $0x60, (R10)(R11*1), Y5, Y4
+	MOVL         40(SI), R11
+	VPBROADCASTD 28(SI), Y5
+	VPTERNLOGD   $0x60, (R9)(R11*1), Y5, Y3
+	VPTERNLOGD   $0x60, (R10)(R11*1), Y5, Y4
+
+	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
+	MOVL     44(SI), R11
+	VPOPCNTQ Y3, Y3
+	VPMOVQB  Y3, X3
+	VPSADBW  X2, X3, X3
+	VMOVD    X3, R12
+	MOVWLZX  (R9)(R11*1), R9
+	ADDL     R9, R12
+	SUBL     R12, DX
+	CMPL     48(SI), $0x00
+	CMOVLEQ  R12, DX
+	MOVWLZX  DX, DX
+	VPOPCNTQ Y4, Y4
+	VPMOVQB  Y4, X4
+	VPSADBW  X2, X4, X4
+	VMOVD    X4, R9
+	MOVWLZX  (R10)(R11*1), R10
+	ADDL     R10, R9
+	SUBL     R9, BX
+	CMPL     48(SI), $0x00
+	CMOVLEQ  R9, BX
+	MOVWLZX  BX, BX
+	MOVBLZX  6(R8), SI
+	TESTL    SI, SI
+	JNZ      child
+	MOVBLZX  7(R8), SI
+	SHLQ     $0x20, SI
+	ANDQ     96(AX), SI
+	MOVL     (R8), DI
+	ORQ      DI, SI
+	ADDQ     SI, DX
+	CMPQ     DX, 48(AX)
+	CMOVQHI  48(AX), DX
+	ADDQ     SI, BX
+	CMPQ     BX, 48(AX)
+	CMOVQHI  48(AX), BX
+	CMPQ     72(CX), $0x00
+	JNE      one_end
+
+placed:
+	CMPQ DX, BX
+	JAE  empty
+	MOVQ (CX), SI
+	MOVQ DX, (SI)
+	MOVQ BX, 8(SI)
+	INCL 16(SI)
+
+step:
+	MOVQ (CX), SI
+	MOVL 16(SI), DI
+	CMPL DI, 20(SI)
+	JGE  retire
+	MOVQ $0x00000000, 72(CX)
+
+enter:
+	MOVQ       DX, SI
+	SHRQ       $0x0d, SI
+	SHLQ       $0x03, SI
+	ADDQ       24(AX), SI
+	CMPQ       (SI), $0x00
+	JEQ        retire
+	MOVQ       DX, DI
+	XORQ       BX, DI
+	MOVBLZX    1(SI), R8
+	SHRXQ      R8, DI, DI
+	TESTQ      DI, DI
+	JNZ        apart
+	MOVBLZX    1(SI), DI
+	BZHIL      DI, DX, DX
+	BZHIL      DI, BX, BX
+	MOVQ       (SI), DI
+	MOVL       (SI), R8
+	SHRQ       $0x1d, DI
+	SHLQ       $0x06, DI
+	ADDQ       (AX), DI
+	SHRL       $0x0b, R8
+	ANDL       $0x0003ffe0, R8
+	ADDQ       DI, R8
+	MOVBLZX    (SI), SI
+	MOVQ       DI, 8(CX)
+	MOVQ       80(AX), R9
+	ADDQ       DI, R9
+	MOVQ       R9, 16(CX)
+	MOVL       SI, 68(CX)
+	MOVL       SI, R10
+	LEAQ       ·Recipes+0(SB), SI
+	SHLL       $0x0a, R10
+	ADDQ       R10, SI
+	MOVL       (SI), R10
+	IMULQ      DX, R10
+	SHRQ       $0x20, R10
+	MOVL       DX, R11
+	MOVL       4(SI), R12
+	IMULL      R10, R12
+	SUBL       R12, R11
+	IMULL      8(SI), R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	MOVL       12(SI), R12
+	PREFETCHT0 (R10)(R12*1)
+	MOVQ       R10, 32(CX)
+	MOVL       R11, 48(CX)
+	MOVL       DX, 56(CX)
+	MOVL       (SI), DX
+	IMULQ      BX, DX
+	SHRQ       $0x20, DX
+	MOVL       BX, R10
+	MOVL       4(SI), R11
+	IMULL      DX, R11
+	SUBL       R11, R10
+	IMULL      8(SI), DX
+	ADDQ       R8, DX
+	PREFETCHT0 (DX)
+	MOVL       12(SI), R8
+	PREFETCHT0 (DX)(R8*1)
+	MOVQ       DX, 40(CX)
+	MOVL       R10, 52(CX)
+	MOVL       BX, 60(CX)
+	PREFETCHT0 (R9)
+	MOVL       12(SI), DX
+	PREFETCHT0 (R9)(DX*1)
+	MOVQ       (CX), DX
+	MOVQ       symbols_base+24(FP), BX
+	MOVL       16(DX), DX
+	MOVWLZX    (BX)(DX*2), DX
+	IMULQ      72(AX), DX
+	ADDQ       64(AX), DX
+	ADDQ       DI, DX
+	PREFETCHT0 (DX)
+	MOVQ       DX, 24(CX)
+	ADDQ       $0x60, CX
+	CMPQ       CX, 3072(SP)
+	JB         visit
+	JMP        wrap
+
+child:
+	MOVL       (R8), R9
+	MOVWLZX    4(R8), R8
+	ADDQ       8(CX), R9
+	ADDQ       8(CX), R8
+	MOVQ       R8, 16(CX)
+	MOVL       SI, 68(CX)
+	MOVL       SI, R11
+	LEAQ       ·Recipes+0(SB), R10
+	SHLL       $0x0a, R11
+	ADDQ       R11, R10
+	MOVL       (R10), R11
+	IMULQ      DX, R11
 	SHRQ       $0x20, R11
-	MOVL       4(SI), R13
+	MOVL       DX, R12
+	MOVL       4(R10), R13
 	IMULL      R11, R13
 	SUBL       R13, R12
-	IMULL      8(SI), R11
-	ADDQ       R8, R11
+	IMULL      8(R10), R11
+	ADDQ       R9, R11
 	PREFETCHT0 (R11)
-	MOVL       12(SI), SI
-	PREFETCHT0 (R11)(SI*1)
-	MOVQ       DX, (CX)
-	MOVQ       R11, 8(CX)
-	MOVW       DI, 20(CX)
-	MOVW       R12, 22(CX)
-	MOVW       R9, 24(CX)
-	MOVW       BX, 26(CX)
-	MOVL       R10, 28(CX)
-	NEGL       BX
-	ANDL       $0x20, BX
-	ADDQ       BX, CX
-	ADDQ       $0x20, AX
-	CMPQ       AX, 8192(SP)
+	MOVL       12(R10), R13
+	PREFETCHT0 (R11)(R13*1)
+	MOVQ       R11, 32(CX)
+	MOVL       R12, 48(CX)
+	MOVL       DX, 56(CX)
+	MOVL       (R10), DX
+	IMULQ      BX, DX
+	SHRQ       $0x20, DX
+	MOVL       BX, R11
+	MOVL       4(R10), R12
+	IMULL      DX, R12
+	SUBL       R12, R11
+	IMULL      8(R10), DX
+	ADDQ       R9, DX
+	PREFETCHT0 (DX)
+	MOVL       12(R10), R9
+	PREFETCHT0 (DX)(R9*1)
+	MOVQ       DX, 40(CX)
+	MOVL       R11, 52(CX)
+	MOVL       BX, 60(CX)
+	BZHIL      SI, DI, DX
+	PREFETCHT0 (R8)(DX*8)
+	ADDL       92(AX), DI
+	MOVL       DI, 64(CX)
+	LEAQ       64(CX), DX
+	MOVQ       DX, 24(CX)
+	ADDQ       $0x60, CX
+	CMPQ       CX, 3072(SP)
 	JB         visit
-	JMP        pass
 
-unchecked:
-	MOVL $0x00000000, AX
-	MOVQ AX, ret+56(FP)
+wrap:
+	// Take one more seat while walks are waiting, or else go round.
+	LEAQ 3072(SP), DX
+	CMPQ CX, DX
+	JEQ  round
+	MOVQ 3080(SP), DX
+	CMPQ DX, 3088(SP)
+	JB   grow
+
+round:
+	LEAQ (SP), CX
+	CMPQ CX, 3072(SP)
+	JB   visit
 	VZEROUPPER
 	RET
 
-finished:
-	MOVL $0x00000001, AX
-	MOVQ AX, ret+56(FP)
+apart:
+	MOVQ $0x00000001, 72(CX)
+	MOVQ DX, BX
+	JMP  enter
+
+one_end:
+	CMPQ 72(CX), $0x01
+	JNE  join
+	MOVQ DX, 80(CX)
+	MOVQ $0x00000002, 72(CX)
+	MOVQ (CX), DX
+	MOVQ 8(DX), DX
+	MOVQ DX, BX
+	JMP  enter
+
+join:
+	MOVQ 80(CX), DX
+	JMP  placed
+
+no_path:
+	// If one part holds the range and lacks the symbol, nothing is left.
+	CMPL DI, $-1
+	JEQ  retire
+	CMPQ 72(CX), $0x00
+	JNE  retire
+
+empty:
+	MOVQ (CX), DX
+	MOVQ (DX), BX
+	MOVQ BX, 8(DX)
+	MOVL 20(DX), BX
+	MOVL BX, 16(DX)
+
+retire:
+	MOVQ 3080(SP), BX
+	CMPQ BX, 3088(SP)
+	JAE  shrink
+	ADDQ $0x18, 3080(SP)
+	MOVQ BX, (CX)
+	MOVQ (BX), DX
+	MOVQ 8(BX), BX
+	JMP  step
+
+shrink:
+	// The moved seat's pathAt may point into its old place, which is never written again.
+	SUBQ    $0x60, 3072(SP)
+	MOVQ    3072(SP), DX
+	CMPQ    CX, DX
+	JEQ     round
+	VMOVDQU (DX), Y3
+	VMOVDQU Y3, (CX)
+	VMOVDQU 32(DX), Y3
+	VMOVDQU Y3, 32(CX)
+	VMOVDQU 64(DX), Y3
+	VMOVDQU Y3, 64(CX)
+	JMP     visit
+
+// func accessAVX512(b uintptr, walks uintptr, n int, symbols []uint16)
+// Requires: AVX, AVX2, AVX512F, AVX512VL, AVX512VPOPCNTDQ, BMI2, CMOV, MMX+
+TEXT ·accessAVX512(SB), $3096-48
+	MOVQ     b+0(FP), AX
+	VMOVDQU  constants<>+0(SB), Y0
+	VPCMPEQD Y0, Y0, Y1
+	VPXOR    Y0, Y0, Y2
+	MOVQ     walks+8(FP), CX
+	MOVQ     n+16(FP), DX
+	IMUL3Q   $0x18, DX, DX
+	ADDQ     CX, DX
+	MOVQ     CX, 3080(SP)
+	MOVQ     DX, 3088(SP)
+	LEAQ     (SP), CX
+
+grow:
+	LEAQ 96(CX), DX
+	MOVQ DX, 3072(SP)
+	JMP  retire
+
+visit:
+	MOVL    68(CX), DX
+	LEAQ    ·Recipes+0(SB), BX
+	SHLL    $0x0a, DX
+	ADDQ    DX, BX
+	MOVQ    32(CX), DX
+	MOVL    48(CX), SI
+	MOVL    48(CX), DI
+	SHRL    $0x03, SI
+	ADDQ    DX, SI
+	ANDL    $0x07, DI
+	XORL    DX, DX
+	MOVL    40(BX), R8
+	MOVBLZX (SI)(R8*1), R8
+	BTL     DI, R8
+	ADCL    DX, DX
+	MOVL    36(BX), R8
+	MOVBLZX (SI)(R8*1), R8
+	BTL     DI, R8
+	ADCL    DX, DX
+	MOVL    32(BX), R8
+	MOVBLZX (SI)(R8*1), R8
+	BTL     DI, R8
+	ADCL    DX, DX
+	MOVBLZX (SI), SI
+	BTL     DI, SI
+	ADCL    DX, DX
+	ANDL    52(BX), DX
+	MOVL    DX, SI
+	SHLL    $0x06, SI
+	ADDQ    SI, BX
+	MOVQ    16(CX), SI
+	LEAQ    (SI)(DX*8), SI
+	MOVL    56(CX), DX
+	MOVQ    32(CX), DI
+
+	// Keep the bits before the position.
+	VPBROADCASTD 48(CX), Y3
+	VPSUBUSW     Y3, Y0, Y3
+	VPSRLVD      Y3, Y1, Y3
+
+	// Keep those whose every plane agrees with the digit.
+	VPBROADCASTD 16(BX), Y4
+	VPTERNLOGD   $0x60, (DI), Y4, Y3
+	MOVL         32(BX), R8
+	VPBROADCASTD 20(BX), Y4
+	VPTERNLOGD   $0x60, (DI)(R8*1), Y4, Y3
+	MOVL         36(BX), R8
+	VPBROADCASTD 24(BX), Y4
+	VPTERNLOGD   $0x60, (DI)(R8*1), Y4, Y3
+	MOVL         40(BX), R8
+	VPBROADCASTD 28(BX), Y4
+	VPTERNLOGD   $0x60, (DI)(R8*1), Y4, Y3
+
+	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
+	MOVL     44(BX), R8
+	VPOPCNTQ Y3, Y3
+	VPMOVQB  Y3, X3
+	VPSADBW  X2, X3, X3
+	VMOVD    X3, R9
+	MOVWLZX  (DI)(R8*1), DI
+	ADDL     DI, R9
+	SUBL     R9, DX
+	CMPL     48(BX), $0x00
+	CMOVLEQ  R9, DX
+	MOVWLZX  DX, DX
+	MOVBLZX  6(SI), BX
+	TESTL    BX, BX
+	JNZ      child
+	MOVBLZX  7(SI), BX
+	SHLQ     $0x20, BX
+	ANDQ     96(AX), BX
+	MOVL     (SI), DI
+	ORQ      DI, BX
+	ADDQ     BX, DX
+	CMPQ     DX, 48(AX)
+	CMOVQHI  48(AX), DX
+	MOVQ     (CX), BX
+	MOVWLZX  4(SI), SI
+	ANDL     $0x000001ff, SI
+	MOVQ     symbols_base+24(FP), DI
+	MOVL     16(BX), R8
+	MOVW     SI, (DI)(R8*2)
+	MOVQ     DX, (BX)
+	INCL     16(BX)
+
+step:
+	MOVQ       (CX), BX
+	MOVL       16(BX), SI
+	CMPL       SI, 20(BX)
+	JGE        retire
+	MOVQ       DX, BX
+	SHRQ       $0x0d, BX
+	SHLQ       $0x03, BX
+	ADDQ       24(AX), BX
+	CMPQ       (BX), $0x00
+	JEQ        retire
+	MOVBLZX    1(BX), SI
+	BZHIL      SI, DX, DX
+	MOVQ       (BX), SI
+	MOVL       (BX), DI
+	SHRQ       $0x1d, SI
+	SHLQ       $0x06, SI
+	ADDQ       (AX), SI
+	SHRL       $0x0b, DI
+	ANDL       $0x0003ffe0, DI
+	ADDQ       SI, DI
+	MOVBLZX    (BX), BX
+	MOVQ       SI, 8(CX)
+	MOVQ       80(AX), R8
+	ADDQ       SI, R8
+	MOVQ       R8, 16(CX)
+	MOVL       BX, 68(CX)
+	MOVL       BX, SI
+	LEAQ       ·Recipes+0(SB), BX
+	SHLL       $0x0a, SI
+	ADDQ       SI, BX
+	MOVL       (BX), SI
+	IMULQ      DX, SI
+	SHRQ       $0x20, SI
+	MOVL       DX, R9
+	MOVL       4(BX), R10
+	IMULL      SI, R10
+	SUBL       R10, R9
+	IMULL      8(BX), SI
+	ADDQ       DI, SI
+	PREFETCHT0 (SI)
+	MOVL       12(BX), DI
+	PREFETCHT0 (SI)(DI*1)
+	MOVQ       SI, 32(CX)
+	MOVL       R9, 48(CX)
+	MOVL       DX, 56(CX)
+	PREFETCHT0 (R8)
+	MOVL       12(BX), DX
+	PREFETCHT0 (R8)(DX*1)
+	ADDQ       $0x60, CX
+	CMPQ       CX, 3072(SP)
+	JB         visit
+	JMP        wrap
+
+child:
+	MOVL       (SI), DI
+	MOVWLZX    4(SI), SI
+	ADDQ       8(CX), DI
+	ADDQ       8(CX), SI
+	MOVQ       SI, 16(CX)
+	MOVL       BX, 68(CX)
+	MOVL       BX, R8
+	LEAQ       ·Recipes+0(SB), BX
+	SHLL       $0x0a, R8
+	ADDQ       R8, BX
+	MOVL       (BX), R8
+	IMULQ      DX, R8
+	SHRQ       $0x20, R8
+	MOVL       DX, R9
+	MOVL       4(BX), R10
+	IMULL      R8, R10
+	SUBL       R10, R9
+	IMULL      8(BX), R8
+	ADDQ       DI, R8
+	PREFETCHT0 (R8)
+	MOVL       12(BX), DI
+	PREFETCHT0 (R8)(DI*1)
+	MOVQ       R8, 32(CX)
+	MOVL       R9, 48(CX)
+	MOVL       DX, 56(CX)
+	PREFETCHT0 (SI)
+	MOVL       52(BX), DX
+	PREFETCHT0 (SI)(DX*8)
+	ADDQ       $0x60, CX
+	CMPQ       CX, 3072(SP)
+	JB         visit
+
+wrap:
+	// Take one more seat while walks are waiting, or else go round.
+	LEAQ 3072(SP), DX
+	CMPQ CX, DX
+	JEQ  round
+	MOVQ 3080(SP), DX
+	CMPQ DX, 3088(SP)
+	JB   grow
+
+round:
+	LEAQ (SP), CX
+	CMPQ CX, 3072(SP)
+	JB   visit
 	VZEROUPPER
 	RET
+
+retire:
+	MOVQ 3080(SP), DX
+	CMPQ DX, 3088(SP)
+	JAE  shrink
+	ADDQ $0x18, 3080(SP)
+	MOVQ DX, (CX)
+	MOVQ (DX), DX
+	JMP  step
+
+shrink:
+	// The moved seat's pathAt may point into its old place, which is never written again.
+	SUBQ    $0x60, 3072(SP)
+	MOVQ    3072(SP), DX
+	CMPQ    CX, DX
+	JEQ     round
+	VMOVDQU (DX), Y3
+	VMOVDQU Y3, (CX)
+	VMOVDQU 32(DX), Y3
+	VMOVDQU Y3, 32(CX)
+	VMOVDQU 64(DX), Y3
+	VMOVDQU Y3, 64(CX)
+	JMP     visit

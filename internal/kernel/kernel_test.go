@@ -11,7 +11,7 @@ import (
 	"github.com/ossa/ossa/internal/succinct/cell"
 )
 
-// The search kernels are tested against their twins in package bwt.
+// The search kernels are tested against their twins in package blocked.
 
 func TestSelectInWordAtEachLevel(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
@@ -60,9 +60,12 @@ func TestRankCellsAtEachLevel(t *testing.T) {
 	}
 	EachLevel(func(l Level) {
 		got := slices.Clone(visits)
-		for from, n := 0, 0; from < len(got); from, n = from+n, n+1 {
-			RankCells(data, got[from:min(from+n, len(got))])
-		}
+		ran := Ran(func() {
+			for from, n := 0, 0; from < len(got); from, n = from+n, n+1 {
+				RankCells(data, got[from:min(from+n, len(got))])
+			}
+		})
+		require.Equal(t, l >= AVX2, slices.Contains(ran, "rankCells"), l)
 		require.True(t, slices.Equal(want, got), l)
 	})
 }

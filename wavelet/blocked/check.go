@@ -1,175 +1,173 @@
 package blocked
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"slices"
+	"math/bits"
 
 	"github.com/ossa/ossa/internal/chunk"
+	"github.com/ossa/ossa/internal/kernel"
 	"github.com/ossa/ossa/internal/mem"
 	"github.com/ossa/ossa/internal/succinct/cell"
 	"github.com/ossa/ossa/internal/succinct/hybrid"
-	"github.com/ossa/ossa/internal/succinct/packed"
 )
 
-// A checksum shows damage, but anyone can make one fit. The kernels check no
-// bounds, so a record is also checked for all that they rely on.
+// A part is checked when a query first needs it. Its checksum shows damage. But
+// anyone can make a checksum fit, so its slots are checked too: then every descent
+// ends at a leaf, and reads within kernel.Reach of the part. Wrong counters can
+// still give a wrong place, and only Verify recounts them.
 
-// A visitor hears of each node and each used leaf of a record, and of how many
-// rows pass through it.
-type visitor func(s slot, rows int)
-
-// inspect checks block i. If it passes, every descent ends, stays within the
-// record, and yields a row of its symbol.
-func (s *Tree) inspect(i int, visit visitor) (b block, offset int, err error) {
-	b.record, offset, err = s.storage.Record(i)
-	if err != nil {
-		return b, 0, err
-	}
-	if err := s.checkRecord(&b, min(s.Len()-i*BlockLen, BlockLen), visit); err != nil {
-		return b, 0, chunk.Damaged("block %d: %v", i, err)
-	}
-	return b, offset, nil
+// A site is where a part lies.
+type site struct {
+	extent
+	block  int
+	record int // its offset in the storage
 }
 
-func (s *Tree) checkRecord(b *block, rows int, visit visitor) error {
-	if len(b.record) < s.kernel.Slots {
-		return errors.New("it is too short")
+func (s site) position() int { return s.block*BlockLen + s.start }
+
+// ensure checks the part of a position, unless that has been done.
+func (t *Tree) ensure(position int) error {
+	if t.rootAt(position) != 0 {
+		return nil
 	}
-	if s.style == Compressed {
-		at, length := b.uint32(bitsAt), b.uint32(bitLengthAt)
-		if at > len(b.record) || at%8 != 0 {
-			return errors.New("its bitvector lies outside it")
+	return t.admitAll([]int{position})
+}
+
+// admitAll checks the parts of some positions. It announces all their headers and
+// then all the parts, so that a disk reads them at once and not one after another.
+func (t *Tree) admitAll(positions []int) error {
+	if len(positions) > 1 && t.version > 1 {
+		for _, position := range positions {
+			if record, _, err := t.storage.Record(position / BlockLen); err == nil {
+				t.storage.Fetch(record[:min(t.headerSize(), len(record))])
+			}
 		}
-		b.bits = hybrid.View(mem.Words(b.record[at:]), length)
-		if err := b.bits.Validate(); err != nil {
+	}
+	sites := make([]site, 0, 4)
+	for _, position := range positions {
+		s, err := t.find(position)
+		if err != nil {
+			return err
+		}
+		t.storage.Fetch(t.bytesOf(s))
+		sites = append(sites, s)
+	}
+	for _, s := range sites {
+		if t.rootAt(s.position()) != 0 {
+			continue
+		}
+		if err := t.admit(s); err != nil {
 			return err
 		}
 	}
-	if b.root = b.slot(rootAt); s.style == Compressed && b.root != s.compressedRoot() {
-		return errors.New("its root does not start its bitvector")
+	return nil
+}
+
+func (t *Tree) bytesOf(s site) partBytes { return t.kernel.Data[s.record+s.from : s.record+s.to] }
+
+// find checks the header of a position's block, and returns the site of its part.
+func (t *Tree) find(position int) (site, error) {
+	block := position / BlockLen
+	record, offset, err := t.storage.Record(block)
+	if err != nil || t.version == 1 {
+		return site{extent{span: BlockLen, to: len(record)}, block, offset}, err
 	}
-	if err := s.checkTree(b, rows, visit); err != nil {
+	if len(record) < t.headerSize() || le.Uint32(record[headerSumAt:]) != t.headerSum(record, block*BlockLen) {
+		return site{}, chunk.Damaged("the header of block %d, at byte %d, fails its checksum", block, offset)
+	}
+	e, ok := t.extentOf(record, position%BlockLen)
+	if !ok {
+		return site{}, chunk.Damaged("the header of block %d is malformed", block)
+	}
+	return site{e, block, offset}, nil
+}
+
+// admit checks a part, and makes it known to queries.
+func (t *Tree) admit(s site) error {
+	p, err := t.inspect(s)
+	if err == nil && s.record+s.to+kernel.Reach > len(t.kernel.Data) {
+		// Here a wrong counter could lead out of the storage.
+		err = t.recount(&p, s, func(slot, int) {})
+	}
+	if err != nil {
 		return err
 	}
-	for symbol := range s.symbols() {
-		if !s.checkEntry(b, symbol) {
-			return fmt.Errorf("the entry of symbol %d leads outside its rows", symbol)
+	node, head := 0, uint64(p.root)
+	if p.root.kind() == cells {
+		node = p.root.offset()
+	} else if t.layout == Compressed {
+		head = le.Uint64(p.partBytes[bitsAt:]) // and bitLengthAt
+	}
+	root, ok := kernel.NewRoot(s.record+s.from, bits.TrailingZeros(uint(s.span)), node, p.root.width())
+	if !ok {
+		return chunk.Damaged("block %d lies too far away", s.block)
+	}
+	t.records[s.block].Store(int64(s.record))
+	for i := s.position() / minPart; i < (s.position()+s.span)/minPart; i++ {
+		if t.heads != nil {
+			t.heads[i].Store(head)
+		}
+		t.kernel.Roots[i].Store(uint64(root)) // last, since it publishes the rest
+	}
+	return nil
+}
+
+// inspect checks a part's checksum and slots.
+func (t *Tree) inspect(s site) (part, error) {
+	p := part{partBytes: t.bytesOf(s), mask: s.span - 1}
+	if len(p.partBytes) <= t.kernel.Slots {
+		return p, chunk.Damaged("block %d is too short", s.block)
+	}
+	if t.version > 1 && le.Uint32(p.partBytes[partSumAt:]) != t.partSum(p.partBytes, s.position()) {
+		return p, chunk.Damaged("block %d, at byte %d, fails its checksum", s.block, s.record+s.from)
+	}
+	if err := t.checkSlots(&p); err != nil {
+		return p, chunk.Damaged("block %d: %v", s.block, err)
+	}
+	return p, nil
+}
+
+// checkSlots checks that the slots form one tree within the part, and sets its root.
+func (t *Tree) checkSlots(p *part) error {
+	p.root = p.slot(rootAt)
+	if t.layout == Compressed {
+		at, length := int(le.Uint32(p.partBytes[bitsAt:])), int(le.Uint32(p.partBytes[bitLengthAt:]))
+		p.bits = hybrid.View(mem.Words(p.partBytes[min(at, len(p.partBytes))&^7:]), length)
+		if at%8 != 0 || !p.bits.HasDirectory() || p.root != t.compressedRoot() {
+			return errors.New("its bitvector is malformed")
+		}
+	}
+	// Each node's child slots must follow those of the node before.
+	nodes, end := 0, t.kernel.Slots
+	admit := func(node slot) bool {
+		follows := node.link() == end
+		nodes++
+		end += slotSize << node.width()
+		return follows && nodes <= MaxSymbols && end <= len(p.partBytes) && t.holdsNode(p, node)
+	}
+	if !admit(p.root) {
+		return errors.New("its root is malformed")
+	}
+	for at, s := range p.childSlots {
+		if s.isLeaf() && s.symbol() >= t.size() || !s.isLeaf() && !admit(s) {
+			return fmt.Errorf("the slot at byte %d is malformed", at)
 		}
 	}
 	return nil
 }
 
-// checkEntry reports whether an entry is a row of its symbol, or the path to its leaf.
-func (s *Tree) checkEntry(b *block, symbol int) bool {
-	entry := b.entry(symbol)
-	if entry < present {
-		return s.holds(symbol, entry, 0)
-	}
-	node := b.root
-	for !node.isLeaf() {
-		node, entry = b.child(node, entry&(1<<node.width()-1)), entry>>node.width()
-	}
-	return node.link() == symbol && entry != 0 // or the walk has taken the mark for a digit
-}
-
-// checkTree walks the nodes breadth first, the order in which their slots lie.
-func (s *Tree) checkTree(b *block, rows int, visit visitor) error {
-	type pending struct {
-		node slot
-		rows int
-	}
-	var counts [256]int
-	queue := append(make([]pending, 0, MaxSymbols), pending{b.root, rows})
-	for i, at := 0, s.kernel.Slots; i < len(queue); i++ {
-		node, rows := queue[i].node, queue[i].rows
-		if i == MaxSymbols || node.link() != at || at+slotSize<<node.width() > len(b.record) ||
-			!s.checkNode(b, node, rows, &counts) {
-			return fmt.Errorf("node %d is malformed", i)
-		}
-		visit(node, rows)
-		at += slotSize << node.width()
-		for digit, count := range counts[:1<<node.width()] {
-			switch child := b.child(node, digit); {
-			case !child.isLeaf():
-				queue = append(queue, pending{child, count})
-			case !s.holds(child.link(), child.value(), count) || child.hint() > hintOf(count):
-				return fmt.Errorf("a leaf of node %d leads outside its symbol's rows", i)
-			case count > 0:
-				visit(child, count)
-			}
-		}
-	}
-	return nil
-}
-
-// checkNode checks a node of the given length, and counts its digits.
-func (s *Tree) checkNode(b *block, node slot, rows int, counts *[256]int) bool {
-	switch {
-	case node.kind() == cells && s.style != Compressed:
-		if node.value() > len(b.record) || node.value()%32 != 0 {
-			return false
-		}
-		found, ok := cell.Check(b.record[node.value():], cell.Width(node.width()), rows)
-		copy(counts[:], found[:])
-		return ok
-	case node.kind() == packedLeaf && s.style == Pruned:
+// holdsNode reports whether a node is of the tree's layout, and starts in the part.
+func (t *Tree) holdsNode(p *part, node slot) bool {
+	switch node.kind() {
+	case cells:
+		return t.layout != Compressed && 1 <= node.width() && node.width() <= int(cell.MaxWidth) &&
+			node.offset() <= len(p.partBytes) && node.offset()%32 == 0
+	case packedLeaf:
 		offset, shape := node.packedShape()
-		return offset <= len(b.record) && shape.Len == rows && packed.Check(mem.Words(b.record[offset:]), shape, counts[:])
-	case node.kind() == bitRange && s.style == Compressed:
-		start, before := node.bitRange()
-		if node.width() != 1 || start+rows > b.bits.Len() || b.bits.Rank(start) != before {
-			return false
-		}
-		counts[1] = b.bits.Rank(start+rows) - before
-		counts[0] = rows - counts[1]
-		return true
+		return t.layout == Pruned && node.width() <= 8 && shape.Valid() && offset+8*shape.Words() <= len(p.partBytes)
+	case bitRange:
+		return t.layout == Compressed && node.width() == 1
 	}
 	return false
-}
-
-// holds reports whether the count rows from row on belong to symbol.
-func (s *Tree) holds(symbol, row, count int) bool {
-	return symbol < s.symbols() && s.first[symbol] <= row && row+count <= s.first[symbol+1]
-}
-
-// Stats sums up the blocks' trees.
-type Stats struct {
-	Nodes  int
-	Visits int // of nodes, to rank every row's own symbol
-	Bits   int // of digits, without counters or compression
-}
-
-// Verify checks every block, and that each symbol's rows run on from one block
-// to the next without a gap.
-func (s *Tree) Verify(ctx context.Context) (Stats, error) {
-	var stats Stats
-	next := slices.Clone(s.first[:s.symbols()])
-	for i := range s.kernel.Roots {
-		if err := ctx.Err(); err != nil {
-			return stats, err
-		}
-		before, linked := slices.Clone(next), true
-		b, _, err := s.inspect(i, func(at slot, rows int) {
-			if at.isLeaf() {
-				linked = linked && at.value() == next[at.link()]
-				next[at.link()] += rows
-			} else {
-				stats.Nodes++
-				stats.Visits += rows
-				stats.Bits += rows * at.width()
-			}
-		})
-		if err != nil {
-			return stats, err
-		}
-		for symbol, row := range before {
-			linked = linked && b.rowOf(symbol, 0) == row && (b.entry(symbol) >= present) == (next[symbol] > row)
-		}
-		if !linked {
-			return stats, chunk.Damaged("block %d does not continue the blocks before it", i)
-		}
-	}
-	return stats, nil
 }

@@ -1,188 +1,145 @@
-// Package blocked stores a Burrows-Wheeler transform in blocks, each a wavelet tree
-// shaped by the optimal skeleton tree of its own symbols. A block's entropy is
-// far below the text's, so its tree is small and shallow (Gog, Kärkkäinen, Kempa,
-// Petri and Puglisi, "Fixed Block Compression Boosting in FM-Indexes", 2019).
-//
-// A block is one record: an entry for each symbol, a slot for each digit of each
-// node, and the nodes. A rank reads the symbol's entry for its path, and follows
-// it from slot to slot. The leaf's slot holds the row where the block's
-// occurrences of the symbol lead, so the answer is a row of the next search step.
-// docs/format.md gives the layout.
 package blocked
 
 import (
 	"encoding/binary"
-	"math"
+	"fmt"
+	"math/bits"
 
+	"github.com/ossa/ossa/internal/chunk"
 	"github.com/ossa/ossa/internal/kernel"
 	"github.com/ossa/ossa/internal/mem"
-	"github.com/ossa/ossa/internal/succinct/cell"
-	"github.com/ossa/ossa/internal/succinct/hybrid"
-	"github.com/ossa/ossa/internal/succinct/packed"
+	"github.com/ossa/ossa/internal/succinct/bitpack"
 )
+
+// A block is stored as one record: a header, and then its parts. The header says
+// where each part ends, and how often each symbol occurs in the earlier blocks.
+// The header and each part have a checksum of their own, so a query checks little
+// more than it reads. In version 1 a record is one part, with no header and no
+// checksum. docs/format.md gives both layouts.
 
 const (
-	// BlockLen is the length of every block but the last, which is shorter.
-	BlockLen = cell.MaxRun
-	// MaxSymbols is the size of the largest alphabet.
-	MaxSymbols = 258
+	// A part is a half, a quarter or an eighth of its block, or all of it.
+	minPart  = 1 << kernel.PartBits
+	maxParts = BlockLen / minPart
+
+	line = 64 // a header and a part are whole cache lines
 )
 
-// Blocks returns the number of blocks. The row past the end has one too.
-func Blocks(rows int) int { return rows/BlockLen + 1 }
-
-// Layout is how a block's tree is cut and stored.
-type Layout uint8
-
-// The styles.
+// Offsets in a header.
 const (
-	Fused      Layout = iota // cells of 1 to 4 bits
-	Binary                   // cells of 1 bit
-	Pruned                   // cells of 1 bit, and a packed array for each skeleton leaf
-	Compressed               // 1-bit nodes, end to end in one compressed bitvector
-	styles
+	headerSumAt = 0
+	endsAt      = 8  // for each minPart positions, the lines of the record up to the end of their part
+	ranksAt     = 24 // each symbol's rank at the start of the block, in as few bits as its count
 )
 
-// Offsets in a record.
+// Offsets in a part.
 const (
-	rootAt      = 0  // the root's slot
-	bitsAt      = 8  // Compressed: the offset of the bitvector
-	bitLengthAt = 12 // Compressed: its length
-	entriesAt   = 16
-	slotSize    = 8
+	rootAt            = 0  // the root's slot
+	bitsAt            = 8  // Compressed: the offset of the bitvector
+	bitLengthAt       = 12 // Compressed: its length
+	partSumAt         = 16
+	entriesAt         = 20
+	version1EntriesAt = 16
 )
 
-// slotsAt returns the offset of the root's child slots, which start a cache line.
-func slotsAt(symbols int) int { return roundUp(entriesAt+4*symbols, 64) }
+// Each symbol has an entry in each part. One of at least pathMark holds the symbol's
+// path: its digits, the root's lowest. Any other but longPath is for a symbol that
+// the part lacks, and counts its occurrences in the block's earlier parts. In
+// version 1 an entry has 32 bits, any path fits, and that count is a whole place.
+const (
+	pathMark         = 0xf000
+	longPath         = pathMark - 1 // the path has over 12 bits, so look for the leaf among the slots
+	version1PathMark = 1 << 31
+)
+
+var le = binary.LittleEndian
+
+// An alphabet is what follows from how often each symbol occurs.
+type alphabet struct {
+	first  []int  // each symbol's first place, and then the length of the sequence
+	rankAt []int  // the bit offset of each symbol's rank in a header, and then their end
+	seed   uint32 // starts every checksum, so that another sequence's records fail theirs
+}
+
+func newAlphabet(counts []int) *alphabet {
+	if len(counts) == 0 || len(counts) > MaxSymbols {
+		panic(fmt.Sprintf("blocked: an alphabet has 1 to %d symbols, not %d", MaxSymbols, len(counts)))
+	}
+	a := &alphabet{first: make([]int, len(counts)+1), rankAt: make([]int, len(counts)+1)}
+	a.rankAt[0] = 8 * ranksAt
+	stored := make([]uint64, len(counts))
+	for symbol, count := range counts {
+		if count < 0 || count > MaxLen-a.first[symbol] {
+			panic(fmt.Sprintf("blocked: the counts must add up to a length from 0 to %d", MaxLen))
+		}
+		a.first[symbol+1] = a.first[symbol] + count
+		a.rankAt[symbol+1] = a.rankAt[symbol] + bits.Len(uint(count))
+		stored[symbol] = uint64(count)
+	}
+	a.seed = chunk.Checksum(0, mem.Bytes(stored))
+	return a
+}
+
+func (a *alphabet) size() int       { return len(a.first) - 1 }
+func (a *alphabet) length() int     { return a.first[a.size()] }
+func (a *alphabet) headerSize() int { return roundUp(a.rankAt[a.size()], 8*line) / 8 }
+
+// format returns how the parts of a version are laid out.
+func (a *alphabet) format(version int) kernel.Blocks {
+	b := kernel.Blocks{
+		Entries: entriesAt, EntrySize: 2, EntryMask: 1<<16 - 1, PathMark: pathMark,
+		HighMask: 0xff << 32, HintShift: leafHintShift,
+	}
+	if version == 1 {
+		// Its leaves keep a hint of 8 bits where later ones keep the high bits of a place.
+		b = kernel.Blocks{
+			Entries: version1EntriesAt, EntrySize: 4, EntryMask: 1<<32 - 1, PathMark: version1PathMark,
+			HintShift: 64 - kernel.HintBits,
+		}
+	}
+	b.Len, b.Symbols = a.length(), a.size()
+	b.Slots = roundUp(b.Entries+b.EntrySize*a.size(), line)
+	return b
+}
+
+// placeAtStart reads from a record's header a symbol's place at the start of its block.
+func (a *alphabet) placeAtStart(record []byte, symbol int) int {
+	at := a.rankAt[symbol]
+	return a.first[symbol] + int(bitpack.Read(mem.Words(record), at, a.rankAt[symbol+1]-at))
+}
+
+// headerSum and partSum cover the position too, so that none can pass for another.
+
+func (a *alphabet) headerSum(record []byte, start int) uint32 {
+	return chunk.Checksum(a.seed-uint32(start/minPart), record[headerSumAt+4:a.headerSize()])
+}
+
+func (a *alphabet) partSum(part []byte, start int) uint32 {
+	return chunk.Checksum(chunk.Checksum(a.seed+uint32(start/minPart), part[:partSumAt]), part[partSumAt+4:])
+}
+
+// An extent is where a part lies, in its block and in its record.
+type extent struct {
+	start, span int // positions: a power of two of them, from a multiple of that
+	from, to    int // bytes
+}
+
+// extentOf reads from a record's header the extent of the part that holds a position
+// in the block. It reports whether a part can have that extent.
+func (a *alphabet) extentOf(record []byte, position int) (e extent, ok bool) {
+	end := func(i int) int { return line * int(le.Uint16(record[endsAt+2*i:])) }
+	first, last := position/minPart, position/minPart
+	for first > 0 && end(first-1) == end(last) {
+		first--
+	}
+	for last+1 < maxParts && end(last+1) == end(first) {
+		last++
+	}
+	e = extent{start: first * minPart, span: (last - first + 1) * minPart, from: a.headerSize(), to: end(last)}
+	if first > 0 {
+		e.from = end(first - 1)
+	}
+	return e, bits.OnesCount(uint(e.span)) == 1 && e.start%e.span == 0 && e.from < e.to && e.to <= len(record)
+}
 
 func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
-
-// present marks an entry that holds a path: digits, the first one lowest. An
-// entry without it holds the row for a symbol that the block lacks.
-const present = 1 << 31
-
-// A slot describes a node or a leaf: from the lowest, a 32-bit value, a 16-bit
-// link, a 4-bit width, a 4-bit kind and 8 more bits of value.
-type slot uint64
-
-type kind uint8
-
-const (
-	cells      kind = iota // value: offset in the record. With width 0, a leaf; value: its row
-	packedLeaf             // value: offset in words (16 bits), length less one (16)
-	bitRange               // value: start in the bitvector (20 bits), ones before it (20)
-)
-
-// hintOf returns a leaf's last 8 bits: the square root of its count, from which a
-// search guesses its next row and prefetches it. No answer depends on it.
-func hintOf(count int) int { return min(int(math.Sqrt(float64(count))), math.MaxUint8) }
-
-func newSlot(k kind, width, link, value int) slot {
-	return slot(uint32(value)) | slot(link)<<32 | slot(width)<<48 | slot(k)<<52 | slot(value>>32)<<56
-}
-
-func (s slot) value() int   { return int(uint32(s)) }
-func (s slot) width() int   { return int(s >> 48 & 15) }
-func (s slot) kind() kind   { return kind(s >> 52 & 15) }
-func (s slot) hint() int    { return int(s >> 56) }
-func (s slot) isLeaf() bool { return uint8(s>>48) == 0 }
-
-// link returns the offset of a node's child slots, or a leaf's symbol.
-func (s slot) link() int { return int(uint16(s >> 32)) }
-
-func (s slot) bitRange() (start, onesBefore int) {
-	return int(s & (1<<20 - 1)), s.value()>>20 | int(s>>56)<<12
-}
-
-func (s slot) packedShape() (offset int, shape packed.Shape) {
-	return 8 * int(uint16(s)), packedShape(s.value()>>16+1, s.width())
-}
-
-// packedShape spaces the counters so that they take a quarter of a bit a digit.
-func packedShape(length, width int) packed.Shape {
-	return packed.Shape{Len: length, Width: width, Spacing: 64 << width}
-}
-
-// A record is a block's bytes, which may run on into those after it.
-type record []byte
-
-func (r record) uint32(at int) int { return int(binary.LittleEndian.Uint32(r[at:])) }
-func (r record) slot(at int) slot  { return slot(binary.LittleEndian.Uint64(r[at:])) }
-
-func (r record) setUint32(at, value int) { binary.LittleEndian.PutUint32(r[at:], uint32(value)) }
-func (r record) setSlot(at int, s slot)  { binary.LittleEndian.PutUint64(r[at:], uint64(s)) }
-
-func (r record) entry(symbol int) int            { return r.uint32(entriesAt + 4*symbol) }
-func (r record) child(node slot, digit int) slot { return r.slot(node.link() + slotSize*digit) }
-
-func (r record) packed(node slot) packed.Array {
-	offset, shape := node.packedShape()
-	return packed.View(mem.Words(r[offset:]), shape)
-}
-
-// A block answers queries on the nodes of one checked record.
-type block struct {
-	record
-	root slot
-	bits hybrid.Vector // Compressed only
-}
-
-// rank returns how often digit occurs in a node before pos.
-func (b *block) rank(node slot, digit, pos int) int {
-	switch node.kind() {
-	case cells:
-		return cell.Rank(b.record[node.value():], cell.Width(node.width()), digit, pos)
-	case packedLeaf:
-		array := b.packed(node)
-		return array.Rank(digit, pos)
-	default:
-		start, before := node.bitRange()
-		return cell.RankOfBit(digit, pos, b.bits.Rank(start+pos)-before)
-	}
-}
-
-// rankPair is rank at two ascending positions.
-func (b *block) rankPair(node slot, digit, lo, hi int) (int, int) {
-	if node.kind() != bitRange {
-		return b.rank(node, digit, lo), b.rank(node, digit, hi)
-	}
-	start, before := node.bitRange()
-	loOnes, hiOnes := b.bits.RankPair(start+lo, start+hi)
-	return cell.RankOfBit(digit, lo, loOnes-before), cell.RankOfBit(digit, hi, hiOnes-before)
-}
-
-// accessRank returns a node's digit at pos, and its rank there.
-func (b *block) accessRank(node slot, pos int) (digit, rank int) {
-	switch node.kind() {
-	case cells:
-		return cell.AccessRank(b.record[node.value():], cell.Width(node.width()), pos)
-	case packedLeaf:
-		array := b.packed(node)
-		return array.AccessRank(pos)
-	default:
-		start, before := node.bitRange()
-		bit, ones := b.bits.AccessRank(start + pos)
-		return bit, cell.RankOfBit(bit, pos, ones-before)
-	}
-}
-
-// prefetch starts to load what a visit of a node at pos reads first.
-func (b *block) prefetch(node slot, pos int) {
-	kernel.Prefetch(&b.record[node.link()])
-	switch node.kind() {
-	case cells:
-		w := cell.Width(node.width())
-		at := node.value() + w.Offset(pos)
-		kernel.Prefetch(&b.record[at])
-		if w == cell.MaxWidth {
-			kernel.Prefetch(&b.record[at+64])
-			kernel.Prefetch(&b.record[node.link()+64])
-		}
-	case packedLeaf:
-		array := b.packed(node)
-		array.Prefetch(pos)
-	default:
-		start, _ := node.bitRange()
-		b.bits.PrefetchAnchor(start + pos)
-	}
-}

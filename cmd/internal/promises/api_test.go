@@ -114,10 +114,11 @@ func signature(s *types.Signature, qualifier types.Qualifier) string {
 func TestLibrariesLinkNothingOfTheCommand(t *testing.T) {
 	const roaring, bitset, sys = "github.com/RoaringBitmap/roaring/v2", "github.com/bits-and-blooms/bitset", "golang.org/x/sys"
 	for name, allowed := range map[string][]string{
-		"skeleton": {},
-		"bitvec":   {roaring, bitset, sys},
-		"wavelet":  {roaring, bitset, sys},
-		"fmindex":  {sys, "golang.org/x/sync"},
+		"skeleton":        {},
+		"bitvec":          {roaring, bitset, sys},
+		"wavelet":         {roaring, bitset, sys},
+		"fmindex":         {sys, "golang.org/x/sync", "github.com/klauspost/compress"}, // zstd, for the frames
+		"wavelet/blocked": {sys},
 	} {
 		require.Subset(t, allowed, goList(t, "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}}{{end}}{{end}}", module+name), name)
 	}

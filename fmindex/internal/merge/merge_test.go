@@ -51,6 +51,8 @@ type records struct {
 }
 
 func (r *records) Bytes() []byte { return r.data }
+func (r *records) Fetch([]byte)  {}
+func (r *records) Version() int  { return 2 }
 func (r *records) Record(block int) ([]byte, int, error) {
 	return r.data[r.offsets[block]:r.offsets[block+1]], r.offsets[block], nil
 }
@@ -69,7 +71,7 @@ func newText(t testing.TB, positions []int, symbols []uint16, spacing int) *Text
 		}
 	}
 	stored := &records{offsets: []int{0}}
-	encoder, linker := blocked.NewEncoder(blocked.Fused, len(counts)), blocked.NewLinker(counts)
+	encoder, linker := blocked.NewEncoder(blocked.Fused, counts), blocked.NewLinker(counts)
 	for block := range blocked.Blocks(len(symbols)) {
 		var own []uint16
 		for _, symbol := range symbols[block*blocked.BlockLen : min((block+1)*blocked.BlockLen, len(symbols))] {

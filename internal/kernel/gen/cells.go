@@ -6,15 +6,6 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// Field offsets of kernel.Visit.
-const (
-	visitRun   = 0
-	visitPos   = 8
-	visitWidth = 12
-	visitDigit = 13
-	visitSize  = 16
-)
-
 // How many visits ahead to prefetch. The second-level cache keeps more misses in
 // flight than the first, but a processor at times ignores requests for it.
 const farAhead, nearAhead = 32, 8
@@ -24,9 +15,9 @@ func rankCells(set instructionSet) {
 	function("rankCells"+string(set), "(data []byte, visits uintptr, n int)")
 	r := newRanker(set)
 	data, first := Load(Param("data").Base(), GP64()), Load(Param("visits"), GP64())
-	end, far, near := Load(Param("n"), GP64()), GP64(), GP64()
-	IMUL3Q(Imm(visitSize), end, end)
-	ADDQ(first, end)
+	stop, far, near := Load(Param("n"), GP64()), GP64(), GP64()
+	IMUL3Q(Imm(uint64(visitSize)), stop, stop)
+	ADDQ(first, stop)
 	MOVQ(first, far)
 	MOVQ(first, near)
 	locate := func(visit reg.Register) (recipe, cell, within, pos reg.GPVirtual) {
@@ -42,12 +33,12 @@ func rankCells(set instructionSet) {
 	// runAhead moves a cursor to the given distance from the next visit, prefetching.
 	runAhead := func(name string, cursor reg.GPVirtual, distance int, prefetch func(Op)) {
 		Label(name)
-		CMPQ(cursor, end)
+		CMPQ(cursor, stop)
 		JAE(LabelRef(name + "_done"))
 		recipe, cell, _, _ := locate(cursor)
 		prefetch(at(cell, 0))
 		prefetch(sum(cell, load32(at(recipe, recipeSecondLine))))
-		ADDQ(Imm(visitSize), cursor)
+		ADDQ(Imm(uint64(visitSize)), cursor)
 		limit := GP64()
 		LEAQ(at(first, distance*visitSize), limit)
 		CMPQ(cursor, limit)
@@ -62,10 +53,10 @@ func rankCells(set instructionSet) {
 	digit := GP64()
 	MOVBLZX(at(first, visitDigit), digit.As32())
 	chooseDigit(recipe, digit)
-	r.rank(recipe, cell, within, pos)
+	r.rank(recipe, end{cell, within, pos})
 	MOVL(pos.As32(), at(first, visitPos))
-	ADDQ(Imm(visitSize), first)
-	CMPQ(first, end)
+	ADDQ(Imm(uint64(visitSize)), first)
+	CMPQ(first, stop)
 	JB(LabelRef("next"))
 	VZEROUPPER()
 	RET()

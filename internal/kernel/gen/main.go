@@ -1,22 +1,27 @@
-// Gen writes the amd64 assembly of package kernel.
+// Gen writes the amd64 assembly of package kernel. It imports that package for
+// its offsets, so run it with the tag purego, which needs no assembly.
 package main
 
 import (
 	. "github.com/mmcloughlin/avo/build"   //nolint:staticcheck // reads as assembly
 	. "github.com/mmcloughlin/avo/operand" //nolint:staticcheck // reads as assembly
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/ossa/ossa/internal/kernel"
 )
 
 func main() {
 	ConstraintExpr("!purego")
+	cpuid()
 	prefetch()
 	gather()
 	selectBMI2()
 	for _, set := range []instructionSet{avx2, avx512} {
 		rankCells(set)
 		search(set)
-		batch(set, "rankAll", givenSymbols)
-		batch(set, "stepAll", readSymbols)
+		walks(set, "place", kernel.Place)
+		walks(set, "narrow", kernel.Narrow)
+		walks(set, "access", kernel.Access)
 	}
 	Generate()
 }
@@ -24,6 +29,17 @@ func main() {
 // function starts a function. Its declaration in package kernel says which of
 // its integers are pointers, which avo has no need to know.
 func function(name, signature string) { TEXT(name, 0, "func"+signature) }
+
+func cpuid() {
+	function("cpuid", "(leaf uint32) (eax, ebx uint32)")
+	Attributes(NOSPLIT)
+	Load(Param("leaf"), reg.EAX)
+	XORL(reg.ECX, reg.ECX)
+	CPUID()
+	Store(reg.EAX, ReturnIndex(0))
+	Store(reg.EBX, ReturnIndex(1))
+	RET()
+}
 
 func prefetch() {
 	function("prefetch", "(p uintptr)")
@@ -90,5 +106,23 @@ func sum(base, index reg.Register) Mem { return Mem{Base: base, Index: index, Sc
 func load32(from Op) reg.GPVirtual {
 	r := GP64()
 	MOVL(from, r.As32())
+	return r
+}
+
+func load8(from Mem) reg.GPVirtual {
+	r := GP64()
+	MOVBLZX(from, r.As32())
+	return r
+}
+
+func load16(from Op) reg.GPVirtual {
+	r := GP64()
+	MOVWLZX(from, r.As32())
+	return r
+}
+
+func load64(from Op) reg.GPVirtual {
+	r := GP64()
+	MOVQ(from, r)
 	return r
 }

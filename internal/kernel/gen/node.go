@@ -13,36 +13,6 @@ const (
 	avx512 instructionSet = "AVX512"
 )
 
-// Field offsets of kernel.recipe.
-const (
-	recipeReciprocal = 0
-	recipeDigits     = 4
-	recipeBytes      = 8
-	recipeSecondLine = 12
-	recipeFlips      = 16
-	recipePlanes     = 32
-	recipeCounter    = 44
-	recipeComplement = 48
-	recipeDigitMask  = 52
-)
-
-// Field offsets of kernel.Blocks.
-const (
-	blocksData    = 0
-	blocksRoots   = 24
-	blocksEntries = 48
-	blocksSlots   = 56
-	blocksSymbols = 64
-)
-
-// Field offsets of a slot in a record.
-const (
-	slotValue = 0 // a node's offset in the record, or a leaf's first row
-	slotLink  = 4 // the offset of a node's child slots, or a leaf's symbol
-	slotWidth = 6 // 0 for a leaf
-	slotHint  = 7 // the square root of a leaf's count
-)
-
 var constants = func() Mem {
 	table := GLOBL("constants", RODATA|NOPTR)
 	for lane := range 8 { // where each 32-bit lane ends
@@ -75,8 +45,8 @@ func newRanker(set instructionSet) ranker {
 // recipeOf returns the address of the recipe for digit 0 of a width.
 func recipeOf(width reg.GPVirtual) reg.GPVirtual {
 	recipe, offset := GP64(), load32(width.As32())
-	LEAQ(NewDataAddr(Symbol{Name: "·recipes"}, 0), recipe)
-	SHLL(Imm(10), offset.As32())
+	LEAQ(NewDataAddr(Symbol{Name: "·Recipes"}, 0), recipe)
+	SHLL(log2(recipeRowSize), offset.As32())
 	ADDQ(offset, recipe)
 	return recipe
 }
@@ -84,21 +54,32 @@ func recipeOf(width reg.GPVirtual) reg.GPVirtual {
 // chooseDigit moves recipe from digit 0 to the given one.
 func chooseDigit(recipe, digit reg.GPVirtual) {
 	offset := load32(digit.As32())
-	SHLL(Imm(6), offset.As32())
+	SHLL(log2(recipeSize), offset.As32())
 	ADDQ(offset, recipe)
 }
 
 // findCell returns the address of the cell that holds pos, and pos within it.
 func findCell(recipe, node, pos reg.GPVirtual) (cell, within reg.GPVirtual) {
-	cell, within = load32(at(recipe, recipeReciprocal)), load32(pos.As32())
-	IMULQ(pos, cell)
-	SHRQ(Imm(32), cell)
+	number, within := cellNumber(recipe, pos), load32(pos.As32())
 	before := load32(at(recipe, recipeDigits))
-	IMULL(cell.As32(), before.As32())
+	IMULL(number.As32(), before.As32())
 	SUBL(before.As32(), within.As32())
-	IMULL(at(recipe, recipeBytes), cell.As32())
-	ADDQ(node, cell)
-	return cell, within
+	return cellOf(recipe, node, number), within
+}
+
+// cellNumber divides pos by the digits in a cell, with a multiplication.
+func cellNumber(recipe, pos reg.GPVirtual) reg.GPVirtual {
+	number := load32(at(recipe, recipeReciprocal))
+	IMULQ(pos, number)
+	SHRQ(Imm(32), number)
+	return number
+}
+
+// cellOf turns a cell's number into its address.
+func cellOf(recipe, node, number reg.GPVirtual) reg.GPVirtual {
+	IMULL(at(recipe, recipeBytes), number.As32())
+	ADDQ(node, number)
+	return number
 }
 
 // prefetchLines prefetches one line, or two for the widest cells and their slots.
@@ -108,15 +89,15 @@ func prefetchLines(recipe, address reg.GPVirtual) {
 }
 
 // readDigit returns the digit at a position within a cell.
-func readDigit(recipe, cell, within reg.GPVirtual) reg.GPVirtual {
-	digit, address, bit := GP64(), load32(within.As32()), load32(within.As32())
+func readDigit(recipe, cell reg.GPVirtual, within Mem) reg.GPVirtual {
+	digit, address, bit := GP64(), load32(within), load32(within)
 	SHRL(Imm(3), address.As32())
 	ADDQ(cell, address)
 	ANDL(Imm(7), bit.As32())
 	XORL(digit.As32(), digit.As32())
 	for plane := 3; plane >= 0; plane-- {
 		group := GP32()
-		MOVBLZX(planeOf(recipe, address, plane), group)
+		MOVBLZX(planeOf(recipe, plane)(address), group)
 		BTL(bit.As32(), group)
 		ADCL(digit.As32(), digit.As32())
 	}
@@ -124,43 +105,69 @@ func readDigit(recipe, cell, within reg.GPVirtual) reg.GPVirtual {
 	return digit
 }
 
-func planeOf(recipe, cell reg.GPVirtual, plane int) Mem {
+// planeOf returns a function that addresses one plane of any cell.
+func planeOf(recipe reg.GPVirtual, plane int) func(cell reg.GPVirtual) Mem {
 	if plane == 0 {
-		return at(cell, 0)
+		return func(cell reg.GPVirtual) Mem { return at(cell, 0) }
 	}
-	return sum(cell, load32(at(recipe, recipePlanes+4*(plane-1))))
+	offset := load32(at(recipe, recipePlanes+4*(plane-1)))
+	return func(cell reg.GPVirtual) Mem { return sum(cell, offset) }
 }
 
-// rank replaces pos by the rank there of the recipe's digit.
-func (r ranker) rank(recipe, cell, within, pos reg.GPVirtual) {
+// An end is a position in a node, with its cell's address and its offset in that.
+type end struct {
+	cell   reg.GPVirtual
+	within Op // 32 bits, in a register or in memory
+	pos    reg.GPVirtual
+}
+
+// rank replaces each end's position by the rank there of the recipe's digit.
+func (r ranker) rank(recipe reg.GPVirtual, ends ...end) {
 	Comment("Keep the bits before the position.")
-	matches := YMM()
-	VMOVD(within.As32(), matches.AsX())
-	VPBROADCASTD(matches.AsX(), matches)
-	VPSUBUSW(matches, r.laneEnds, matches)
-	VPSRLVD(matches, r.ones, matches)
+	matches := make([]reg.VecVirtual, len(ends))
+	for i, e := range ends {
+		matches[i] = YMM()
+		if within, ok := e.within.(reg.GPVirtual); ok {
+			VMOVD(within.As32(), matches[i].AsX())
+			VPBROADCASTD(matches[i].AsX(), matches[i])
+		} else {
+			VPBROADCASTD(e.within, matches[i])
+		}
+		VPSUBUSW(matches[i], r.laneEnds, matches[i])
+		VPSRLVD(matches[i], r.ones, matches[i])
+	}
 
 	Comment("Keep those whose every plane agrees with the digit.")
 	for plane := range 4 {
-		flip := YMM()
+		flip, planeIn := YMM(), planeOf(recipe, plane)
 		VPBROADCASTD(at(recipe, recipeFlips+4*plane), flip)
-		if r.set == avx512 {
-			const aAndBXorC = 0x60
-			VPTERNLOGD(Imm(aAndBXorC), planeOf(recipe, cell, plane), flip, matches)
-		} else {
-			VPXOR(planeOf(recipe, cell, plane), flip, flip)
-			VPAND(flip, matches, matches)
+		for i, e := range ends {
+			r.keepEqual(matches[i], planeIn(e.cell), flip)
 		}
 	}
 
-	count, counter := r.population(matches), load32(at(recipe, recipeCounter))
-	MOVWLZX(sum(cell, counter), counter.As32())
-	ADDL(counter.As32(), count)
+	Comment("Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.")
+	counter := load32(at(recipe, recipeCounter))
+	for i, e := range ends {
+		count := r.population(matches[i])
+		ADDL(load16(sum(e.cell, counter)).As32(), count)
+		SUBL(count, e.pos.As32())
+		CMPL(at(recipe, recipeComplement), Imm(0))
+		CMOVLEQ(count, e.pos.As32())
+		MOVWLZX(e.pos.As16(), e.pos.As32())
+	}
+}
 
-	Comment("A one-bit node counts ones, so its zeros are the rest.")
-	SUBL(count, pos.As32())
-	CMPL(at(recipe, recipeComplement), Imm(0))
-	CMOVLEQ(count, pos.As32())
+// keepEqual sets matches to matches & (plane ^ flip).
+func (r ranker) keepEqual(matches reg.VecVirtual, plane Mem, flip reg.VecVirtual) {
+	if r.set == avx512 {
+		const aAndBXorC = 0x60 // the truth table of that expression
+		VPTERNLOGD(Imm(aAndBXorC), plane, flip, matches)
+		return
+	}
+	equal := YMM()
+	VPXOR(plane, flip, equal)
+	VPAND(equal, matches, matches)
 }
 
 // population counts the ones of v, which it overwrites.
@@ -186,57 +193,4 @@ func (r ranker) population(v reg.VecVirtual) reg.GPVirtual {
 	count := GP32()
 	VMOVD(v.AsX(), count)
 	return count
-}
-
-// blocksField addresses a field of the kernel's Blocks argument. Reloading the
-// pointer is cheaper than giving it a register.
-func blocksField(offset int) Mem { return at(Load(Param("b"), GP64()), offset) }
-
-// rootOf loads the kernel.Root of a row's block, and jumps away if it is zero.
-func rootOf(row reg.GPVirtual, unchecked LabelRef) reg.GPVirtual {
-	root, block := GP64(), load32(row.As32())
-	SHRL(Imm(16), block.As32())
-	MOVQ(blocksField(blocksRoots), root)
-	MOVQ(Mem{Base: root, Index: block, Scale: 8}, root)
-	TESTQ(root, root)
-	JZ(unchecked)
-	return root
-}
-
-// unpackRoot returns the addresses of the record and the root node, and the
-// node's width. It overwrites root.
-func unpackRoot(root reg.GPVirtual) (record, node, width reg.GPVirtual) {
-	record, node = load32(root.As32()), GP64()
-	SHLQ(Imm(6), record)
-	ADDQ(blocksField(blocksData), record)
-	SHRQ(Imm(32), root)
-	MOVWLZX(root.As16(), node.As32())
-	SHLL(Imm(5), node.As32())
-	ADDQ(record, node)
-	SHRL(Imm(24), root.As32())
-	return record, node, root
-}
-
-// entryOf addresses a symbol's entry in a record.
-func entryOf(record, symbol reg.GPVirtual) Mem {
-	entries := GP64()
-	MOVQ(blocksField(blocksEntries), entries)
-	ADDQ(record, entries)
-	return Mem{Base: entries, Index: symbol, Scale: 4}
-}
-
-// rootSlots returns the address of the root's child slots.
-func rootSlots(record reg.GPVirtual) reg.GPVirtual {
-	slots := GP64()
-	MOVQ(blocksField(blocksSlots), slots)
-	ADDQ(record, slots)
-	return slots
-}
-
-// takeDigit removes the next digit from a path.
-func takeDigit(path, width reg.GPVirtual) reg.GPVirtual {
-	digit := GP64()
-	BZHIL(width.As32(), path.As32(), digit.As32())
-	SHRXL(width.As32(), path.As32(), path.As32())
-	return digit
 }

@@ -44,7 +44,7 @@ type Vector struct {
 }
 
 // View returns the vector of the given length that Encode wrote at the start of words.
-// It reads nothing. Words that may be damaged must pass Validate before any query.
+// It reads nothing. Words that may be damaged must pass Validate, or for ranks HasDirectory, first.
 func View(words []uint64, length int) Vector { return Vector{words, length} }
 
 // Len returns the number of bits.

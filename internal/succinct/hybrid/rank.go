@@ -117,13 +117,15 @@ func (p phrase) steps() (add, xor scan) {
 // seek moves from the code at an offset to the one whose phrase holds the target.
 // No load depends on another code's, so the processor works on several at once.
 func (c *codebook) seek(s scan, codes []byte, at, step int) (scan, int) {
-	for ; ; at += step {
+	for ; uint(at) < uint(len(codes)); at += step {
 		code := codes[at]
-		if s += c.add[code]; s < 0 {
-			return s - c.add[code], at
+		past := s + c.add[code]
+		if past < 0 {
+			return s, at
 		}
-		s ^= c.xor[code]
+		s = past ^ c.xor[code]
 	}
+	return s, 0 // only a vector that fails Validate gets here
 }
 
 // count returns the ones before the target, and its bit, given the phrase that holds it.

@@ -7,6 +7,12 @@ import (
 	"github.com/ossa/ossa/internal/mem"
 )
 
+// HasDirectory reports whether the words are enough for the directory. That alone
+// keeps ranks and prefetches from panicking or hanging, whatever they answer.
+func (v Vector) HasDirectory() bool {
+	return 0 <= v.length && v.length <= MaxLen && len(v.words) >= directoryWords(v.length)
+}
+
 // Validate checks, in one pass, that the codes lie within the words and agree with the
 // directory. If they do, queries with valid arguments neither panic nor hang, and they
 // all describe one sequence of bits.
