@@ -48,7 +48,7 @@ type records struct {
 }
 
 func encodeRecords(text []byte, counts []int) (*records, error) {
-	encoder, linker := blocked.NewEncoder(blocked.Fused, len(counts)), blocked.NewLinker(counts)
+	encoder, linker := blocked.NewEncoder(blocked.Fused, counts), blocked.NewLinker(counts)
 	var stored records
 	var encoded [][]byte
 	block, size := make([]uint16, 0, blocked.BlockLen), 0
@@ -74,6 +74,8 @@ func encodeRecords(text []byte, counts []int) (*records, error) {
 }
 
 func (r *records) Bytes() []byte { return r.data }
+func (r *records) Fetch([]byte)  {}
+func (r *records) Version() int  { return 2 }
 
 func (r *records) Record(block int) ([]byte, int, error) {
 	return r.data[r.starts[block]:][:r.sizes[block]], r.starts[block], nil

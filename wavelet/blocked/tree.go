@@ -69,10 +69,10 @@ type Tree struct {
 }
 
 // New returns the tree of a sequence, whose symbols must be below MaxSymbols.
-func New(sequence []uint16, layout Layout) (*Tree, error) {
+func New[S ~uint8 | ~uint16](sequence []S, layout Layout) (*Tree, error) {
 	counts := []int{0}
 	for i, symbol := range sequence {
-		if symbol >= MaxSymbols {
+		if int(symbol) >= MaxSymbols {
 			return nil, fmt.Errorf("blocked: symbol %d, at %d, is not below %d", symbol, i, MaxSymbols)
 		}
 		for int(symbol) >= len(counts) {
@@ -82,8 +82,13 @@ func New(sequence []uint16, layout Layout) (*Tree, error) {
 	}
 	encoder, linker := NewEncoder(layout, counts), NewLinker(counts)
 	stored := &inMemory{offsets: []int{0}}
+	var symbols []uint16
 	for block := range Blocks(len(sequence)) {
-		record, err := encoder.Encode(sequence[block*BlockLen : min((block+1)*BlockLen, len(sequence))])
+		symbols = symbols[:0]
+		for _, symbol := range sequence[block*BlockLen : min((block+1)*BlockLen, len(sequence))] {
+			symbols = append(symbols, uint16(symbol))
+		}
+		record, err := encoder.Encode(symbols)
 		if err != nil {
 			return nil, err
 		}
