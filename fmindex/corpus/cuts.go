@@ -102,18 +102,18 @@ func (p *probe) appendDifference(dst []correction, s stretch, actual, seen *view
 	return dst, nil
 }
 
-func (s *shardMatches) correct(c correction) {
+func (j *job) correct(c correction) {
 	change := 1
 	if c.phantom {
 		change = -1
-		at, _ := slices.BinarySearchFunc(s.phantoms, c.finding, compareFindings)
-		s.phantoms = slices.Insert(s.phantoms, at, c.finding)
-		s.count--
+		at, _ := slices.BinarySearchFunc(j.phantoms, c.finding, compareFindings)
+		j.phantoms = slices.Insert(j.phantoms, at, c.finding)
+		j.count--
 	} else {
-		s.addLocated(c.kind, c.Hit)
+		j.addLocated(c.kind, c.Hit)
 	}
-	if s.of.plan.purpose == forStrings {
-		s.of.strings.add(c.text, change)
+	if j.of.plan.purpose == forStrings {
+		j.strings.add(c.text, change)
 	}
 }
 

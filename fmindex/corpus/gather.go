@@ -1,6 +1,7 @@
 package corpus
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -42,6 +43,9 @@ func (ix *Index) gatherAll(ctx context.Context, plans []*plan) (matches []*Match
 	matches, refusals = make([]*Matches, len(plans)), make([]error, len(plans))
 	for k, p := range plans {
 		matches[k] = ix.newMatches(p)
+		if len(p.targets) > 0 && p.targets[0].regex != nil { // each may match everywhere
+			p.mostKept = p.mostKept/len(plans) + 1
+		}
 	}
 	g := ix.newGatherer(ctx)
 	defer g.release()
@@ -73,6 +77,7 @@ type job struct {
 	*shardMatches
 	probes  []probe // one for each target
 	refusal *error
+	strings tally // if the plan is for them
 }
 
 // A gatherer searches one shard after another, on one goroutine.
@@ -144,6 +149,10 @@ func (g *gatherer) searchShard(i int, jobs []job) error {
 				return err
 			}
 		}
+	}
+	for _, j := range jobs {
+		j.of.strings.merge(&j.strings)
+		*j.refusal = cmp.Or(*j.refusal, j.of.strings.check(j.of.plan))
 	}
 	return nil
 }
@@ -240,7 +249,7 @@ func (g *gatherer) findExact(j *job) error {
 		j.addMatch(k, &m)
 		w.Find(literal, func(start int) { j.addLocated(k, g.shard.WindowHit(&w, start)) })
 		if j.of.plan.purpose == forStrings {
-			j.of.strings.add(literal, j.count-before)
+			j.strings.add(literal, j.count-before)
 		}
 	}
 	return nil
@@ -266,14 +275,14 @@ func (g *gatherer) walk(j *job, budget int) error {
 		for _, m := range matches[i] {
 			j.addMatch(kind{int(m.Length), int(m.Distance), j.probes[i].targets[0].reverse}, &m)
 			if j.of.plan.purpose == forStrings {
-				j.of.strings.add([]byte(m.Text), m.Count())
+				j.strings.add([]byte(m.Text), m.Count())
 			}
 		}
 	}
 	for _, c := range changes {
 		j.correct(c)
 	}
-	return j.of.checkStrings()
+	return nil
 }
 
 func (g *gatherer) explainWalk(err error) error {
@@ -287,36 +296,30 @@ func (g *gatherer) explainWalk(err error) error {
 func (g *gatherer) scan(j *job) error {
 	p := newProbe(j.of.plan, g.shard, j.of.plan.targets)
 	p.job = j
-	return g.verify(p.everywhere(g.ix.set, g.shard), j)
+	return g.verify(p.everywhere(g.ix.set, g.shard), []*job{j})
 }
 
-// verify gives the matches in some stretches to their probes' jobs. If all are
-// of one job, that is given as only, and its refusal is an error.
-func (g *gatherer) verify(stretches iter.Seq2[stretch, error], only *job) error {
+// verify gives the matches in some stretches to their probes' jobs, or a refusal.
+func (g *gatherer) verify(stretches iter.Seq2[stretch, error], jobs []*job) error {
 	v := verifier{set: g.ix.set, shard: g.shard, threads: g.ix.threads(), largestTask: taskSize}
-	return v.run(g.ctx, stretches, func(t *task) error {
+	err := v.run(g.ctx, stretches, func(t *task) error {
 		found := t.found
 		for i, o := range t.outcomes {
 			j := t.stretches[i].probe.job
-			switch {
-			case o.refusal != nil && only != nil:
-				return o.refusal
-			case o.refusal != nil:
-				*j.refusal = o.refusal
-			}
+			*j.refusal = cmp.Or(*j.refusal, o.refusal)
 			j.count, j.verified = j.count+o.matches-o.kept, true
 			for _, f := range found[:o.kept] {
 				j.addLocated(f.kind, f.Hit)
 			}
 			found = found[o.kept:]
 		}
-		if only == nil {
+		if len(jobs) > 1 {
 			return nil
 		}
+		only := jobs[0] // as a search for strings always is
 		v.counting = only.forgotten
-		for text, n := range t.strings.counts {
-			only.of.strings.add([]byte(text), *n)
-		}
-		return only.of.checkStrings()
+		only.strings.merge(&t.strings)
+		return cmp.Or(*only.refusal, only.strings.check(only.of.plan))
 	})
+	return jobs[0].refuseFor(err)
 }

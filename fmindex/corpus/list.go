@@ -70,4 +70,13 @@ func (t *tally) check(p *plan) error {
 	return nil
 }
 
-func (m *Matches) checkStrings() error { return m.strings.check(m.plan) }
+// merge adds another tally's counts, and takes its memory.
+func (t *tally) merge(other *tally) {
+	if len(other.counts) > len(t.counts) {
+		*t, *other = *other, *t
+	}
+	for text, n := range other.counts {
+		t.add([]byte(text), *n)
+	}
+	*other = tally{}
+}

@@ -77,7 +77,7 @@ type view struct {
 }
 
 // longestReach is how much text is read on one side of a stretch to judge its matches.
-const longestReach = 32 << 20
+const longestReach = 16 << 20
 
 var errReach = fmt.Errorf("%w: a match could be longer than %d MiB, so bound the expression's repeats", ErrWorkLimit, longestReach>>20)
 

@@ -170,7 +170,7 @@ func TestLongMatches(t *testing.T) {
 		"<"+filler+">\n"+filler+"<"+filler+"\n>"+filler+"<>", "["+strings.Repeat(filler+"\n", 110)+"]"+filler+"["+filler)
 	for _, expression := range []string{`<.*?>`, `(?s)<.*?>`, `<[^>]*>`, `(?s)\[.*?\]`, `abcabc.*?$`} {
 		for _, w := range []way{cheapest, seeding, scanning} {
-			m, err := ix.Find(taking(t.Context(), w), Query{Pattern: []byte(expression), Regex: true, WorkLimit: 100_000})
+			m, err := ix.Find(taking(t.Context(), w), Query{Pattern: []byte(expression), Regex: true})
 			require.NoError(t, err, expression)
 			assert.Equal(t, startsOf(docs, expression), collect(t, m.Occurrences(t.Context(), -1)), expression)
 		}
@@ -282,4 +282,18 @@ func TestCancellingStopsAWalkAndAScan(t *testing.T) {
 	}
 	assert.ErrorIs(t, err, context.Canceled)
 	assert.Less(t, seen, m.Count()/2)
+}
+
+// From each x, a match may reach the end of the text. A scan reads it a few times.
+func TestSeedsInALongLineGiveWayToAScan(t *testing.T) {
+	text := strings.Repeat("x"+strings.Repeat(" ", 4000), 50) + strings.Repeat("y", 100)
+	ix, _ := buildTexts(t, &Options{Preset: fmindex.Search}, text)
+	q := Query{Pattern: []byte(`x.*y`), Regex: true, WorkLimit: 500_000}
+	m, err := ix.Find(taking(t.Context(), seeding), q)
+	require.NoError(t, err)
+	assert.Equal(t, 50, m.Count())
+
+	q.WorkLimit = 1000
+	_, err = ix.Find(t.Context(), q)
+	assert.ErrorIs(t, err, ErrWorkLimit)
 }

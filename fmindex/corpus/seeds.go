@@ -180,16 +180,23 @@ func (g *gatherer) verifySeeds() error {
 			stretches = stretches[:first+len(merge(stretches[first:], g.costs.slack()))]
 		}
 	}
-	var only *job
-	if len(g.seeded) == 1 {
-		only = g.seeded[0]
-	}
+	seeded := g.seeded
 	g.seeded, g.seeds, g.hits = g.seeded[:0], g.seeds[:0], 0
-	err = g.verify(withoutErrors(stretches), only)
-	if only != nil {
-		return only.refuseFor(err)
+	if err := g.verify(withoutErrors(stretches), seeded); err != nil {
+		return err
 	}
-	return err
+	// Seeds in very long lines can cost far more than was estimated, and than a scan.
+	for _, j := range seeded {
+		if *j.refusal == nil || j.of.plan.targets[0].regex == nil {
+			continue
+		}
+		*j.refusal, j.strings = nil, tally{}
+		*j.shardMatches = shardMatches{of: j.of, number: j.number, shard: j.shard}
+		if err := g.scan(j); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (s *seed) appendStretches(dst []stretch, hits []Hit) []stretch {

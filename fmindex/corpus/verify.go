@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -125,7 +126,13 @@ func (v *verifier) verifyStretch(t *task, s stretch, seen view, o *outcome, work
 		case further >= longestReach:
 			return errReach
 		}
-		further = min(max(4*further, 1<<10), longestReach)
+		// Each stretch of a very long line could read all the rest of it. So what goes
+		// beyond a few times the stretch counts as work.
+		const leastFurther, bytesPerStep = 1 << 10, 4
+		further = min(max(4*further, (s.to-s.from)/4, leastFurther), longestReach)
+		if err := work.Take(max(further-4*(s.to-s.from+leastFurther), 0) / bytesPerStep); err != nil {
+			return fmt.Errorf("%w, since matches can be very long", err)
+		}
 		seen, err = v.reread(s, further)
 		if err = cmp.Or(err, work.Err()); err != nil {
 			return err

@@ -46,6 +46,9 @@ func (m *machine) runFrom(text []byte, last int, work *search.Work, found func(s
 		if err := m.advanceRuns(c, at, work, found); err != nil {
 			return 0, err
 		}
+		if found == nil { // the runs may all be for nothing, so many count as work
+			d.steps += len(r.runs) / 8
+		}
 		if moves > betweenLooks {
 			if err := work.Err(); err != nil {
 				return 0, err
