@@ -2,7 +2,10 @@ package fmindex_test
 
 import (
 	"context"
+	"errors"
 	"io"
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 
@@ -32,6 +35,36 @@ func TestTheSameInputGivesTheSameBytes(t *testing.T) {
 	require.ErrorIs(t, err, fmindex.ErrClosed)
 	_, err = builder.Build(t.Context())
 	require.ErrorIs(t, err, fmindex.ErrClosed)
+}
+
+func TestBuildFileWritesWhatBuildWould(t *testing.T) {
+	t.Parallel()
+	docs, path := goSource(t, 100_000), filepath.Join(t.TempDir(), "shard")
+	buildFile := func(opts *fmindex.Options, flag int) (size int, err error) {
+		file, err := os.OpenFile(path, flag|os.O_CREATE, 0o600)
+		require.NoError(t, err)
+		defer func() { require.NoError(t, file.Close()) }()
+		builder, err := fmindex.NewBuilder(opts)
+		require.NoError(t, err)
+		for _, doc := range docs {
+			_, err := builder.Write(doc)
+			require.NoError(t, errors.Join(err, builder.EndDocument()))
+		}
+		return builder.BuildFile(t.Context(), file)
+	}
+	_, err := buildFile(nil, os.O_RDONLY)
+	require.ErrorContains(t, err, path)
+
+	for _, opts := range []*fmindex.Options{nil, {Preset: fmindex.Search}, {SampleRate: new(0)}} {
+		size, err := buildFile(opts, os.O_RDWR|os.O_TRUNC)
+		require.NoError(t, err)
+		written, err := os.ReadFile(path)
+		require.NoError(t, err)
+		require.Len(t, written, size)
+		require.True(t, slices.Equal(stored(t, mustBuild(t, docs, opts)), written))
+	}
+	_, err = buildFile(nil, os.O_RDWR)
+	require.ErrorContains(t, err, "is not empty")
 }
 
 func TestProgressRisesToOneAndCancellingStopsIt(t *testing.T) {
@@ -81,6 +114,7 @@ func TestBadOptionsAreRefused(t *testing.T) {
 		"cannot be pruned":     {Preset: fmindex.Small, Layout: fmindex.Pruned},
 		"sample rate is -1":    {SampleRate: new(-1)},
 		"sample rate is 65537": {SampleRate: new(65537)},
+		"needs a sample rate":  {Preset: fmindex.Search, SampleRate: new(0)},
 		"threads is -2":        {Threads: -2},
 	} {
 		_, err := fmindex.Build(t.Context(), nil, &opts)
@@ -104,6 +138,9 @@ func TestCountOnlyIndexSaysSo(t *testing.T) {
 	require.ErrorIs(t, err, fmindex.ErrCountOnly)
 	_, err = index.Newlines(0, 1)
 	require.ErrorIs(t, err, fmindex.ErrCountOnly)
+	_, _, err = index.Stretch(0, 1)
+	require.ErrorIs(t, err, fmindex.ErrCountOnly)
+	require.ErrorIs(t, index.ExtractAll([]fmindex.Excerpt{{}}), fmindex.ErrCountOnly)
 }
 
 func TestStatsAccountForEveryByte(t *testing.T) {

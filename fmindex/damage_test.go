@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"os"
 	"runtime"
 	"slices"
 	"testing"
@@ -25,8 +26,16 @@ var (
 	smallPatterns = documents("ab", "ana", "gab", "z", "c\na")
 )
 
+// smallFiles is how many there are: one for each variant, and one of version 1.
+var smallFiles = len(variants) + 1
+
 func smallFile(t testing.TB, variant int) []byte {
-	opts := variants[variant%len(variants)]
+	if variant == len(variants) {
+		file, err := os.ReadFile("../testdata/v1/fused.ossa/09d98cd0b817c7ba5ca3c3c3ca0750e5.shard")
+		require.NoError(t, err)
+		return file
+	}
+	opts := variants[variant]
 	opts.SampleRate = new(8)
 	return stored(t, mustBuild(t, smallDocs, &opts))
 }
@@ -55,7 +64,24 @@ func answers(index *fmindex.Index) []answer {
 			all = append(all, answerOf(index.Newlines(d, min(length, 200))))
 		}
 	}
-	return append(all, answerOf(cursorAnswers(index)))
+	return append(all, answerOf(cursorAnswers(index)), answerOf(batchAnswers(index)))
+}
+
+// batchAnswers returns the hits of the patterns, and the text and line at each.
+func batchAnswers(index *fmindex.Index) (found []string, err error) {
+	cursors, err := index.SearchAll(append(documents(" ", "e"), smallPatterns[1:]...))
+	if err != nil {
+		return nil, err
+	}
+	hits, err := index.LocateAll(nil, slices.DeleteFunc(cursors, func(c fmindex.Cursor) bool { return c.Count() > 100 }))
+	for _, hit := range hits[:min(len(hits), 5)] {
+		from, to, stretchErr := index.Stretch(hit.Doc, hit.Offset)
+		excerpts := []fmindex.Excerpt{{Doc: hit.Doc, Offset: from, Text: make([]byte, to-from)}}
+		line, lineErr := index.Newlines(hit.Doc, from)
+		err = errors.Join(err, stretchErr, lineErr, index.ExtractAll(excerpts))
+		found = append(found, fmt.Sprint(line, excerpts))
+	}
+	return found, err
 }
 
 // cursorAnswers returns the count and the first hit of each string of two bytes
@@ -113,7 +139,7 @@ func TestNewerVersionIsRefused(t *testing.T) {
 
 func TestAFlippedBitGivesTheRightAnswerOrAnError(t *testing.T) {
 	t.Parallel()
-	for _, variant := range []int{0, 3, 4} {
+	for _, variant := range []int{0, 3, 4, 5} {
 		file := smallFile(t, variant)
 		want := answers(mustLoad(t, file))
 		for at := range file {
@@ -146,13 +172,12 @@ func chunksOf(t testing.TB, file []byte) (chunks [][]byte) {
 
 // forge returns a file whose checksums fit, with patch written at an offset that
 // counts through its chunks and wraps around.
-func forge(chunks [][]byte, at int, patch []byte) []byte {
+func forge(t testing.TB, file []byte, at int, patch []byte) []byte {
+	chunks := chunksOf(t, file)
 	for i := 0; ; i = (i + 1) % len(chunks) {
 		if at < len(chunks[i]) {
-			chunks = slices.Clone(chunks)
-			chunks[i] = slices.Clone(chunks[i])
 			copy(chunks[i][at:], patch)
-			return chunk.Assemble(chunks).Bytes()
+			return chunk.AssembleVersion(int(file[8]), chunks).Bytes()
 		}
 		at -= len(chunks[i])
 	}
@@ -184,15 +209,15 @@ func requireHarmless(t testing.TB, file []byte) (refused bool) {
 func TestForgedFieldsAreHarmless(t *testing.T) {
 	random := rand.New(rand.NewPCG(9, 9))
 	huge := binary.LittleEndian.AppendUint64(nil, 1<<60)
-	for variant := range variants {
-		chunks := chunksOf(t, smallFile(t, variant))
-		content, refusals := bytes.Join(chunks, nil), 0
+	for variant := range smallFiles {
+		original := smallFile(t, variant)
+		content, refusals := bytes.Join(chunksOf(t, original), nil), 0
 		for at := 0; at < len(content); at += 8 {
 			if binary.LittleEndian.Uint64(content[at:]) == 0 && at%128 != 0 {
 				continue // mostly padding
 			}
 			flipped := at + random.IntN(8)
-			for _, file := range [][]byte{forge(chunks, at, huge), forge(chunks, flipped, []byte{content[flipped] ^ 1<<random.IntN(8)})} {
+			for _, file := range [][]byte{forge(t, original, at, huge), forge(t, original, flipped, []byte{content[flipped] ^ 1<<random.IntN(8)})} {
 				if requireHarmless(t, file) {
 					refusals++
 				}
@@ -231,7 +256,8 @@ func TestAForgedCountReservesNoMemory(t *testing.T) {
 func TestVerifyCatchesForgedSamplesBoundariesAndNewlines(t *testing.T) {
 	t.Parallel()
 	docs := [][]byte{randomText(1, 4200, "ab\x00\n"), {}, []byte("\x00\x00a\n")}
-	chunks := chunksOf(t, stored(t, mustBuild(t, docs, nil)))
+	file := stored(t, mustBuild(t, docs, nil))
+	chunks := chunksOf(t, file)
 	for _, i := range []int{1, 4, 5, 6, 7, 8} {
 		refusals := 0
 		for bit := range 8 * len(bytes.TrimRight(chunks[i], "\x00")) {
@@ -239,7 +265,7 @@ func TestVerifyCatchesForgedSamplesBoundariesAndNewlines(t *testing.T) {
 				continue
 			}
 			at := len(bytes.Join(chunks[:i], nil)) + bit/8
-			index := mustLoad(t, forge(chunks, at, []byte{chunks[i][bit/8] ^ 1<<(bit%8)}))
+			index := mustLoad(t, forge(t, file, at, []byte{chunks[i][bit/8] ^ 1<<(bit%8)}))
 			if index.Verify(t.Context()) != nil {
 				refusals++
 				continue
@@ -253,6 +279,14 @@ func TestVerifyCatchesForgedSamplesBoundariesAndNewlines(t *testing.T) {
 		}
 		require.True(t, refusals > 0 || len(chunks[i]) == 0, "chunk %d", i)
 	}
+}
+
+func TestVerifyCatchesFramesOfAnotherText(t *testing.T) {
+	t.Parallel()
+	opts := &fmindex.Options{Preset: fmindex.Search}
+	chunks, other := chunksOf(t, stored(t, mustBuild(t, documents("banana"), opts))), chunksOf(t, stored(t, mustBuild(t, documents("bananb"), opts)))
+	chunks[len(chunks)-1] = other[len(other)-1]
+	require.ErrorContains(t, mustLoad(t, chunk.Assemble(chunks).Bytes()).Verify(t.Context()), "frames disagree")
 }
 
 func TestForgedDirectoryIsRefused(t *testing.T) {
@@ -275,7 +309,7 @@ func TestForgedDirectoryIsRefused(t *testing.T) {
 }
 
 func FuzzLoad(f *testing.F) {
-	for variant := range variants {
+	for variant := range smallFiles {
 		f.Add(smallFile(f, variant))
 	}
 	f.Fuzz(func(t *testing.T, file []byte) { requireHarmless(t, file) })
@@ -283,14 +317,14 @@ func FuzzLoad(f *testing.F) {
 
 // FuzzForged reaches past the checksums, where FuzzLoad stops.
 func FuzzForged(f *testing.F) {
-	var originals [][][]byte
-	for variant := range variants {
-		originals = append(originals, chunksOf(f, smallFile(f, variant)))
+	var originals [][]byte
+	for variant := range smallFiles {
+		originals = append(originals, smallFile(f, variant))
 		f.Add(uint8(variant), uint16(1500), []byte{1}, uint16(8), []byte{2})
 	}
 	f.Add(uint8(1), uint16(1436), []byte("="), uint16(4), []byte{3}) // a path to another symbol's leaf
 	f.Fuzz(func(t *testing.T, variant uint8, at uint16, patch []byte, otherAt uint16, otherPatch []byte) {
-		once := forge(originals[int(variant)%len(originals)], int(at), patch)
-		requireHarmless(t, forge(chunksOf(t, once), int(otherAt), otherPatch))
+		once := forge(t, originals[int(variant)%len(originals)], int(at), patch)
+		requireHarmless(t, forge(t, once, int(otherAt), otherPatch))
 	})
 }

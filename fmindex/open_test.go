@@ -6,9 +6,12 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
+	"syscall"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -31,6 +34,9 @@ func everyQuery(t testing.TB, index *fmindex.Index, pattern []byte) map[string]e
 		_, errs["LocateRow"] = index.LocateRow(index.NumDocuments())
 		_, errs["Document"] = io.CopyN(io.Discard, index.Document(0), 1)
 		_, errs["Newlines"] = index.Newlines(0, 0)
+		_, _, errs["Stretch"] = index.Stretch(0, 0)
+		_, errs["LocateAll"] = index.LocateAll(nil, []fmindex.Cursor{index.Cursor()})
+		errs["ExtractAll"] = index.ExtractAll([]fmindex.Excerpt{{Text: make([]byte, 1)}})
 	}
 	return errs
 }
@@ -75,6 +81,45 @@ func TestChunksPastFourGibibytes(t *testing.T) {
 	require.NoError(t, err)
 	requireAnswers(t, index, docs, cutPatterns(docs, 50))
 	require.NoError(t, index.Close())
+}
+
+type fullDisk struct{}
+
+func (fullDisk) Write(p []byte) (int, error) { return len(p) / 2, syscall.ENOSPC }
+
+func TestAFailedWriteIsNotBlamedOnTheIndex(t *testing.T) {
+	t.Parallel()
+	index, path := openStored(t, stored(t, mustBuild(t, documents("banana"), nil)))
+	n, err := index.WriteTo(fullDisk{})
+	require.ErrorIs(t, err, syscall.ENOSPC)
+	require.ErrorContains(t, err, "writing the index")
+	require.NotContains(t, err.Error(), path)
+	require.EqualValues(t, index.SizeBytes()/2, n)
+}
+
+// Linux shows the advice of each mapping among its flags: rr is for random reads.
+func TestReadAheadLastsUntilTheLastScanIsDone(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("it reads /proc")
+	}
+	t.Parallel()
+	index, path := openStored(t, stored(t, mustBuild(t, documents("banana"), nil)))
+	random := func() bool {
+		maps, err := os.ReadFile("/proc/self/smaps")
+		require.NoError(t, err)
+		flags := regexp.MustCompile(regexp.QuoteMeta(path) + `(?s:.*?)VmFlags:(.*)`).FindSubmatch(maps)
+		return slices.Contains(strings.Fields(string(flags[1])), "rr")
+	}
+	if !random() && runtime.GOARCH != "amd64" {
+		t.Skip("an emulator drops advice")
+	}
+	require.True(t, random())
+	first, second := index.ReadAhead(), index.ReadAhead()
+	first()
+	first()
+	require.False(t, random())
+	second()
+	require.True(t, random())
 }
 
 func TestQueriesAfterCloseFail(t *testing.T) {

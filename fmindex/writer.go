@@ -33,12 +33,21 @@ type writer struct {
 // A destination is an empty file that can be read back.
 type destination interface {
 	io.WriterAt
+	checkEmpty() error
 	// read lends use the file's bytes, and a way to take them out of resident memory.
 	read(use func(data []byte, release func()) error) error
 }
 
 // A fileDestination must be open for reading and writing.
 type fileDestination struct{ *os.File }
+
+func (f fileDestination) checkEmpty() error {
+	info, err := f.Stat()
+	if err == nil && info.Size() > 0 {
+		return fmt.Errorf("%s is not empty, so no index is written to it", f.Name())
+	}
+	return err
+}
 
 func (f fileDestination) read(use func(data []byte, release func()) error) (err error) {
 	region, err := mem.MapFile(f.File)
@@ -53,6 +62,8 @@ func (f fileDestination) read(use func(data []byte, release func()) error) (err 
 
 // A memoryDestination lies outside the Go heap until load.
 type memoryDestination struct{ mem.Buffer }
+
+func (m *memoryDestination) checkEmpty() error { return nil }
 
 func (m *memoryDestination) read(use func(data []byte, release func()) error) error {
 	return use(m.Bytes(), func() {})
@@ -75,6 +86,9 @@ func newWriter(to destination, opts *Options, documents int, counts [256]int) (w
 	s := &w.summary
 	if size := s.textBytes() + documents; size > MaxMergedSize {
 		return nil, fmt.Errorf("%w: %d bytes, where the limit is %d", ErrTooLarge, size, MaxMergedSize)
+	}
+	if err := to.checkEmpty(); err != nil {
+		return nil, err
 	}
 	w.layout, w.alphabet = s.layout(), s.alphabet()
 	w.file = chunk.NewWriter(to, w.layout[sections])
