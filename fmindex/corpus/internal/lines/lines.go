@@ -1,5 +1,10 @@
-// Package lines finds the lines of a document that is costly to read, decoding
+// Package lines finds the lines of documents that are costly to read, decoding
 // little more than is asked for, however long the document or the line.
+//
+// A text is decoded in stretches: what lies between two inverse suffix array
+// samples, or a stored frame. The newlines before a stretch are known without
+// decoding. So a line's number costs the stretch in which it is sought, and the
+// ends of a very long line are found by a binary search over those counts.
 package lines
 
 import (
@@ -9,129 +14,138 @@ import (
 
 var newline = []byte{'\n'}
 
-// A Document is a text that can count its newlines without being read.
-type Document struct {
-	Size     int
-	Read     func(dst []byte, from, to int) ([]byte, error) // appends those bytes
-	Newlines func(offset int) (int, error)                  // how many lie before offset
-}
-
 // A Line is where a line lies. End is at its newline, or at the document's end.
-type Line struct{ Number, Start, End int }
+type Line struct{ Doc, Number, Start, End int }
 
-// An Excerpt is a decoded part of a document.
-type Excerpt struct {
-	start int
-	text  []byte
+// longLine is how far a line's end is sought by decoding, and not by counting.
+const longLine = 8 << 10
 
-	counted, newlines int // an offset, and the newlines before it
-}
-
-// Decode returns the excerpt of whatever the document has between two offsets.
-func Decode(d Document, from, to int) (e Excerpt, err error) {
-	const nearStart = 512 // decoding up to here is cheaper than asking for newlines
-	if from > nearStart {
-		e.start, e.counted = from, from
+// Around returns the line that holds a byte of a document.
+func (r *Reader) Around(doc, offset int) (Line, error) {
+	number, err := r.Number(doc, offset)
+	if err != nil {
+		return Line{}, err
 	}
-	// A document that cannot be read has no true size, so read before anything else.
-	if e.text, err = d.Read(nil, e.start, min(to, d.Size)); err == nil && e.start > 0 {
-		e.newlines, err = d.Newlines(e.start)
+	start, err := r.startOf(doc, offset, number)
+	if err != nil {
+		return Line{}, err
 	}
-	return e, err
-}
-
-// LineNumber returns the number of the line at an offset in the excerpt. The
-// offsets of successive calls must not fall.
-func (e *Excerpt) LineNumber(offset int) int {
-	e.newlines += bytes.Count(e.text[e.counted-e.start:offset-e.start], newline)
-	e.counted = offset
-	return e.newlines + 1
-}
-
-func (e *Excerpt) end() int { return e.start + len(e.text) }
-
-// A Reader moves among a document's lines.
-type Reader struct {
-	Document
-	offered, previous, own Excerpt
-}
-
-// Offer gives the reader text that is already decoded.
-func (r *Reader) Offer(e Excerpt) { r.offered, r.previous = e, r.offered }
-
-// Around returns the line that holds an offset, given its number.
-func (r *Reader) Around(offset, number int) (l Line, err error) {
-	l.Number = number
-	if l.Start, err = r.startOf(offset, number); err == nil {
-		l.End, err = r.endOf(offset, number)
-	}
-	return l, err
+	end, err := r.endOf(doc, offset, number)
+	return Line{doc, number, start, end}, err
 }
 
 // Previous returns the line before l, which must not be the first.
 func (r *Reader) Previous(l Line) (Line, error) {
-	start, err := r.startOf(l.Start-1, l.Number-1)
-	return Line{l.Number - 1, start, l.Start - 1}, err
+	start, err := r.startOf(l.Doc, l.Start-1, l.Number-1)
+	return Line{l.Doc, l.Number - 1, start, l.Start - 1}, err
 }
 
 // Next returns the line after l, if there is one.
 func (r *Reader) Next(l Line) (next Line, ok bool, err error) {
-	if l.End+1 >= r.Size {
-		return Line{}, false, nil
+	size, err := r.text.Len(l.Doc)
+	if err != nil || l.End+1 >= size {
+		return Line{}, false, err
 	}
-	end, err := r.endOf(l.End+1, l.Number+1)
-	return Line{l.Number + 1, l.End + 1, end}, true, err
+	end, err := r.endOf(l.Doc, l.End+1, l.Number+1)
+	return Line{l.Doc, l.Number + 1, l.End + 1, end}, true, err
 }
 
-// A line's end is sought by decoding blocks up to longLine bytes away, and
-// beyond that by counting newlines.
-const block, longLine = 1 << 10, 8 << 10
-
-func (r *Reader) startOf(offset, number int) (int, error) {
-	for at := offset; number > 1 && at > 0; {
-		if offset-at > longLine {
-			return r.afterNewline(number-1, 0, at)
-		}
-		e, err := r.holding(at-1, at-block, at)
+// Number returns the number, from 1, of the line that holds a byte. It counts on
+// from its last answer if that is near, and otherwise from the start of the
+// decoded text that holds the byte.
+func (r *Reader) Number(doc, offset int) (int, error) {
+	e, err := r.holding(doc, offset)
+	if err != nil {
+		return 0, err
+	}
+	c := &r.counted
+	if c.doc != doc || c.offset > offset {
+		*c = count{doc: doc}
+	}
+	if c.offset < e.Offset-r.text.CountCost(doc) {
+		n, err := r.text.Newlines(doc, e.Offset)
 		if err != nil {
 			return 0, err
 		}
-		if i := bytes.LastIndexByte(e.text[:at-e.start], '\n'); i >= 0 {
-			return e.start + i + 1, nil
+		*c = count{doc, e.Offset, n}
+	}
+	for c.offset < offset {
+		e, err := r.holdingUpTo(doc, c.offset, offset)
+		if err != nil {
+			return 0, err
 		}
-		at = e.start
+		to := min(offset, end(e))
+		c.newlines += bytes.Count(e.Text[c.offset-e.Offset:to-e.Offset], newline)
+		c.offset = to
+	}
+	return c.newlines + 1, nil
+}
+
+// startOf returns the start of the line with the given number, which holds offset.
+func (r *Reader) startOf(doc, offset, number int) (int, error) {
+	for at, searched := offset, false; number > 1 && at > 0; {
+		if offset-at >= longLine && !searched {
+			var err error
+			_, at, err = r.narrow(doc, number-1, 0, at)
+			if err != nil {
+				return 0, err
+			}
+			searched = true
+		}
+		e, err := r.holding(doc, at-1)
+		if err != nil {
+			return 0, err
+		}
+		i := bytes.LastIndexByte(e.Text[:at-e.Offset], '\n')
+		if i >= 0 {
+			return e.Offset + i + 1, nil
+		}
+		at = e.Offset
 	}
 	return 0, nil
 }
 
-func (r *Reader) endOf(offset, number int) (int, error) {
-	for at := offset; at < r.Size; {
-		if at-offset > longLine {
-			if all, err := r.Newlines(r.Size); err != nil || all < number {
-				return r.Size, err
+// endOf returns the end of the line with the given number, which holds offset.
+func (r *Reader) endOf(doc, offset, number int) (int, error) {
+	size, err := r.text.Len(doc)
+	if err != nil {
+		return 0, err
+	}
+	for at, searched := offset, false; at < size; {
+		if at-offset >= longLine && !searched {
+			at, _, err = r.narrow(doc, number, at, size)
+			if err != nil {
+				return 0, err
 			}
-			next, err := r.afterNewline(number, at, r.Size)
-			return next - 1, err
+			searched = true
 		}
-		e, err := r.holding(at, at, at+block)
+		e, err := r.holding(doc, at)
 		if err != nil {
 			return 0, err
 		}
-		if i := bytes.IndexByte(e.text[at-e.start:], '\n'); i >= 0 {
+		i := bytes.IndexByte(e.Text[at-e.Offset:], '\n')
+		if i >= 0 {
 			return at + i, nil
 		}
-		at = e.end()
+		at = end(e)
 	}
-	return r.Size, nil
+	return size, nil
 }
 
-// afterNewline returns the offset after the nth newline, which lies in lo..hi.
-func (r *Reader) afterNewline(n, lo, hi int) (int, error) {
-	for lo+1 < hi {
-		middle := lo + (hi-lo)/2
-		before, err := r.Newlines(middle)
+// narrow shrinks lo..hi to the stretch that holds the document's nth newline, or
+// to the last stretch if that newline is not before hi.
+func (r *Reader) narrow(doc, n, lo, hi int) (int, int, error) {
+	for {
+		middle, to, err := r.text.Stretch(doc, lo+(hi-lo)/2)
+		if middle <= lo {
+			middle = to
+		}
+		if err != nil || middle >= hi {
+			return lo, hi, err
+		}
+		before, err := r.text.Newlines(doc, middle)
 		if err != nil {
-			return 0, err
+			return lo, hi, err
 		}
 		if before < n {
 			lo = middle
@@ -139,43 +153,23 @@ func (r *Reader) afterNewline(n, lo, hi int) (int, error) {
 			hi = middle
 		}
 	}
-	return hi, nil
 }
 
-// holding returns an excerpt that holds an offset, decoding from..to if none does.
-func (r *Reader) holding(offset, from, to int) (_ *Excerpt, err error) {
-	if e := r.cached(offset, offset+1); e != nil {
-		return e, nil
-	}
-	r.own.start = max(from, 0)
-	r.own.text, err = r.Read(r.own.text[:0], r.own.start, min(to, r.Size))
-	return &r.own, err
-}
-
-func (r *Reader) cached(from, to int) *Excerpt {
-	for _, e := range [...]*Excerpt{&r.offered, &r.previous, &r.own} {
-		if e.start <= from && to <= e.end() {
-			return e
-		}
-	}
-	return nil
-}
-
-// Shortened appends to dst the text of a line, and returns where that text
-// starts. Unless width is 0, it keeps only width bytes, centred on length bytes
-// at offset, and widens those to whole characters.
-func (r *Reader) Shortened(dst []byte, l Line, offset, length, width int) (text []byte, from int, err error) {
+// Shortened returns the text of a line, and where that text starts. Unless width
+// is 0, it keeps only width bytes, centred on length bytes at offset, and widens
+// those to whole characters. It treats buffer as Bytes does.
+func (r *Reader) Shortened(buffer *[]byte, l Line, offset, length, width int) (text []byte, from int, err error) {
 	if width == 0 || l.End-l.Start <= width {
-		text, err = r.text(dst, l.Start, l.End)
+		text, err = r.Bytes(buffer, l.Doc, l.Start, l.End)
 		return text, l.Start, err
 	}
 	from = max(min(offset-max(width-length, 0)/2, l.End-width), l.Start)
 	const spare = utf8.UTFMax - 1
 	start := max(from-spare, l.Start)
-	if text, err = r.text(dst, start, min(from+width+spare, l.End)); err != nil {
-		return dst, 0, err
+	wide, err := r.Bytes(buffer, l.Doc, start, min(from+width+spare, l.End))
+	if err != nil {
+		return nil, 0, err
 	}
-	wide := text[len(dst):]
 	lo, hi := from-start, from-start+width
 	for lo > 0 && !utf8.RuneStart(wide[lo]) {
 		lo--
@@ -183,12 +177,5 @@ func (r *Reader) Shortened(dst []byte, l Line, offset, length, width int) (text 
 	for hi < len(wide) && !utf8.RuneStart(wide[hi]) {
 		hi++
 	}
-	return append(text[:len(dst)], wide[lo:hi]...), start + lo, nil
-}
-
-func (r *Reader) text(dst []byte, from, to int) ([]byte, error) {
-	if e := r.cached(from, to); e != nil {
-		return append(dst, e.text[from-e.start:to-e.start]...), nil
-	}
-	return r.Read(dst, from, to)
+	return wide[lo:hi:hi], start + lo, nil
 }
