@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex/corpus"
 )
 
@@ -14,6 +15,7 @@ type docsJob struct {
 	patterns patternFlags
 	anyOne   bool
 	not      []string
+	null     bool
 	asJSON   *bool
 }
 
@@ -25,18 +27,23 @@ func newDocsCommand() *cobra.Command {
 		Long: `Print the name of each document that holds every PATTERN, in document order.
 With no patterns that is every document. The exit status is 1 if there are none.`,
 		Example: `  ossa docs src.ossa "Lock()" --not "Unlock()"
-  ossa docs src.ossa --any -i fixme hack`,
+  ossa docs src.ossa --any -i fixme hack
+  ossa docs src.ossa -0 -w oldName | xargs -0 sed -i s/oldName/newName/g`,
 		Args: wantArgs(1, -1),
 		RunE: job.run,
 	}
 	cmd.Flags().BoolVar(&job.anyOne, "any", false, "one of the patterns is enough")
 	cmd.Flags().StringArrayVar(&job.not, "not", nil, "leave out documents that hold `PATTERN`; repeatable")
+	cmd.Flags().BoolVarP(&job.null, "null", "0", false, "end each name with a zero byte and escape nothing, for xargs -0")
 	job.patterns.addFlags(cmd)
 	job.asJSON = addQueryFlags(cmd)
 	return cmd
 }
 
 func (j *docsJob) run(cmd *cobra.Command, args []string) error {
+	if j.null && *j.asJSON {
+		return usageError(cmd, "--null and --json are two forms of output: choose one")
+	}
 	index, err := openIndex(cmd, args)
 	if err != nil {
 		return err
@@ -48,11 +55,13 @@ func (j *docsJob) run(cmd *cobra.Command, args []string) error {
 	}
 	filter := corpus.Filter{All: wanted}
 	if j.anyOne {
-		if filter = (corpus.Filter{Any: wanted}); len(wanted) == 0 {
+		if len(wanted) == 0 {
 			return usageError(cmd, "--any needs a pattern")
 		}
+		filter = corpus.Filter{Any: wanted}
 	}
-	if filter.None, err = j.patterns.queries(j.not...); err != nil {
+	filter.None, err = j.patterns.queries(j.not...)
+	if err != nil {
 		return err
 	}
 	docs, err := index.FindDocuments(cmd.Context(), filter)
@@ -66,20 +75,28 @@ func (j *docsJob) run(cmd *cobra.Command, args []string) error {
 
 	out, style := newStdout(), newStyle(*j.asJSON)
 	for rest := docs.Iterator(); rest.HasNext(); {
-		doc := int(rest.Next())
-		name, err := index.Name(doc)
+		record, err := j.appendName(out.AvailableBuffer(), style, index, int(rest.Next()))
+		if err == nil {
+			_, err = out.Write(record)
+		}
 		if err != nil {
 			return cmp.Or(err, out.Flush())
 		}
-		line := out.AvailableBuffer()
-		if style.JSON {
-			line = append(appendJSONDocument(line, doc, name), '}')
-		} else {
-			line = style.AppendField(line, []byte(name))
-		}
-		if _, err := out.Write(append(line, '\n')); err != nil {
-			return err
-		}
 	}
 	return out.Flush()
+}
+
+func (j *docsJob) appendName(record []byte, style cli.Style, index *corpus.Index, doc int) ([]byte, error) {
+	name, err := index.Name(doc)
+	switch {
+	case err != nil:
+		return nil, err
+	case style.JSON:
+		return append(appendJSONDocument(record, doc, name), "}\n"...), nil
+	case j.null && style.Terminal:
+		return append(append(record, cli.Printable(name)...), 0), nil
+	case j.null:
+		return append(append(record, name...), 0), nil
+	}
+	return append(style.AppendField(record, []byte(name)), '\n'), nil
 }
