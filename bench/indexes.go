@@ -46,7 +46,7 @@ func buildIndexes(ctx context.Context, r *run, text []byte) error {
 			return err
 		}
 		row.Cost = r.cost(index.SizeBytes(), stats.Visits, took)
-		r.variants = append(r.variants, variant{row.String(), row.Bytes, index, queries.probes(index, row)})
+		r.variants = append(r.variants, variant{row.String(), row.Bytes, bySaving(index), queries.probes(index, row)})
 	}
 	return nil
 }

@@ -117,7 +117,7 @@ func (t Tree) options() *wavelet.Options {
 }
 
 // Blocked is the tree of package wavelet/blocked in its fused layout, measured on the
-// text itself. Its access also gives a rank, and it has no select.
+// text itself. It has no select.
 type Blocked struct {
 	Cost
 	Access Speed `json:"access"`

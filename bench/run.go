@@ -56,10 +56,18 @@ type run struct {
 
 // A variant is a structure that is built and ready to be timed.
 type variant struct {
-	name      string
-	size      int
-	structure io.WriterTo
-	probes    []probe
+	name   string
+	size   int
+	read   func() error // brings all of it into the cache, as far as it fits
+	probes []probe
+}
+
+// bySaving returns a variant's read for a structure that can be saved.
+func bySaving(structure io.WriterTo) func() error {
+	return func() error {
+		_, err := structure.WriteTo(crc32.NewIEEE())
+		return err
+	}
 }
 
 func newRun(o *Options) *run {
@@ -189,7 +197,7 @@ func (r *run) turn(v variant, watch stopwatch, round int) error {
 	// warm-up would bring back only a part of what long use keeps there. In the first
 	// round even a large one is read, in case its pages were taken while it lay idle.
 	if round == 0 || v.size <= 2*r.result.Machine.CacheBytes {
-		if _, err := v.structure.WriteTo(crc32.NewIEEE()); err != nil {
+		if err := v.read(); err != nil {
 			return err
 		}
 	}

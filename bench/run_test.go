@@ -201,14 +201,14 @@ func TestEveryProbeCatchesWrongAnswers(t *testing.T) {
 			indexQueries, err = drawIndexQueries(r, text, index)
 			require.NoError(t, err)
 		}
-		counts := make([]int, 256)
+		counts := make([]uint64, 256)
 		for _, b := range of {
 			counts[b]++
 		}
-		stored, err := encodeRecords(of, counts)
+		blocks, err := blocked.New(of, blocked.Fused)
 		require.NoError(t, err)
 		return slices.Concat(treeQueries.probes(tree, new(Tree)), indexQueries.probes(index, &Index{SampleRate: 32}),
-			blockedProbes(blocked.Open(stored, blocked.Fused, counts), counts, treeQueries, new(Blocked)))
+			blockedProbes(blocks, counts, treeQueries, new(Blocked)))
 	}
 	right, wrong := probes(text), probes(other)
 	for i, p := range right {
@@ -218,7 +218,7 @@ func TestEveryProbeCatchesWrongAnswers(t *testing.T) {
 		_, err = p.check(0, p.pool)
 		require.ErrorIs(t, err, errWrong, "%s passed on answers that were used before", p.name)
 
-		err = r.turn(variant{structure: new(bytes.Buffer), probes: wrong[i : i+1]}, stopwatch{time.Minute, r.windows(), machine.Now}, 0)
+		err = r.turn(variant{read: bySaving(new(bytes.Buffer)), probes: wrong[i : i+1]}, stopwatch{time.Minute, r.windows(), machine.Now}, 0)
 		require.ErrorIs(t, err, errWrong, p.name)
 		require.ErrorContains(t, err, p.name)
 	}
@@ -228,7 +228,7 @@ func TestAVariantIsReadWholeAtFirstAndIfItMayStayCached(t *testing.T) {
 	r := &run{result: &Result{Machine: Machine{CacheBytes: 100}}}
 	for _, c := range []struct{ size, round, unread int }{{1000, 0, 0}, {1000, 1, 1}, {100, 1, 0}} {
 		structure := bytes.NewBufferString("x")
-		require.NoError(t, r.turn(variant{size: c.size, structure: structure}, stopwatch{}, c.round))
+		require.NoError(t, r.turn(variant{size: c.size, read: bySaving(structure)}, stopwatch{}, c.round))
 		assert.Equal(t, c.unread, structure.Len(), c)
 	}
 }

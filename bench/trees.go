@@ -30,7 +30,7 @@ func buildTrees[S symbol](ctx context.Context, r *run, seq []S) (*treeQueries[S]
 		}
 		stats := tree.Stats()
 		row.Cost, row.SkeletonNodes = r.cost(tree.SizeBytes(), stats.Visits, took), stats.SkeletonNodes
-		r.variants = append(r.variants, variant{row.String(), row.Bytes, tree, queries.probes(tree, row)})
+		r.variants = append(r.variants, variant{row.String(), row.Bytes, bySaving(tree), queries.probes(tree, row)})
 	}
 	return queries, nil
 }

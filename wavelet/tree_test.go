@@ -261,14 +261,31 @@ func TestLongClusteredSequence(t *testing.T) {
 		tree := build(t, seq, &opts)
 		tree.graph.startPredicting()
 		require.Equal(t, opts.Layout != Fused, tree.graph.guide != nil)
-		kernel.EachLevel(func(kernel.Level) {
+		kernel.EachLevel(func(level kernel.Level) {
 			positions := []int{0, len(seq) - 1}
 			for range 2000 {
 				positions = append(positions, random.IntN(len(seq)))
 			}
-			o.checkPoints(t, tree, positions, random)
+			ran := kernel.Ran(func() { o.checkPoints(t, tree, positions, random) })
+			// The kernel ranks in cells alone, and a pruned tree has arrays too.
+			require.Equal(t, level >= kernel.AVX2 && opts.Layout != Pruned, slices.Contains(ran, "rankCells"), "%v at %v", opts.Layout, level)
 		})
 		o.checkRange(t, tree, Range{12_345, 99_999})
+	}
+}
+
+func TestKernelRanksEveryWidth(t *testing.T) {
+	for w := cell.Width(1); w <= cell.MaxWidth; w++ {
+		random, seq := rand.New(rand.NewPCG(5, 6)), make([]byte, runCells*w.Digits()+500)
+		for i := range seq {
+			seq[i] = byte(random.IntN(1 << w))
+		}
+		o, tree := newOracle(seq), build(t, seq, &Options{Lambda: new(1000.0)})
+		require.Equal(t, int(w), tree.graph.nodes[0].width())
+		kernel.EachLevel(func(level kernel.Level) {
+			ran := kernel.Ran(func() { o.checkPoints(t, tree, random.Perm(len(seq))[:1000], random) })
+			require.Equal(t, level >= kernel.AVX2, slices.Contains(ran, "rankCells"), "width %d at %v", w, level)
+		})
 	}
 }
 
