@@ -55,9 +55,6 @@ func (c Cursor) PrependBytes(prefix []byte) (longer Cursor, err error) {
 		return longer, err
 	}
 	longer.lo, longer.hi, err = x.backwardSearch(prefix, c.lo, c.hi)
-	if len(prefix) > 0 {
-		longer.lo, longer.hi = x.stringRows(longer.lo, longer.hi)
-	}
 	return longer, err
 }
 

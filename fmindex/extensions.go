@@ -31,15 +31,15 @@ func (x *Index) ExtendEach(dst []Extension, cursors []Cursor, ends []int) (exten
 	if err := x.enter(); err != nil {
 		return dst, err
 	}
-	// A cursor with few rows has each of them read, and any other tries every
-	// symbol. A batch has room for one that tries the largest alphabet.
+	// A cursor with few rows has each of them read, and any other tries the
+	// symbols that it may have. A batch has room for one that tries the largest alphabet.
 	const room = 2 * batchSize
 	var (
 		rows                [room]int
 		ranges              [room]blocked.Range
 		symbolsRead, sought [room]uint16
 	)
-	few, symbols := min(x.alphabet.size(), batchSize/4), max(x.alphabet.size()-firstByteSymbol, 0)
+	few, symbols := min(x.alphabet.size(), batchSize/4), x.alphabet.size()
 	for len(cursors) > 0 {
 		taken, read, tried := 0, 0, 0
 		for ; taken < len(cursors) && read+few <= room && tried+symbols <= room; taken++ {
@@ -54,10 +54,15 @@ func (x *Index) ExtendEach(dst []Extension, cursors []Cursor, ends []int) (exten
 				}
 				continue
 			}
-			for i := range symbols {
-				ranges[tried], sought[tried] = blocked.Range{Lo: c.lo, Hi: c.hi}, uint16(firstByteSymbol+i)
+			candidates, err := c.candidates(sought[tried:tried])
+			if err != nil {
+				return dst, err
+			}
+			for range candidates {
+				ranges[tried] = blocked.Range{Lo: c.lo, Hi: c.hi}
 				tried++
 			}
+			ends[taken] = tried // for now
 		}
 		if err := x.bwt.AccessAll(rows[:read], symbolsRead[:]); err != nil {
 			return dst, err
@@ -71,12 +76,11 @@ func (x *Index) ExtendEach(dst []Extension, cursors []Cursor, ends []int) (exten
 				dst = c.extendRows(dst, rows[read:read+count], symbolsRead[read:])
 				read += count
 			} else {
-				for k := tried; k < tried+symbols; k++ {
-					if ranges[k].Lo < ranges[k].Hi {
-						dst = c.extend(dst, sought[k], ranges[k].Lo, ranges[k].Hi)
+				for ; tried < ends[i]; tried++ {
+					if r := ranges[tried]; r.Lo < r.Hi {
+						dst = c.extend(dst, sought[tried], r)
 					}
 				}
-				tried += symbols
 			}
 			ends[i] = len(dst)
 		}
@@ -85,10 +89,23 @@ func (x *Index) ExtendEach(dst []Extension, cursors []Cursor, ends []int) (exten
 	return dst, nil
 }
 
+// candidates appends to dst the symbols that may precede the cursor's string.
+func (c Cursor) candidates(dst []uint16) ([]uint16, error) {
+	const smallAlphabet = 16 // is sooner tried than narrowed down
+	size := c.index.alphabet.size()
+	if size > smallAlphabet {
+		return c.index.bwt.Symbols(dst, blocked.Range{Lo: c.lo, Hi: c.hi})
+	}
+	for symbol := firstByteSymbol; symbol < size; symbol++ {
+		dst = append(dst, uint16(symbol))
+	}
+	return dst, nil
+}
+
 // extend appends an extension, unless it has no occurrence.
-func (c Cursor) extend(dst []Extension, symbol uint16, lo, hi int) []Extension {
-	c.lo, c.hi = c.index.stringRows(lo, hi)
-	c.length++
+func (c Cursor) extend(dst []Extension, symbol uint16, rows blocked.Range) []Extension {
+	rows = c.index.withinBytes(rows)
+	c.lo, c.hi, c.length = rows.Lo, rows.Hi, c.length+1
 	if symbol < firstByteSymbol || c.Count() == 0 {
 		return dst
 	}
@@ -109,7 +126,7 @@ func (c Cursor) extendRows(dst []Extension, steps []int, symbols []uint16) []Ext
 			n++
 		}
 		lo := steps[0] % (1 << rowBits)
-		dst, steps = c.extend(dst, uint16(steps[0]>>rowBits), lo, lo+n), steps[n:]
+		dst, steps = c.extend(dst, uint16(steps[0]>>rowBits), blocked.Range{Lo: lo, Hi: lo + n}), steps[n:]
 	}
 	return dst
 }

@@ -42,15 +42,9 @@ func (x *Index) PrependEach(cursors []Cursor, bytes []byte) (err error) {
 			return err
 		}
 		for i, owner := range owners[:n] {
-			cursors[owner].lo, cursors[owner].hi = x.stringRows(ranges[i].Lo, ranges[i].Hi)
+			rows := x.withinBytes(ranges[i])
+			cursors[owner].lo, cursors[owner].hi = rows.Lo, max(rows.Lo, rows.Hi)
 		}
 	}
 	return nil
-}
-
-// stringRows confines a step's result to the rows that a string can have. Only a
-// forged file gives any other.
-func (x *Index) stringRows(lo, hi int) (int, int) {
-	lo = max(lo, x.NumDocuments())
-	return lo, max(lo, hi)
 }

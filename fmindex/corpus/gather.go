@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"iter"
 	"sync"
 
@@ -195,8 +194,7 @@ func (g *gatherer) search(j *job) error {
 
 	if budget := p.walkBudget(walkCost, readCost); budget > 0 {
 		err := g.walk(j, budget)
-		tooWide := errors.Is(err, ErrWorkLimit) || errors.Is(err, search.ErrNoWalk)
-		if !tooWide || readCost == closed && !p.mayScan {
+		if !errors.Is(err, ErrWorkLimit) || readCost == closed && !p.mayScan {
 			return err
 		}
 	}
@@ -264,7 +262,7 @@ func (g *gatherer) walk(j *job, budget int) error {
 		var err error
 		matches[i], err = j.probes[i].matchers[0].Walk(g.walker)
 		if err != nil {
-			return g.explainWalk(err)
+			return err
 		}
 		changes, err = g.correctAtCuts(changes, &j.probes[i], work)
 		if err != nil {
@@ -283,13 +281,6 @@ func (g *gatherer) walk(j *job, budget int) error {
 		j.correct(c)
 	}
 	return nil
-}
-
-func (g *gatherer) explainWalk(err error) error {
-	if g.ix.set.SampleRate == 0 && errors.Is(err, search.ErrNoWalk) {
-		return fmt.Errorf("%w: %w", fmindex.ErrCountOnly, err)
-	}
-	return err
 }
 
 // scan finds a job's matches in all the shard's text.

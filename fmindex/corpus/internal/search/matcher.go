@@ -1,7 +1,6 @@
 package search
 
 import (
-	"errors"
 	"math"
 
 	"github.com/ossa/ossa/fmindex"
@@ -31,16 +30,13 @@ type Matcher interface {
 
 // A Walkable is a pattern that can be found in an index, without its text.
 type Walkable interface {
-	// Walk returns the matches in the walker's index. It may return ErrNoWalk.
+	// Walk returns the matches in the walker's index.
 	Walk(w *Walker) ([]Match, error)
 }
 
 // Unbounded stands for a length that has no limit. A few of them add up without
 // overflow.
 const Unbounded = math.MaxInt >> 3
-
-// ErrNoWalk is the error of a Matcher that can be found only in text.
-var ErrNoWalk = errors.New("the pattern cannot be counted without its text")
 
 // A Reacher tells from the text itself how far its matches can reach. Both methods
 // return false if text is too short to tell.
