@@ -86,26 +86,35 @@ type gatherer struct {
 	number int // of the shard
 	shard  *shards.Shard
 	costs  costs
-	walker *search.Walker
+	*buffers
 
 	counted []fmindex.Cursor // of the jobs' plain strings, in the order of appendTexts
+	chosen  []seed           // for the job at hand
 
-	seeded []*job // those that wait to be verified,
-	seeds  []seed // their seeds,
+	seeded []*job // those whose seeds wait to be verified,
 	hits   int    // and how many those have
 }
 
-// walkers keeps their buffers, which a search for one read would spend most of its
-// time growing.
-var walkers = sync.Pool{New: func() any { return new(search.Walker) }}
+// buffers outlive their gatherer, which would spend much of its time growing them.
+type buffers struct {
+	walker    *search.Walker
+	texts     [][]byte
+	seeds     []seed // of the jobs in seeded
+	cursors   []fmindex.Cursor
+	located   []Hit
+	stretches []stretch
+}
+
+var spareBuffers = sync.Pool{New: func() any { return &buffers{walker: new(search.Walker)} }}
 
 func (ix *Index) newGatherer(ctx context.Context) *gatherer {
-	return &gatherer{ctx: ctx, ix: ix, walker: walkers.Get().(*search.Walker)}
+	return &gatherer{ctx: ctx, ix: ix, buffers: spareBuffers.Get().(*buffers)}
 }
 
 func (g *gatherer) release() {
-	if g.walker.Reset() {
-		walkers.Put(g.walker)
+	g.seeds = g.seeds[:0]
+	if g.walker.Reset() && max(cap(g.texts), cap(g.located)) <= 2*seedsAtOnce {
+		spareBuffers.Put(g.buffers)
 	}
 }
 
@@ -116,7 +125,7 @@ func (g *gatherer) enter(i int, jobs []job) (err error) {
 	}
 	g.number, g.shard = i, g.ix.set.Shards[i]
 	g.costs, g.walker.Index = costsOf(g.ix.set, g.shard), g.shard.Index
-	var texts [][]byte
+	g.texts = g.texts[:0]
 	for k := range jobs {
 		j := &jobs[k]
 		p := j.of.plan
@@ -127,10 +136,10 @@ func (g *gatherer) enter(i int, jobs []job) (err error) {
 			if g.ix.set.SampleRate > 0 || p.exact() {
 				j.probes[t].seeds = j.probes[t].matchers[0].Seeds()
 			}
-			texts = appendTexts(texts, &j.probes[t].seeds)
+			g.texts = appendTexts(g.texts, &j.probes[t].seeds)
 		}
 	}
-	g.counted, err = g.shard.Index.SearchAll(texts)
+	g.counted, err = g.shard.Index.SearchAll(g.texts)
 	return err
 }
 

@@ -77,6 +77,10 @@ func (l *locator) inOrder(ctx context.Context, s *shardMatches, n int, visit fun
 // sortInRuns divides keys into a few parts, and sorts each on a thread of its own.
 func sortInRuns(keys []hitKey, threads int) [][]hitKey {
 	const shortestRun, mostRuns = 1 << 12, 8
+	if 0 < len(keys) && len(keys) <= shortestRun {
+		slices.Sort(keys)
+		return [][]hitKey{keys}
+	}
 	runs := slices.Collect(slices.Chunk(keys, max(len(keys)/min(threads, mostRuns)+1, shortestRun)))
 	var others sync.WaitGroup
 	for i, run := range slices.Backward(runs) {
@@ -189,6 +193,9 @@ func rowsOf(cursors []fmindex.Cursor) (n int) {
 // batch to store, from any thread, with the number of its first hit among the n.
 func locateRows(ctx context.Context, index *fmindex.Index, threads int, cursors []fmindex.Cursor, from, n int, store func(at int, hits []Hit) error) error {
 	const smallestBatch, largestBatch = 256, 2048
+	if n == 0 {
+		return ctx.Err()
+	}
 	batch := min(max(n/threads+1, smallestBatch), largestBatch)
 	tasks, tasksCtx := errgroup.WithContext(ctx)
 	buffers := make(chan []Hit, threads) // also bounds the goroutines

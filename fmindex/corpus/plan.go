@@ -72,6 +72,7 @@ func (ix *Index) plan(ctx context.Context, q *Query, purpose purpose, patterns .
 			return nil, err
 		}
 	}
+	p.targets = make([]target, 0, len(patterns)*(1+strand(q.BothStrands)))
 	for _, text := range patterns {
 		if len(text) == 0 {
 			continue
@@ -156,8 +157,13 @@ func (t *target) literalIn(sequences bool) *search.Pattern {
 	if !sequences {
 		return &t.pattern
 	}
-	upper, shard := t.pattern, shards.Shard{Entry: shards.Entry{Sequences: true}}
-	upper.Text = shard.Pattern(upper.Text)
+	shard := shards.Shard{Entry: shards.Entry{Sequences: true}}
+	text := shard.Pattern(t.pattern.Text)
+	if bytes.Equal(text, t.pattern.Text) {
+		return &t.pattern
+	}
+	upper := t.pattern
+	upper.Text = text
 	return &upper
 }
 

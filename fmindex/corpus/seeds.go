@@ -42,8 +42,9 @@ func appendTexts(texts [][]byte, tree *search.Seeds) [][]byte {
 
 // chooseSeeds returns the cheapest seeds of which every match of a job holds one,
 // and the cost of verifying them. If none cost less than the ceiling, it returns
-// search.Unbounded.
+// search.Unbounded. The seeds are valid until the next call.
 func (g *gatherer) chooseSeeds(j *job, ceiling, walkCost int) ([]seed, int, error) {
+	g.chosen = g.chosen[:0]
 	c := seedChooser{gatherer: g, allowance: min(ceiling/walkShare+smallWalk, j.of.plan.workLimit)}
 	if walkCost > 0 { // which the search for seeds is meant to save
 		c.allowance = min(c.allowance, walkCost/2)
@@ -65,7 +66,6 @@ const walkShare = 8
 type seedChooser struct {
 	*gatherer
 	probe     *probe
-	chosen    []seed
 	allowance int // of steps for all walks
 	err       error
 }
@@ -154,18 +154,19 @@ func (g *gatherer) verifySeeds() error {
 		return nil
 	}
 	seeds := g.seeds
-	cursors, hits := make([]fmindex.Cursor, len(seeds)), make([]Hit, g.hits)
-	for i, s := range seeds {
-		cursors[i] = s.cursor
+	g.cursors, g.located = g.cursors[:0], slices.Grow(g.located[:0], g.hits)
+	for _, s := range seeds {
+		g.cursors = append(g.cursors, s.cursor)
 	}
-	err := locateRows(g.ctx, g.shard.Index, g.ix.threads(), cursors, 0, len(hits), func(at int, located []Hit) error {
+	hits := g.located[:g.hits]
+	err := locateRows(g.ctx, g.shard.Index, g.ix.threads(), g.cursors, 0, len(hits), func(at int, located []Hit) error {
 		copy(hits[at:], located)
 		return nil
 	})
 	if err != nil {
 		return err
 	}
-	stretches := make([]stretch, 0, len(hits)+1)
+	stretches := slices.Grow(g.stretches[:0], len(hits)+1)
 	for _, j := range g.seeded {
 		for i := range j.probes {
 			p, first := &j.probes[i], len(stretches)
@@ -181,7 +182,7 @@ func (g *gatherer) verifySeeds() error {
 		}
 	}
 	seeded := g.seeded
-	g.seeded, g.seeds, g.hits = g.seeded[:0], g.seeds[:0], 0
+	g.seeded, g.seeds, g.stretches, g.hits = g.seeded[:0], g.seeds[:0], stretches, 0
 	if err := g.verify(withoutErrors(stretches), seeded); err != nil {
 		return err
 	}

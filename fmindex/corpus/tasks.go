@@ -3,6 +3,7 @@ package corpus
 import (
 	"context"
 	"iter"
+	"sync"
 
 	"github.com/ossa/ossa/fmindex"
 	"github.com/ossa/ossa/fmindex/corpus/internal/search"
@@ -37,6 +38,8 @@ type task struct {
 	done     chan error // nil unless it is running
 }
 
+var spareTasks = sync.Pool{New: func() any { return new(task) }}
+
 // A finding is a match, placed by piece and offset.
 type finding struct {
 	Hit
@@ -58,7 +61,10 @@ const firstTaskSize, taskSize = 16 << 10, 256 << 10
 // goroutine. Its memory does not depend on how many there are.
 func (v *verifier) run(ctx context.Context, stretches iter.Seq2[stretch, error], consume func(*task) error) error {
 	ctx, cancel := context.WithCancel(ctx)
-	q := taskQueue{verifier: v, ctx: ctx, consume: consume, tasks: make([]task, v.threads), size: min(firstTaskSize, v.largestTask)}
+	q := taskQueue{verifier: v, ctx: ctx, consume: consume, tasks: make([]*task, v.threads), size: min(firstTaskSize, v.largestTask)}
+	for i := range q.tasks {
+		q.tasks[i] = spareTasks.Get().(*task)
+	}
 	defer q.abandon(cancel)
 	for s, err := range stretches {
 		for err == nil && s.from < s.to {
@@ -79,14 +85,14 @@ type taskQueue struct {
 	*verifier
 	ctx     context.Context
 	consume func(*task) error
-	tasks   []task
+	tasks   []*task
 	filling int
 	size    int // at which a task is full
 }
 
 func (q *taskQueue) add(s stretch) error {
 	const perStretch = 32 // bytes that take as long as starting on one
-	t := &q.tasks[q.filling]
+	t := q.tasks[q.filling]
 	t.stretches, t.size = append(t.stretches, s), t.size+s.to-s.from+s.probe.before+guessed(s.probe.after)+perStretch
 	if t.size < q.size {
 		return nil
@@ -98,7 +104,7 @@ func (q *taskQueue) add(s stretch) error {
 	done, work := make(chan error, 1), q.prepare(t)
 	go func() { done <- work() }()
 	t.done, q.filling = done, (q.filling+1)%len(q.tasks)
-	return q.await(&q.tasks[q.filling])
+	return q.await(q.tasks[q.filling])
 }
 
 // prepare returns the work of a task. It reads here what consume may change.
@@ -134,22 +140,27 @@ func (q *taskQueue) hand(t *task, err error) error {
 
 // finish carries out the last task on this goroutine, and consumes all that are left.
 func (q *taskQueue) finish() error {
-	last := &q.tasks[q.filling]
+	last := q.tasks[q.filling]
 	lastErr := q.prepare(last)()
 	for i := 1; i < len(q.tasks); i++ {
-		if err := q.await(&q.tasks[(q.filling+i)%len(q.tasks)]); err != nil {
+		if err := q.await(q.tasks[(q.filling+i)%len(q.tasks)]); err != nil {
 			return err
 		}
 	}
 	return q.hand(last, lastErr)
 }
 
-// abandon stops the running tasks, since the caller may close the index next.
+// abandon stops the running tasks, since the caller may close the index next, and
+// keeps their buffers for another run.
 func (q *taskQueue) abandon(cancel context.CancelFunc) {
 	cancel()
-	for i := range q.tasks {
-		if q.tasks[i].done != nil {
-			<-q.tasks[i].done
+	for _, t := range q.tasks {
+		if t.done != nil {
+			<-t.done
+		}
+		t.stretches, t.size, t.strings, t.done = t.stretches[:0], 0, tally{}, nil
+		if cap(t.found) <= firstTaskSize {
+			spareTasks.Put(t)
 		}
 	}
 }

@@ -62,11 +62,11 @@ func (p *Pattern) WalkCost(n int) int {
 	case p.Mismatches == 0:
 		return 0
 	}
-	var seen [4]uint64
+	var seen uint64 // bytes that are 64 apart pass for one, which is near enough
 	for _, b := range p.Text {
-		seen[b/64] |= 1 << (b % 64)
+		seen |= 1 << (b % 64)
 	}
-	letters := float64(max(bits.OnesCount64(seen[0])+bits.OnesCount64(seen[1])+bits.OnesCount64(seen[2])+bits.OnesCount64(seen[3]), 4))
+	letters := float64(max(bits.OnesCount64(seen), 4))
 
 	// near[k] is how many strings as long as the walk is deep have k mismatches.
 	// Each is expected to occur rows times, and the walk ends where few do.
@@ -82,7 +82,9 @@ func (p *Pattern) WalkCost(n int) int {
 			near[k] += near[k-1] * (letters - 1)
 			tried += near[k]
 		}
-		tried *= min(rows, 1)
+		if rows < 1 {
+			tried *= rows
+		}
 		steps, rows = steps+tried, rows/letters
 		if tried < 1 || steps > math.MaxInt32 {
 			break
