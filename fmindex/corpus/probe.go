@@ -19,6 +19,10 @@ type probe struct {
 	job   *job         // that gets the matches, during a gather
 	seeds search.Seeds // of the only matcher, during a gather
 	steps int          // taken so far in verifying
+
+	// seedAllowance is set when seeds are verified. After that many steps, a scan
+	// would have been cheaper.
+	seedAllowance int
 }
 
 func newProbe(p *plan, shard *shards.Shard, targets []target) probe {

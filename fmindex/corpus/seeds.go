@@ -170,6 +170,7 @@ func (g *gatherer) verifySeeds() error {
 	for _, j := range g.seeded {
 		for i := range j.probes {
 			p, first := &j.probes[i], len(stretches)
+			p.seedAllowance = g.costs.scan/2 + 8*smallWalk
 			for ; len(seeds) > 0 && seeds[0].probe == p; seeds = seeds[1:] {
 				n := seeds[0].cursor.Count()
 				stretches, hits = seeds[0].appendStretches(stretches, hits[:n]), hits[n:]

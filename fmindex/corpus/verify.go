@@ -58,7 +58,7 @@ func (p *probe) newWork(ctx context.Context, steps int) *search.Work {
 	if len(p.targets) == 0 || p.targets[0].regex == nil {
 		return search.NewWork(ctx, math.MaxInt)
 	}
-	return search.ResumeWork(ctx, p.plan.workLimit, steps)
+	return search.ResumeWork(ctx, cmp.Or(p.seedAllowance, p.plan.workLimit), steps)
 }
 
 // bounds returns the text to read for a stretch, with a further margin on each side
@@ -126,11 +126,9 @@ func (v *verifier) verifyStretch(t *task, s stretch, seen view, o *outcome, work
 		case further >= longestReach:
 			return errReach
 		}
-		// Each stretch of a very long line could read all the rest of it. So what goes
-		// beyond a few times the stretch counts as work.
-		const leastFurther, bytesPerStep = 1 << 10, 4
-		further = min(max(4*further, (s.to-s.from)/4, leastFurther), longestReach)
-		if err := work.Take(max(further-4*(s.to-s.from+leastFurther), 0) / bytesPerStep); err != nil {
+		const leastFurther = 256
+		further = min(max(4*further, (s.to-s.from)/16, leastFurther), longestReach)
+		if err := work.Take(v.rereadCost(s, further)); err != nil {
 			return fmt.Errorf("%w, since matches can be very long", err)
 		}
 		seen, err = v.reread(s, further)
@@ -138,6 +136,19 @@ func (v *verifier) verifyStretch(t *task, s stretch, seen view, o *outcome, work
 			return err
 		}
 	}
+}
+
+// rereadCost returns the work that counts for reading around a stretch again. Without
+// a bound on it, each stretch of a very long line could read all the rest of that line.
+func (v *verifier) rereadCost(s stretch, further int) int {
+	if s.probe.seedAllowance > 0 {
+		from, to := s.bounds(further)
+		return costsOf(v.set, v.shard).verify(to - from)
+	}
+	// A scan has no other way to fall back on, so it may read its text a few times over.
+	// And a refusal should not depend on the preset.
+	const freeTimes, bytesPerStep = 4, 4
+	return max(further-freeTimes*max(s.to-s.from, firstTaskSize), 0) / bytesPerStep
 }
 
 // verifyInParts takes a stretch whose matches may start very far back.

@@ -2,6 +2,7 @@ package regex
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math/bits"
 	"regexp/syntax"
@@ -161,7 +162,11 @@ func (d *dfa) step(s state, c class, work *search.Work) (move, error) {
 func (d *dfa) charge(work *search.Work) error {
 	steps := d.steps
 	d.steps = 0
-	return work.Take(steps)
+	err := work.Take(steps)
+	if errors.Is(err, search.ErrWorkLimit) {
+		return fmt.Errorf("%w, since the regular expression has so many states", err)
+	}
+	return err
 }
 
 // A position is a place in the text, and the character that is read from there.

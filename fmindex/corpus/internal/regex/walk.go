@@ -121,7 +121,7 @@ func (a *automaton) survey(o *outlook, s state) {
 	o.known = true
 	for c := 0; c < len(a.classes.example) && a.err == nil; c++ {
 		o.accepts = a.next(s, class(c))&matched != 0 || o.accepts
-		a.err = a.charge(a.work)
+		a.err, a.steps = a.work.Take(a.steps), 0
 		if a.size > walkCache {
 			a.err = errExploded
 		}
