@@ -39,3 +39,10 @@ func (a *alphabet) counts() []int {
 }
 
 func (a *alphabet) size() int { return len(a.c) - 1 }
+
+// reverse fills text with the bytes of as many symbols, which a walk met last to first.
+func (a *alphabet) reverse(text []byte, symbols []uint16) {
+	for i, symbol := range symbols {
+		text[len(text)-1-i] = a.byteOf[symbol%512]
+	}
+}

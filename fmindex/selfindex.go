@@ -1,6 +1,11 @@
 package fmindex
 
-import "github.com/ossa/ossa/fmindex/internal/frames"
+import (
+	"slices"
+	"sync"
+
+	"github.com/ossa/ossa/fmindex/internal/frames"
+)
 
 // A selfIndex decodes the text from the transform. The LF mapping leads from the
 // row of each inverse sample back through the stretch before it, a byte a step.
@@ -9,80 +14,82 @@ type selfIndex struct{ *shard }
 
 func (x selfIndex) Stretch() int { return 2 * x.summary.SampleRate }
 
-// A textWalk decodes backward from the end of a stretch.
-type textWalk struct {
-	text  []byte // receives the last len(text) bytes that are decoded
-	steps int    // that are left
+// textWalks is a batch of walks, each from the end of a stretch.
+type textWalks struct {
+	texts   [][]byte // receive the last bytes that each walk decodes
+	numbers []int    // of the samples that they start from
+	steps   []int
+	total   int // of the steps
+	symbols []uint16
 }
+
+var textWalksPool = sync.Pool{New: func() any { return new(textWalks) }}
+
+const (
+	// mostWalks fill the tree's batches several times, so that few walks end alone.
+	mostWalks = 4 * batchSize
+	// mostSteps bounds the memory for symbols when stretches are long.
+	mostSteps = 1 << 20
+)
 
 func (x selfIndex) Read(parts []frames.Part) error {
-	// Each step touches a page at random. If they are more than the file has, it is
-	// quicker read in long runs.
-	const pageSize, worthASystemCall = 4 << 10, 64 << 10
-	total := 0
-	for _, part := range parts {
-		total += len(part.Text)
-	}
-	if total >= max(len(x.file.Bytes())/pageSize, worthASystemCall) {
+	if x.readsMostPages(parts) {
 		defer x.readAhead()()
 	}
-	var (
-		walks   [batchSize]textWalk
-		numbers [batchSize]int // of the samples that the walks start from
-		n       int
-	)
+	w := textWalksPool.Get().(*textWalks)
+	defer textWalksPool.Put(w)
+	defer w.reset()
 	stretch := x.Stretch()
 	for _, part := range parts {
-		sample := part.Start / stretch
+		end := part.Start / stretch
 		for text, at := part.Text, part.Start; len(text) > 0; {
-			sample++
-			steps := min(sample*stretch, x.length) - at
+			end++
+			steps := min(end*stretch, x.length) - at
 			kept := min(len(text), steps)
-			walks[n], numbers[n] = textWalk{text[:kept], steps}, 2*sample
-			text, at, n = text[kept:], at+kept, n+1
-			if n == batchSize {
-				if err := x.walk(walks[:], numbers[:]); err != nil {
+			w.texts, w.numbers, w.steps = append(w.texts, text[:kept]), append(w.numbers, 2*end), append(w.steps, steps)
+			w.total += steps
+			text, at = text[kept:], at+kept
+			if len(w.steps) == mostWalks || w.total >= mostSteps {
+				if err := x.walk(w); err != nil {
 					return err
 				}
-				n = 0
 			}
 		}
 	}
-	return x.walk(walks[:n], numbers[:n])
+	return x.walk(w)
 }
 
-// walk runs some walks to their ends. It overwrites its arguments.
-func (x selfIndex) walk(walks []textWalk, numbers []int) error {
-	// The last stretch has no sample after it, and starts from row 0, the empty suffix.
-	// Move its walks to the back.
-	rows, sampled, samples := numbers, len(walks), x.samples.Count()
-	for i := len(walks) - 1; i >= 0; i-- {
-		if numbers[i] >= samples {
-			sampled--
-			walks[i], walks[sampled] = walks[sampled], walks[i]
-			numbers[i], rows[sampled] = numbers[sampled], 0
-		}
+// readsMostPages reports whether decoding takes more steps than the file has pages.
+// Each step touches one at random, so the file is then quicker read in long runs.
+func (x selfIndex) readsMostPages(parts []frames.Part) bool {
+	const pageSize, worthASystemCall = 4 << 10, 64 << 10
+	steps := 0
+	for _, part := range parts {
+		steps += len(part.Text)
 	}
-	if err := x.samples.Rows(rows[:sampled]); err != nil {
+	return steps >= max(len(x.file.Bytes())/pageSize, worthASystemCall)
+}
+
+// walk runs a batch to its end, and empties it.
+func (x selfIndex) walk(w *textWalks) error {
+	rows := w.numbers
+	if err := x.samples.Rows(rows); err != nil {
 		return err
 	}
-	var symbols [batchSize]uint16
-	for byteOf := &x.alphabet.byteOf; len(walks) > 0; {
-		if err := x.bwt.AccessAll(rows[:len(walks)], symbols[:len(walks)]); err != nil {
-			return err
-		}
-		// Going down, a finished walk can be replaced by one that has had its turn.
-		for i := len(walks) - 1; i >= 0; i-- {
-			w := &walks[i]
-			w.steps--
-			if uint(w.steps) < uint(len(w.text)) {
-				w.text[w.steps] = byteOf[symbols[i]%512]
-			}
-			if w.steps == 0 {
-				last := len(walks) - 1
-				*w, rows[i], walks = walks[last], rows[last], walks[:last]
-			}
-		}
+	w.symbols = slices.Grow(w.symbols[:0], w.total)[:w.total]
+	if err := x.bwt.Chase(rows, w.steps, w.symbols); err != nil {
+		return err
 	}
+	end := 0
+	for i, text := range w.texts {
+		end += w.steps[i]
+		x.alphabet.reverse(text, w.symbols[end-len(text):end])
+	}
+	w.reset()
 	return nil
+}
+
+func (w *textWalks) reset() {
+	clear(w.texts)
+	w.texts, w.numbers, w.steps, w.total = w.texts[:0], w.numbers[:0], w.steps[:0], 0
 }

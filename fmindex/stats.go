@@ -46,11 +46,10 @@ func (x *Index) Stats(ctx context.Context) (stats Stats, err error) {
 		return stats, err
 	}
 	opts, rows := x.Options(), x.bwt.Len()
-	_, blocks := x.layout.chunks(treesSection)
 	return Stats{
 		Preset: opts.Preset, Layout: opts.Layout, SampleRate: x.summary.SampleRate,
 		Sections: x.sectionSizes(sizes), Alphabet: x.alphabet.size() - firstByteSymbol,
-		Rows: rows, Blocks: blocks, Nodes: trees.Nodes,
+		Rows: rows, Blocks: trees.Parts, Nodes: trees.Nodes,
 		Visits: float64(trees.Visits) / float64(rows), CodeBits: float64(trees.Bits) / float64(rows),
 	}, nil
 }

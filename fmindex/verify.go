@@ -165,28 +165,33 @@ type decodedText struct {
 func (v *verifier) decode(first, end int) (d decodedText, err error) {
 	length, start := v.walkLength(), first*v.walkLength()
 	d.text = make([]byte, min(end*length, v.length)-start)
-	all, symbols := slices.Clone(v.rows[first+1:end+1]), make([]uint16, end-first)
-	for at := min(length, len(d.text)) - 1; at >= 0; at-- {
-		rows := all
-		if (len(all)-1)*length+at >= len(d.text) {
-			rows = all[:len(all)-1] // the text's last walk is short, and starts late
+	rate, rows := v.summary.SampleRate, slices.Clone(v.rows[first+1:end+1])
+	steps, symbols := slices.Repeat([]int{rate}, len(rows)), make([]uint16, len(rows)*rate)
+	// Each round takes the walks back to the next sample, at an offset in their text.
+	for at := (min(length, len(d.text)) - 1) / rate * rate; at >= 0; at -= rate {
+		// The text's last walk is short, and starts late.
+		walks := len(rows)
+		steps[walks-1] = min(len(d.text)-(walks-1)*length-at, rate)
+		if steps[walks-1] <= 0 {
+			walks--
 		}
-		if err := v.bwt.AccessAll(rows, symbols[:len(rows)]); err != nil {
+		if err := v.bwt.Chase(rows[:walks], steps[:walks], symbols); err != nil {
 			return d, err
 		}
-		for i, symbol := range symbols[:len(rows)] {
-			d.text[i*length+at] = v.alphabet.byteOf[symbol%512]
-			switch symbol {
-			case endSymbol:
-				return d, samples.ErrDisagree
-			case separatorSymbol:
-				d.separators = append(d.separators, i*length+at)
+		for i, n := range steps[:walks] {
+			met := symbols[i*rate:][:n]
+			v.alphabet.reverse(d.text[i*length+at:][:n], met)
+			for k, symbol := range met {
+				switch symbol {
+				case endSymbol:
+					return d, samples.ErrDisagree
+				case separatorSymbol:
+					d.separators = append(d.separators, i*length+at+n-1-k)
+				}
 			}
 		}
-		if at%v.summary.SampleRate == 0 {
-			if err := v.checkSamples(rows, (start+at)/v.summary.SampleRate); err != nil {
-				return d, err
-			}
+		if err := v.checkSamples(rows[:walks], (start+at)/rate); err != nil {
+			return d, err
 		}
 	}
 	slices.Sort(d.separators)

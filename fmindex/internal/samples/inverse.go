@@ -9,12 +9,18 @@ import (
 // lookupsInFlight is how many inverse samples are looked up together.
 const lookupsInFlight = 64
 
-// Rows replaces each number, which must be even and below Count, by the row of its
-// sample. It needs the inverse samples.
+// Rows replaces each number, which must be even, by the row of its sample. Any after
+// the last sample stands for the end of the text, which has row 0. It needs the
+// inverse samples.
 func (s *Samples) Rows(numbers []int) error {
-	for len(numbers) > 0 {
-		n := min(len(numbers), lookupsInFlight)
-		if err := s.lookUp(numbers[:n]); err != nil {
+	for count := s.Count(); len(numbers) > 0; {
+		n := 0
+		for n < min(len(numbers), lookupsInFlight) && numbers[n] < count {
+			n++
+		}
+		if n == 0 {
+			numbers[0], n = 0, 1
+		} else if err := s.lookUp(numbers[:n]); err != nil {
 			return err
 		}
 		numbers = numbers[n:]
