@@ -125,22 +125,24 @@ func (m *merger) write(ctx context.Context) (err error) {
 		defer x.release()
 		m.texts[i] = x.walkable(ctx, m.writer.alphabet)
 	}
-	// The shares of the time, by steps of about equal cost for each byte.
-	const decodeCost, searchCost, streamCost = 2, 6, 1
-	decoded, searched := decodeCost*m.right.length, (decodeCost+searchCost)*m.right.length
-	total := searched + streamCost*(m.left.length+m.right.length) + 1
+	// Searching a byte takes about eight times as long as streaming one.
+	searched := 8 * m.right.length
+	total := searched + m.left.length + m.right.length + 1
 	report := func(from, to int, fraction float64) {
 		if m.Progress != nil {
 			m.Progress((float64(from) + fraction*float64(to-from)) / float64(total))
 		}
 	}
+	m.work.Progress = func(fraction float64) { report(0, searched, fraction) }
 
-	if err := m.writeText(ctx); err != nil {
+	if err := m.copyText(ctx, m.left, m.texts[0]); err != nil {
 		return err
 	}
-	m.work.Progress = func(fraction float64) { report(decoded, searched, fraction) }
 	plan, err := merge.NewPlan(ctx, m.work, m.inputs())
 	if err != nil {
+		return err
+	}
+	if err := m.writeRightText(ctx, plan.RightText); err != nil {
 		return err
 	}
 	blocks := blocked.Blocks(m.writer.summary.length() + 1)
@@ -160,16 +162,6 @@ func (m *merger) write(ctx context.Context) (err error) {
 	return nil
 }
 
-func (m *merger) writeText(ctx context.Context) error {
-	if err := m.copyText(ctx, m.left, m.texts[0]); err != nil {
-		return err
-	}
-	if !m.Cut {
-		m.writer.text.separate()
-	}
-	return m.copyText(ctx, m.right, m.texts[1])
-}
-
 func (m *merger) copyText(ctx context.Context, x *Index, text *merge.Text) error {
 	if x.length == 0 {
 		return nil
@@ -181,7 +173,7 @@ func (m *merger) copyText(ctx context.Context, x *Index, text *merge.Text) error
 	buffer := make([]byte, min(x.length, windowSize))
 	for start := 0; start < x.length; start += len(buffer) {
 		window := buffer[:min(len(buffer), x.length-start)]
-		if err := text.Read(ctx, m.work, window, start, &x.alphabet.byteOf); err != nil {
+		if err := text.Read(ctx, m.work, window, start); err != nil {
 			return err
 		}
 		if err := m.writer.text.writeOf(x, start, window); err != nil {
@@ -193,6 +185,7 @@ func (m *merger) copyText(ctx context.Context, x *Index, text *merge.Text) error
 
 func (m *merger) inputs() merge.Inputs {
 	inputs := merge.Inputs{Left: m.texts[0], Right: m.texts[1], Cut: m.Cut, SampleRate: m.sampleRate()}
+	inputs.WantsRightText = inputs.SampleRate > 0 && !m.right.summary.Frames // frames are quick to read
 	if inputs.SampleRate > 0 && inputs.SampleRate == m.left.summary.SampleRate {
 		inputs.LeftSamples = func(block int, offsets, numbers []int) (_, _ []int, err error) {
 			offsets, numbers, err = m.left.samples.Decode(block, offsets, numbers)
@@ -200,6 +193,22 @@ func (m *merger) inputs() merge.Inputs {
 		}
 	}
 	return inputs
+}
+
+// writeRightText takes the right text from the search, if that kept it.
+func (m *merger) writeRightText(ctx context.Context, text []byte) error {
+	if !m.Cut {
+		m.writer.text.separate()
+	}
+	if text == nil {
+		return m.copyText(ctx, m.right, m.texts[1])
+	}
+	for start := 0; start < len(text) && ctx.Err() == nil; start += windowSize {
+		if err := m.writer.text.writeOf(m.right, start, text[start:min(start+windowSize, len(text))]); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
 }
 
 func sourceOf(reader *merge.Reader) rowSource {

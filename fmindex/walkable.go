@@ -14,7 +14,7 @@ import (
 // walkable returns the text as package merge takes it, in an alphabet that has all
 // its bytes.
 func (x *Index) walkable(ctx context.Context, joined *alphabet) *merge.Text {
-	text := &merge.Text{Tree: x.bwt, Counts: make([]int, joined.size()), Release: x.release, Named: x.named}
+	text := &merge.Text{Tree: x.bwt, Counts: make([]int, joined.size()), ByteOf: &x.alphabet.byteOf, Release: x.release, Named: x.named}
 	text.Counts[endSymbol], text.Counts[separatorSymbol] = 1, x.summary.separators()
 	for b, count := range &x.summary.Counts {
 		if count > 0 {
@@ -131,5 +131,5 @@ func (w *textWindow) moveTo(start int) error {
 		return cmp.Or(w.ctx.Err(), x.readText(w.bytes, start))
 	}
 	work := &merge.Work{Tuning: merge.DefaultTuning, Threads: 1}
-	return x.guardWalk(func() error { return w.walkable.Read(w.ctx, work, w.bytes, start, &x.alphabet.byteOf) })
+	return x.guardWalk(func() error { return w.walkable.Read(w.ctx, work, w.bytes, start) })
 }

@@ -64,9 +64,11 @@ func newText(t testing.TB, positions []int, symbols []uint16, spacing int) *Text
 		text.Counts[symbol]++
 	}
 	var counts []int
+	text.ByteOf = new([1 << symbolBits]byte)
 	var ownOf [alphabetSize]uint16
 	for symbol, count := range text.Counts {
 		if text.has(symbol) {
+			text.ByteOf[len(counts)] = byte(symbol)
 			ownOf[symbol], counts = uint16(len(counts)), append(counts, count)
 		}
 	}
@@ -129,7 +131,7 @@ func (c trial) inputs(t *testing.T, left, right []byte) Inputs {
 	inputs := Inputs{
 		Left:  newText(t, leftPositions, leftSymbols, c.leftSpacing),
 		Right: newText(t, rightPositions, rightSymbols, c.rightSpacing),
-		Cut:   c.cut, SampleRate: c.rate,
+		Cut:   c.cut, SampleRate: c.rate, WantsRightText: true,
 	}
 	if c.rate > 0 && !c.resample {
 		inputs.LeftSamples = naiveSamples(leftPositions, c.rate)
@@ -149,6 +151,7 @@ func (c trial) check(t *testing.T, left, right []byte) {
 	defer w.Close()
 	plan, err := NewPlan(t.Context(), w, c.inputs(t, left, right))
 	require.NoError(t, err, about)
+	require.True(t, bytes.Equal(right, plan.RightText) || c.spill && plan.RightText == nil, about)
 	reader := plan.NewReader()
 	for _, block := range rand.New(rand.NewPCG(1, 1)).Perm(blocked.Blocks(len(want))) {
 		symbols, offsets, numbers, err := reader.Block(block)
@@ -257,12 +260,8 @@ func TestReadAndRows(t *testing.T) {
 		}
 		slices.Sort(bounds[:])
 
-		var byteOf [1 << symbolBits]byte
-		for own, symbol := range stored.joinedSymbols() {
-			byteOf[own] = byte(symbol)
-		}
 		got := make([]byte, bounds[3]-bounds[0])
-		require.NoError(t, stored.Read(t.Context(), w, got, bounds[0], &byteOf))
+		require.NoError(t, stored.Read(t.Context(), w, got, bounds[0]))
 		require.Equal(t, string(text[bounds[0]:bounds[3]]), string(got))
 
 		rows, err := stored.Rows(t.Context(), w, []Span{{bounds[0], bounds[1]}, {bounds[2], bounds[3]}})

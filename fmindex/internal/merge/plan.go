@@ -17,12 +17,17 @@ type Inputs struct {
 	// LeftSamples is nil unless the left text has samples at that rate. Those of the
 	// right text are of no use, as its positions shift.
 	LeftSamples Samples
+	// WantsRightText asks for the right text, which the search passes over anyway.
+	WantsRightText bool
 }
 
 // A Plan knows where each row of the joined text's transform comes from. It is
 // valid until its Work is closed.
 type Plan struct {
 	Inputs
+	// RightText is nil unless it was wanted, and there was memory to spare.
+	RightText []byte
+
 	work       *Work
 	rows       int // of the result
 	rightStart int // the position of the right text in the joined one
@@ -119,6 +124,13 @@ func (p *Plan) searchRightInLeft(ctx context.Context) (place int, err error) {
 	if err != nil {
 		return 0, err
 	}
+	if p.WantsRightText && p.Right.length() <= p.work.Spare {
+		text, err := newArray[byte](p.work, p.Right.length())
+		if err != nil {
+			return 0, err
+		}
+		p.RightText = text.at
+	}
 	left := newTarget(p.Left, p.Right)
 	left.pivotRow, left.pivotKey = p.tail.pivot.row, int(p.tail.counts.at[p.tail.size+1])
 	search := walk{Work: p.work, text: p.Right, target: left, visit: func(b *batch) {
@@ -128,6 +140,9 @@ func (p *Plan) searchRightInLeft(ctx context.Context) (place int, err error) {
 		}
 		p.fromRight.add(slots...)
 		samples.visit(b)
+		if p.RightText != nil {
+			p.Right.spell(b, p.RightText, 0)
+		}
 	}}
 	p.fromRight.add(0) // the empty suffix is the smallest of all
 	place, err = search.search(ctx, p.Right.end(), 0, 0)

@@ -82,7 +82,8 @@ func (p *Plan) newTail(pivot anchor) (err error) {
 		return fmt.Errorf("the left text ends in a repeat of %d bytes, where a merge takes one of under %d", t.size, maxTail)
 	}
 	dropped := p.Left.length() - pivot.position
-	w.spills = tailBytes*t.size+w.rowSetBytes(p.Left.rows(), dropped) > w.Spare
+	w.Spare -= tailBytes*t.size + w.rowSetBytes(p.Left.rows(), dropped)
+	w.spills = w.Spare < 0
 	t.rows, err = w.newRowSet(p.Left.rows(), dropped)
 	if err != nil {
 		return err

@@ -19,6 +19,7 @@ type Text struct {
 	// It is nil if the text has no samples.
 	RowAt   func(position int) (int, error)
 	Spacing int
+	ByteOf  *[1 << symbolBits]byte // for each of the tree's symbols
 	// Release takes the text's file out of resident memory.
 	Release func()
 	// Named adds the name of the text's file to an error of its tree.
@@ -102,7 +103,8 @@ func (t *Text) anchors(ctx context.Context, w *Work, start anchor, stop int) ([]
 
 // spacing returns the length of a stretch in a job of so many steps.
 func (w *Work) spacing(steps int) int {
-	return min(max(steps/(stretchesPerLane*w.Lanes*w.Threads), w.MinStretch), w.MaxStretch)
+	even := steps / (stretchesPerLane * w.Lanes * w.Threads)
+	return min(max(even-even%w.MinStretch, w.MinStretch), w.MaxStretch)
 }
 
 // anchorsPerRelease bounds the samples that finding anchors leaves in memory.
@@ -184,13 +186,16 @@ func (t *Text) visit(ctx context.Context, w *Work, spans []Span, visit func(*bat
 	return (&walk{Work: w, text: t, visit: visit}).run(ctx, stretches)
 }
 
-// Read fills p with the text from start on, given the byte for each of the tree's symbols.
-func (t *Text) Read(ctx context.Context, w *Work, p []byte, start int, byteOf *[1 << symbolBits]byte) error {
-	return t.visit(ctx, w, []Span{{start, start + len(p)}}, func(b *batch) {
-		for i, position := range b.positions {
-			p[position-start] = byteOf[b.symbols[i]%(1<<symbolBits)]
-		}
-	})
+// Read fills p with the text from start on.
+func (t *Text) Read(ctx context.Context, w *Work, p []byte, start int) error {
+	return t.visit(ctx, w, []Span{{start, start + len(p)}}, func(b *batch) { t.spell(b, p, start) })
+}
+
+// spell stores the first byte of each suffix in p, which is the text from start on.
+func (t *Text) spell(b *batch, p []byte, start int) {
+	for i, position := range b.positions {
+		p[position-start] = t.ByteOf[b.symbols[i]%(1<<symbolBits)]
+	}
 }
 
 // Rows returns the rows of the suffixes that start in the spans, which must not

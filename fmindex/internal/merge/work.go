@@ -21,9 +21,10 @@ type Tuning struct {
 	SparseShift            int // a RowSet of under one row in 2^SparseShift is a list
 }
 
-// DefaultTuning suits texts of megabytes and more.
+// DefaultTuning suits texts of megabytes and more. A stretch is no power of two, or
+// the lanes' writes to an array in text order would all fall in the same cache sets.
 var DefaultTuning = Tuning{
-	MinStretch: 1 << 10, MaxStretch: 1 << 14, MaxEvents: 1 << 10,
+	MinStretch: 1000, MaxStretch: 16_000, MaxEvents: 1 << 10,
 	Lanes: 256, SurveyShift: 11, SparseShift: 8,
 }
 
@@ -31,8 +32,8 @@ var DefaultTuning = Tuning{
 type Work struct {
 	Tuning
 	Threads int
-	// Spare is the memory that a tail may take. If it needs more, the arrays of
-	// the job become files in TempDir.
+	// Spare is the memory that may be taken beyond what Memory states. If a tail
+	// needs more, the arrays of the job become files in TempDir.
 	Spare   int
 	TempDir string
 	// Progress, if not nil, is told what fraction of the walking is done.
