@@ -228,23 +228,31 @@ func TestTextsOfSeveralBlocks(t *testing.T) {
 	}
 }
 
-// The blind steps of a duplicate are replayed from a log, and never walked alone.
-func TestADuplicateKeepsTheLanesFull(t *testing.T) {
+// Stretches that stay blind must not end up being walked one by one.
+func TestRepeatsKeepTheLanesFull(t *testing.T) {
 	t.Parallel()
-	text := repetitive(rand.New(rand.NewPCG(7, 8)), 20_000, 10)
-	c := trial{Tuning: DefaultTuning, threads: 1, leftSpacing: 1, rightSpacing: 1}
-	c.MinStretch, c.Lanes = 100, 50
-	inputs := c.inputs(t, text, text)
-	visits, suffixes := 0, 0
-	search := walk{Work: c.work(t), text: inputs.Right, target: newTarget(inputs.Left, inputs.Right), visit: func(b *batch) {
-		visits++
-		suffixes += len(b.rows)
-		require.Equal(t, b.rows, b.places)
-	}}
-	_, err := search.search(t.Context(), inputs.Right.end(), 0, 0)
-	require.NoError(t, err)
-	require.Equal(t, len(text), suffixes)
-	require.Greater(t, suffixes/visits, c.Lanes/2)
+	for name, text := range map[string][]byte{
+		"duplicate": repetitive(rand.New(rand.NewPCG(7, 8)), 20_000, 10),
+		"run":       bytes.Repeat([]byte{3}, 20_000),
+		"period":    bytes.Repeat([]byte{3, 2, 3, 4, 4}, 4000),
+	} {
+		c := trial{Tuning: DefaultTuning, threads: 1, leftSpacing: 1, rightSpacing: 1}
+		c.MinStretch, c.Lanes, c.MaxEvents = 203, 25, 30
+		inputs := c.inputs(t, text, text)
+		target, batches := newTarget(inputs.Left, inputs.Right), 0
+		target.setKeys = func(*batch) { batches++ } // is called in every step, visited or not
+		visited := map[int]bool{}
+		search := walk{Work: c.work(t), text: inputs.Right, target: target, visit: func(b *batch) {
+			require.Equal(t, b.rows, b.places)
+			for _, row := range b.rows {
+				visited[row] = true
+			}
+		}}
+		_, err := search.search(t.Context(), inputs.Right.end(), 0, 0)
+		require.NoError(t, err)
+		require.Len(t, visited, len(text), name)
+		require.Less(t, batches, len(text)/4, name)
+	}
 }
 
 func TestReadAndRows(t *testing.T) {

@@ -16,9 +16,7 @@ import (
 // the distance between the bounds also keeps the true place's offset from the
 // lower one, whatever that is. The other steps are few, and are logged as events.
 // Replaying just those takes the true place from a stretch's start to its end.
-//
-// Only in a long run, or a repeat of short period, is nearly every step an event.
-// Such stretches are walked one by one, but they return to the same few cache lines.
+// If they are too many to log, see periodic.go.
 
 // An event is a step that brought the bounds closer: the lower bound before it,
 // its symbol, and whether it was capped.
@@ -148,10 +146,13 @@ func (l *lanes) search() error {
 	for i := blind - 1; i >= 0; i-- {
 		switch s, distance := l.stretches[i], l.his[i]-l.los[i]; {
 		case distance <= 0:
-			s.blind, s.log = s.start.position-l.positions[i]-1, s.log[:0]
+			s.blind, s.overflowed = s.start.position-l.positions[i]-1, false
 			l.blind--
 			l.swap(i, l.blind)
-		case distance != l.oldHis[i]-l.oldLos[i] && len(s.log) < l.MaxEvents:
+		case distance == l.oldHis[i]-l.oldLos[i]:
+		case len(s.log) == l.MaxEvents:
+			s.overflowed = true
+		default:
 			s.log = append(s.log, newEvent(l.oldLos[i], l.symbols[i], l.keys[i] < t.pivotKey))
 		}
 	}
@@ -198,23 +199,18 @@ func (w *walk) searchWave(ctx context.Context, wave []stretch) (place int, err e
 		if i > 0 && s.start.row != wave[i-1].endRow {
 			return 0, ErrInconsistent
 		}
-		head := stretch{start: s.start, length: s.blind, lo: place, hi: place}
-		switch {
-		case s.blind < s.length:
-			place = s.endLo
-		case len(s.log) < w.MaxEvents:
-			place, err = w.target.replay(s, place)
-		default: // the log overflowed
-			alone := []stretch{head}
-			err = w.run(ctx, alone)
-			place, head.length = alone[0].endLo, 0
+		if s.blind > 0 {
+			again = append(again, stretch{start: s.start, length: s.blind, lo: place, hi: place})
+		}
+		if s.overflowed {
+			err = w.extrapolate(ctx, wave[i:], place)
+		} else if !s.endKnown {
+			s.endLo, err = w.target.replay(s, place)
 		}
 		if err != nil {
 			return 0, err
 		}
-		if head.length > 0 {
-			again = append(again, head)
-		}
+		place = s.endLo
 	}
 	return place, w.run(ctx, again)
 }

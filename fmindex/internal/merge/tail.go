@@ -96,9 +96,17 @@ func (p *Plan) newTail(pivot anchor) (err error) {
 	return err
 }
 
-func (t *tail) release() {
-	t.symbols.release()
-	t.counts.release()
+// searchTail searches the left text, from its end down to stop.
+func (p *Plan) searchTail(ctx context.Context, in *target, stop, place int, visit func(*batch)) error {
+	search := walk{Work: p.work, text: p.Left, target: in, visit: visit}
+	if p.work.spills {
+		search.release = func() {
+			p.tail.symbols.release()
+			p.tail.counts.release()
+		}
+	}
+	_, err := search.search(ctx, p.Left.end(), stop, place)
+	return err
 }
 
 // searchTailInRight reads the tail and the pivot, and counts the right suffixes
@@ -120,7 +128,7 @@ func (p *Plan) searchTailInRight(ctx context.Context) (err error) {
 		note(p.Left.length(), separator, place)
 	}
 	t.rows.add(0)
-	search := walk{Work: p.work, text: p.Left, target: right, release: t.release, visit: func(b *batch) {
+	err = p.searchTail(ctx, right, max(t.pivot.position, 0), place, func(b *batch) {
 		dropped := b.scratch[:0]
 		for i, position := range b.positions {
 			note(position, joined[b.symbols[i]], b.places[i])
@@ -129,8 +137,8 @@ func (p *Plan) searchTailInRight(ctx context.Context) (err error) {
 			}
 		}
 		t.rows.add(dropped...)
-	}}
-	if _, err := search.search(ctx, p.Left.end(), max(t.pivot.position, 0), place); err != nil {
+	})
+	if err != nil {
 		return err
 	}
 	return t.rows.seal()
@@ -227,13 +235,13 @@ func (p *Plan) searchTailInLeft(ctx context.Context, place int) (*table, error) 
 		}
 		finish(p.Left.length(), key, place)
 	}
-	search := walk{Work: p.work, text: p.Left, target: left, release: t.release, visit: func(b *batch) {
+	err := p.searchTail(ctx, left, t.pivot.position+1, place, func(b *batch) {
 		t.rows.prefetch(b.places)
 		for i, position := range b.positions {
 			finish(position, b.keys[i], b.places[i])
 		}
-	}}
-	if _, err := search.search(ctx, p.Left.end(), t.pivot.position+1, place); err != nil {
+	})
+	if err != nil {
 		return nil, err
 	}
 	p.release()

@@ -151,7 +151,7 @@ func (t *Text) anchorsAt(ctx context.Context, w *Work, positions []int) ([]ancho
 			approaches, owners = append(approaches, stretch{start: a, length: a.position - position}), append(owners, i)
 		}
 	}
-	err := (&walk{Work: w, text: t, visit: func(*batch) {}}).run(ctx, approaches)
+	err := (&walk{Work: w, text: t}).run(ctx, approaches)
 	for i, owner := range owners {
 		found[owner].row = approaches[i].endRow
 	}

@@ -13,8 +13,10 @@ type stretch struct {
 
 	// The walk sets the rest.
 	endRow, endLo int
+	endKnown      bool    // whether endLo is the place, and not just its lower bound
 	blind         int     // its first steps, in which the place was not known
 	log           []event // of those steps
+	overflowed    bool    // it stayed blind, and its log lacks some events
 }
 
 // A batch is suffixes that a walk has reached, one from each of several stretches.
@@ -30,10 +32,13 @@ type batch struct {
 // order and on any thread.
 type walk struct {
 	*Work
-	text    *Text
-	target  *target // nil unless this is a search
-	visit   func(*batch)
-	release func() // if not nil, is called in each pause
+	text   *Text
+	target *target      // nil unless this is a search
+	visit  func(*batch) // or nil
+	// release, if not nil, is called in each pause for the scratch files that the
+	// visits go through.
+	release func()
+	guesses int // how many stretches extrapolate may guess next
 }
 
 // run walks the stretches, and visits all but their blind steps.
@@ -43,9 +48,14 @@ func (w *walk) run(ctx context.Context, stretches []stretch) error {
 	}
 	const leastLanes = 8 // fewer are not worth a thread
 	threads := min(w.Threads, ceilDiv(len(stretches), leastLanes))
+	lanes := min(w.Lanes, ceilDiv(len(stretches), threads))
+	if w.release != nil {
+		const mappedLanes = 32 // each keeps a few hundred kilobytes of the files resident
+		lanes = min(lanes, mappedLanes)
+	}
 	var claimed atomic.Int64
 	return inParallel(ctx, threads, func(ctx context.Context) error {
-		l := newLanes(w, min(w.Lanes, ceilDiv(len(stretches), threads)))
+		l := newLanes(w, lanes)
 		unclaimed, steps := true, 0
 		for {
 			for unclaimed && l.active < len(l.stretches) {
@@ -135,7 +145,7 @@ func (l *lanes) step() error {
 			return err
 		}
 	}
-	if l.blind < n {
+	if l.blind < n && l.visit != nil {
 		l.visit(l.view(l.blind))
 		l.visited += n - l.blind
 	}
@@ -164,7 +174,7 @@ func (l *lanes) retire() {
 			}
 			continue
 		}
-		s.endRow, s.endLo = l.rows[i], l.los[i]
+		s.endRow, s.endLo, s.endKnown = l.rows[i], l.los[i], lane >= l.blind
 		if lane < l.blind {
 			l.blind--
 			l.swap(lane, l.blind)

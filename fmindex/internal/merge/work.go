@@ -80,11 +80,7 @@ func newArray[T mem.Integer](w *Work, length int) (a array[T], err error) {
 }
 
 // release takes the array out of resident memory if it is a file. It keeps its content.
-func (a array[T]) release() {
-	if a.region != nil {
-		a.region.Release(0, len(a.region.Bytes()))
-	}
-}
+func (a array[T]) release() { a.region.Release(0, len(a.region.Bytes())) }
 
 // releaseArrays is release for them all.
 func (w *Work) releaseArrays() {
