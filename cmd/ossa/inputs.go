@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,9 +21,13 @@ type inputs struct {
 	list     string // the file of --files-from
 	reader   files.Reader
 	progress progress
+	stdin    *peekedInput // nil until it is needed
 }
 
-func (in *inputs) addFlags(cmd *cobra.Command) { cli.AddInputFlags(cmd.Flags(), &in.reader.Options) }
+func (in *inputs) addFlags(cmd *cobra.Command) {
+	cli.AddInputFlags(cmd.Flags(), &in.reader.Options)
+	cmd.Flags().StringVar(&in.list, "files-from", "", "also read the paths in `FILE` (- is standard input), which end in newlines or NULs")
+}
 
 // given reports whether there is any input, in paths or in a list.
 func (in *inputs) given(paths []string) bool { return len(paths) > 0 || in.list != "" }
@@ -38,9 +43,20 @@ func (in *inputs) wantArgs(least, most int) cobra.PositionalArgs {
 }
 
 // prepare checks all that can be checked before any work.
-func (in *inputs) prepare(paths []string, skip ...string) error {
+func (in *inputs) prepare(paths []string, skip ...string) (err error) {
+	paths = cli.ExpandWildcards(paths)
 	in.paths, in.reader.Skip = paths, skip
 	in.reader.Warn = func(message string) { in.progress.warnf("%s", message) }
+	in.reader.Window = cmp.Or(in.reader.Window, cli.UnboundedWindow())
+	if in.list == "-" && slices.Contains(paths, "-") {
+		return errors.New("standard input cannot hold both the text and the list of --files-from; put one in a file")
+	}
+	if in.list != "" {
+		in.reader.Listed, err = cli.ReadList(in.list)
+		if err != nil {
+			return err
+		}
+	}
 	if err := in.reader.Check(paths); err != nil {
 		return err
 	}
@@ -52,20 +68,29 @@ func (in *inputs) prepare(paths []string, skip ...string) error {
 	return nil
 }
 
-// write writes the documents of every input.
-func (in *inputs) write(ctx context.Context, sink files.Sink) error {
+// start comes before the first input is read.
+func (in *inputs) start(ctx context.Context) {
 	in.progress.start(func() (int64, bool) { return in.size(ctx) })
 	in.reader.Progress = func(bytes int) { in.progress.read.Add(int64(bytes)) }
 	if slices.Contains(in.paths, "-") {
-		in.reader.Stdin = cancellable(ctx, os.Stdin)
+		in.reader.Stdin = cancellable(ctx, in.standardInput())
 	}
+}
+
+// write writes the documents of every input.
+func (in *inputs) write(ctx context.Context, sink files.Sink) error {
+	in.start(ctx)
 	return in.reader.ReadAll(ctx, sink, in.paths...)
+}
+
+// quietReader returns a reader of the same files that gives no warnings.
+func (in *inputs) quietReader() *files.Reader {
+	return &files.Reader{Options: in.reader.Options, Dir: in.reader.Dir, Skip: in.reader.Skip}
 }
 
 // size returns the bytes of all the inputs, if they can be known.
 func (in *inputs) size(ctx context.Context) (total int64, known bool) {
-	quiet := files.Reader{Options: in.reader.Options, Dir: in.reader.Dir, Skip: in.reader.Skip}
-	err := quiet.Walk(ctx, in.paths, func(f files.File) error {
+	err := in.quietReader().Walk(ctx, in.paths, func(f files.File) error {
 		if f.Size < 0 {
 			return errors.ErrUnsupported
 		}

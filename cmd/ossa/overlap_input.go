@@ -17,16 +17,20 @@ import (
 func (j *overlapJob) addInputFlags(cmd *cobra.Command) {
 	j.options.Format = files.Text
 	flags := cmd.Flags()
-	flags.Var(cli.FormatFlag(&j.options.Format), "format", "read FILE as text, raw, lines, jsonl, fasta, fastq or auto")
+	flags.Var(cli.FormatFlag(&j.options.Format), "format", "read FILE as text, raw, lines, jsonl, json, csv, tsv, parquet, fasta, fastq or auto")
 	cli.AddRecordFlags(flags, &j.options)
 }
 
 // checkInputFlags finds mistakes in them before any work.
 func (j *overlapJob) checkInputFlags(cmd *cobra.Command) error {
-	if cmd.Flags().Changed("field") && !cmd.Flags().Changed("format") {
-		j.options.Format = files.JSONL
+	if j.wantsRecords() && !cmd.Flags().Changed("format") {
+		j.options.Format = files.Auto
 	}
 	return j.options.Validate()
+}
+
+func (j *overlapJob) wantsRecords() bool {
+	return len(j.options.Fields) > 0 || j.options.NameField != ""
 }
 
 // read adds each of the file's texts as a pattern, with an ID if it is a record.
@@ -34,13 +38,20 @@ func (j *overlapJob) read(cmd *cobra.Command, index *corpus.Index, path string, 
 	name, stored := cli.Describe(path), 0
 	forms := formProbe{index: index, name: name, tried: map[string]bool{}}
 	sink := querySink{add: func(p files.Pattern) error {
+		if p.ID == nil && j.wantsRecords() && j.options.Format == files.Auto {
+			return fmt.Errorf("%s is not JSON, CSV, TSV or Parquet with that field; --format says which it is", name)
+		}
 		forms.look(p.Text)
 		return b.add(p)
 	}}
 	reader := files.Reader{
 		Options:  j.options,
+		Window:   cli.UnboundedWindow(),
 		Warn:     func(message string) { j.notes = append(j.notes, message) },
 		Progress: func(bytes int) { stored += bytes },
+	}
+	if err := reader.Check([]string{path}); err != nil {
+		return err
 	}
 	report, err := reader.ReadFile(cmd.Context(), &sink, files.File{Name: path, Path: path})
 	if err != nil {
@@ -62,7 +73,7 @@ func (j *overlapJob) read(cmd *cobra.Command, index *corpus.Index, path string, 
 	if note := lineEndNote(index, name, sink.text.Bytes()); note != "" {
 		j.notes = append(j.notes, note)
 	}
-	if !cmd.Flags().Changed("format") {
+	if !cmd.Flags().Changed("format") && report.Encoding != "binary" {
 		j.notes = append(j.notes, formatNotes(cmd.Context(), path, sink.text.Bytes())...)
 	}
 	return nil
@@ -99,6 +110,9 @@ func (s *querySink) end() error {
 func formatNotes(ctx context.Context, name string, text []byte) (notes []string) {
 	reader := files.Reader{Warn: func(message string) { notes = append(notes, message) }}
 	report, _ := reader.Read(ctx, refusingSink{}, files.File{Name: name}, bytes.NewReader(text))
+	if report.Archive != "" {
+		return []string{name + " is an archive but was searched as plain text; --format auto searches each member"}
+	}
 	if report.Format == files.Text || report.Format == files.Auto {
 		return notes
 	}

@@ -2,12 +2,15 @@ package cli
 
 import (
 	"fmt"
+	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/fmindex/corpus/files"
 )
 
 // The command's advice and the docs give these figures.
@@ -32,5 +35,35 @@ func TestRefusalNamesTheLeastBudget(t *testing.T) {
 			}
 		}
 		assert.ErrorContains(t, refusal, fmt.Sprintf("at least %d MiB", least))
+	}
+}
+
+// The figure in each refusal must work.
+func TestTheAdviceOnAWindowIsEnough(t *testing.T) {
+	minBuild := new(corpus.Options).MinMemory()
+	figure := func(advice string) int {
+		var size Size
+		require.NoError(t, size.Set(regexp.MustCompile(`--memory (\w+)`).FindStringSubmatch(advice)[1]))
+		return int(size)
+	}
+	for log := 24; log <= 31; log++ {
+		header := strings.NewReader("\x28\xb5\x2f\xfd\x04" + string([]byte{byte(log-10) << 3})) // of zstd, with a window of 1<<log
+		var tooLarge *files.WindowError
+		require.ErrorAs(t, (&files.Reader{Window: 1}).CheckWindow(t.Context(), files.File{}, header), &tooLarge)
+
+		_, refusal := Widen(1<<log, minBuild, tooLarge)
+		require.Error(t, refusal)
+		total := figure(refusal.Error())
+		budget, err := Widen(total, minBuild, tooLarge)
+		require.NoError(t, err)
+		assert.Equal(t, 1<<log, budget.Window)
+		assert.Less(t, budget.Window+budget.Build, total)
+		if log >= 27 {
+			assert.Equal(t, 2<<log, total)
+		}
+
+		budget, err = Divide(figure(WindowAdvice(tooLarge, true)), minBuild)
+		require.NoError(t, err)
+		assert.GreaterOrEqual(t, budget.Window, 1<<log)
 	}
 }

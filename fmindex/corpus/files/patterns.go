@@ -1,9 +1,10 @@
 package files
 
 import (
-	"errors"
 	"io"
 
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/decode"
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/fault"
 	"github.com/ossa/ossa/fmindex/corpus/files/internal/parse"
 )
 
@@ -24,21 +25,9 @@ type Pattern struct {
 // ReadPatterns calls add with each line or record of r, which is valid only during
 // the call. Unless the name says so too, it warns when it takes r for anything but lines.
 func ReadPatterns(r io.Reader, name string, opts PatternOptions, add func(Pattern) error) error {
-	reader, err := parse.NewPatternReader(r, name, &parse.PatternOptions{Format: parse.Format(opts.Format), Encoding: opts.Encoding, Warn: opts.Warn})
-	if err != nil {
-		return err
+	decoding := decode.Options{Encoding: opts.Encoding}
+	if opts.Warn != nil {
+		decoding.Notes = func(_ fault.Kind, _, message string) { opts.Warn(message) }
 	}
-	defer func() { _ = reader.Close() }()
-	for {
-		pattern, err := reader.Next()
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-		if err := add(Pattern(pattern)); err != nil {
-			return err
-		}
-	}
+	return publicError(parse.ReadPatterns(r, name, parse.Format(opts.Format), decoding, func(p parse.Pattern) error { return add(Pattern(p)) }))
 }

@@ -1,16 +1,19 @@
 package parse
 
 import (
+	"bytes"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
 	"strings"
 	"testing"
 
+	"github.com/klauspost/compress/zstd"
 	"github.com/stretchr/testify/require"
 	"github.com/ulikunitz/xz"
+
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/decode"
 )
 
 // A generator makes seeded random records.
@@ -53,6 +56,14 @@ func (g generator) fastq() string {
 	return fmt.Sprintf("@read%d 1:N:0\n%s\n+\n%s\n", g.IntN(1e7), g.pick(150, bases), strings.Repeat("I", 150))
 }
 
+func xzed(text string) string {
+	var b bytes.Buffer
+	w := must(xz.NewWriter(&b))
+	must(io.WriteString(w, text))
+	must(0, w.Close())
+	return b.String()
+}
+
 // generate returns 16 MiB of records.
 func generate(record func(generator) string) string {
 	g := generator{rand.New(rand.NewPCG(1, 2))}
@@ -75,12 +86,14 @@ func BenchmarkRead(b *testing.B) {
 		{"lines", Lines, generator.line, nil},
 		{"jsonl-short", JSONL, func(g generator) string { return g.jsonl(1) }, nil},
 		{"jsonl-long", JSONL, func(g generator) string { return g.jsonl(50) }, nil},
+		{"json", JSON, func(g generator) string { return "[" + g.jsonl(5) + "]" }, nil},
+		{"csv", CSV, func(g generator) string { return "id,text\n1,\"" + g.prose() + "\"\n" }, nil},
 		{"fasta", FASTA, generator.fasta, nil},
 		{"fastq", FASTQ, generator.fastq, nil},
-		{"utf-16", Text, func(g generator) string { return encode("UTF-16LE", g.prose()) }, nil},
+		{"utf-16", Text, func(g generator) string { return utf16LE(g.prose()) }, nil},
 		{"gzip", Text, generator.prose, gzipped},
-		{"zstd", Text, generator.prose, zstded},
-		{"xz", Text, generator.prose, func(s string) string { return xzed(s, xz.WriterConfig{}) }},
+		{"zstd", Text, generator.prose, func(s string) string { return string(must(zstd.NewWriter(nil)).EncodeAll([]byte(s), nil)) }},
+		{"xz", Text, generator.prose, xzed},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			data := generate(c.record)
@@ -90,7 +103,7 @@ func BenchmarkRead(b *testing.B) {
 			}
 			documents := 0
 			for b.Loop() {
-				documents += must(Read(b.Context(), strings.NewReader(data), "f", &Options{Format: c.format}, &counter{})).Documents
+				documents += must(Read(b.Context(), strings.NewReader(data), "f", Options{Format: c.format}, &counter{})).Documents
 			}
 			b.ReportMetric(float64(documents)/b.Elapsed().Seconds(), "docs/s")
 		})
@@ -104,12 +117,10 @@ func BenchmarkPatterns(b *testing.B) {
 			b.SetBytes(int64(len(data)))
 			patterns := 0
 			for b.Loop() {
-				r := must(NewPatternReader(strings.NewReader(data), "f", nil))
-				_, err := r.Next()
-				for ; err == nil; _, err = r.Next() {
+				require.NoError(b, ReadPatterns(strings.NewReader(data), "f", Auto, decode.Options{}, func(Pattern) error {
 					patterns++
-				}
-				require.ErrorIs(b, errors.Join(err, r.Close()), io.EOF)
+					return nil
+				}))
 			}
 			b.ReportMetric(float64(patterns)/b.Elapsed().Seconds(), "patterns/s")
 		})

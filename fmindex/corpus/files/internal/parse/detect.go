@@ -2,57 +2,135 @@ package parse
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/fault"
 )
 
-// detectFormat decides the format of a file that starts with head, or is head if
-// whole. With a doubt, f is only a suspicion: the file is to be read as plain
-// text, and the doubt passed on to the user.
-func detectFormat(head []byte, whole bool, name, field string) (f Format, doubt string) {
-	if hasBareCR(head) {
-		head = bytes.ReplaceAll(head, []byte{'\r'}, []byte{'\n'})
+// A head is the start of a file's text, or all of it if whole.
+type head struct {
+	text  []byte
+	whole bool
+}
+
+// errHeadEnds stands for the text after a head.
+var errHeadEnds = errors.New("the text goes on")
+
+// parser returns a parser of the head that drops its documents.
+func (h head) parser(opts *Options) *parser {
+	p := &parser{scanner: scanner{buf: h.text, line: 1, err: errHeadEnds}, opts: opts}
+	if h.whole {
+		p.err = io.EOF
 	}
-	head = trimBlank(head)
+	p.sink = discard{}
+	return p
+}
+
+type discard struct{}
+
+func (discard) Begin(Document) error        { return nil }
+func (discard) Write(p []byte) (int, error) { return len(p), nil }
+func (discard) End() error                  { return nil }
+
+// A trial is the outcome of reading a head in some format.
+type trial struct {
+	good, malformed, lacking int  // records
+	hasField                 bool // in any of them, even one that the head cuts short
+}
+
+func (t trial) bad() int { return t.malformed + t.lacking }
+
+// isMostlyGood allows a corpus a bad record in ten.
+func (t trial) isMostlyGood() bool { return 9*t.bad() <= t.good }
+
+// try runs the real parser on the head, so that detection has no grammar of its own.
+func (h head) try(format Format, opts *Options) (t trial) {
+	var p *parser
+	trying := Options{Fields: opts.Fields, SkipErrors: true}
+	trying.Notes = func(kind fault.Kind, _, _ string) {
+		switch hasField, _ := p.has(); {
+		case kind == fault.MissingField, kind == fault.BadRecord && p.json.flaw != nil:
+			t.lacking++
+			t.hasField = t.hasField || hasField
+		case kind == fault.BadRecord:
+			t.malformed++
+			t.hasField = t.hasField || hasField
+		}
+	}
+	p = h.parser(&trying)
+	defer p.release()
+	p.setFormat(format)
+	p.held = false // there is nothing to protect
+	if e, _ := badRecord(p.readAll()); e != nil {
+		t.malformed++
+	}
+	hasField, _ := p.has()
+	t.good, t.hasField = p.documents, t.hasField || hasField || p.documents > 0
+	return t
+}
+
+// detectFormat decides a file's format. With a doubt, f is only a suspicion: the
+// file is to be read as plain text, and the doubt passed on to the user.
+//
+// A file that the user named is taken for records on fair evidence, and a bad
+// record is then an error. One found in a directory must plainly be records.
+func detectFormat(h head, name string, opts *Options) (f Format, doubt string) {
+	if hasBareCR(h.text) {
+		h.text = bytes.ReplaceAll(h.text, []byte{'\r'}, newline)
+	}
+	h.text = trimBlank(h.text)
 	byName := formatByName(name)
 	switch {
-	case byName == Text, len(head) == 0 && byName != Auto:
-		return byName, ""
-	case len(head) == 0:
+	case byName == Text:
 		return Text, ""
-	case head[0] == '{' && byName == JSONL:
-		return JSONL, ""
-	case (head[0] == '>' || head[0] == ';') && byName.IsSequence():
-		return FASTA, ""
-	case head[0] == '@' && byName.IsSequence():
-		return FASTQ, ""
+	case len(h.text) == 0 && (byName == JSONL || byName.IsSequence() || byName.hasFields() && opts.wantsFields()):
+		return byName, ""
+	case len(h.text) == 0:
+		return Text, ""
+	case byName == CSV || byName == TSV:
+		return detectTable(h, byName, opts)
 	}
-	if f, doubt = detectContent(head, whole, field); f != Text {
+	f, doubt = detectContent(h, byName, opts)
+	if f.IsSequence() && doubt == "" && opts.Found && !opts.SkipErrors && !h.try(f, opts).isMostlyGood() {
+		doubt = fmt.Sprintf("it looks like %v with bad records", f)
+	}
+	if f != Text {
 		return f, doubt
 	}
-	if rest := skipPreamble(head); len(rest) < len(head) {
-		if f, doubt = detectContent(rest, whole, field); f != Text && doubt == "" {
+	if rest := (head{skipPreamble(h.text), h.whole}); len(rest.text) < len(h.text) {
+		if f, doubt := detectContent(rest, Auto, opts); f != Text && doubt == "" {
 			return f, fmt.Sprintf("it looks like %v after the comments that open it", f)
 		}
 	}
-	if byName != Auto {
-		return byName, fmt.Sprintf("its name suggests %v, which cannot start with %s", byName, quoteByte(int(head[0])))
+	if byName == JSONL || byName.IsSequence() {
+		return byName, fmt.Sprintf("its name suggests %v, which cannot start with %s", byName, quoteByte(int(h.text[0])))
+	}
+	if byName == Auto && opts.wantsFields() && !opts.Found {
+		return detectTable(h, Auto, opts)
 	}
 	return Text, ""
 }
 
-func detectContent(head []byte, whole bool, field string) (f Format, doubt string) {
+func detectContent(h head, byName Format, opts *Options) (f Format, doubt string) {
+	if byName.IsSequence() {
+		switch first := h.parser(opts).skipComments(); {
+		case first == '>', first == endOfText && hasPrefix(h.text, ";") && !opts.Found:
+			return FASTA, ""
+		case first == '@':
+			return FASTQ, ""
+		}
+	}
 	switch {
-	case hasPrefix(head, "{"):
-		return detectJSONL(head, whole, field)
-	case hasPrefix(head, "[") && startsRecord(trimBlank(head[1:]), field):
-		return JSONL, "it is a JSON array of records, of which jq -c '.[]' makes JSON Lines"
-	case hasPrefix(head, ">"), hasPrefix(head, ";"):
-		return detectFASTA(head)
-	case hasPrefix(head, "@") && !hasPrefix(head, "@@") && isFASTQ(head, whole): // @@ starts a diff
+	case hasPrefix(h.text, "{"), hasPrefix(h.text, "["):
+		return detectJSON(h, byName, opts)
+	case hasPrefix(h.text, ">"), hasPrefix(h.text, ";"):
+		return detectFASTA(h, opts.Found)
+	case hasPrefix(h.text, "@") && !hasPrefix(h.text, "@@") && isFASTQ(h): // @@ starts a diff
 		return FASTQ, ""
 	}
 	return Text, ""
@@ -69,21 +147,6 @@ func skipPreamble(head []byte) []byte {
 	return head
 }
 
-// startsRecord reports whether text starts with an object, on any number of lines, that has the field.
-func startsRecord(text []byte, field string) bool {
-	const enough = 16 << 10
-	_, hasField, _ := probeJSON(bytes.ReplaceAll(text[:min(len(text), enough)], []byte{'\n'}, []byte{' '}), field)
-	return hasField
-}
-
-// probeJSON runs the parser on one line, and returns it as it stopped.
-func probeJSON(line []byte, field string) (p *parser, hasField bool, err error) {
-	var sink probeSink
-	p = &parser{scanner: scanner{buf: line, err: io.EOF}, sink: &sink, field: field}
-	_, err = p.readObject()
-	return p, sink.begun, err
-}
-
 // formatByName returns the format that a name's extension suggests, or Auto.
 func formatByName(name string) Format {
 	name = strings.ToLower(name)
@@ -93,6 +156,12 @@ func formatByName(name string) Format {
 	switch path.Ext(name) {
 	case ".jsonl", ".ndjson":
 		return JSONL
+	case ".json":
+		return JSON
+	case ".csv":
+		return CSV
+	case ".tsv", ".tab":
+		return TSV
 	case ".fa", ".fasta", ".fas", ".fna", ".faa", ".ffn", ".frn", ".mfa":
 		return FASTA
 	case ".fq", ".fastq":
@@ -101,129 +170,4 @@ func formatByName(name string) Format {
 		return Text
 	}
 	return Auto
-}
-
-// detectJSONL tries the parser on the first lines. The field in any of them is
-// enough, so that a bad first record is an error like any other.
-func detectJSONL(head []byte, whole bool, field string) (f Format, doubt string) {
-	const linesTried = 8
-	cut := !whole && bytes.IndexByte(head, '\n') < 0 // the first line is longer than head
-	tried, objects := 0, 0
-	f = Text
-	for line := range bytes.Lines(head) {
-		if line = bytes.TrimRight(line, " \t\r\n"); len(line) == 0 {
-			continue
-		}
-		continued := !cut && strings.IndexByte("{[,", line[len(line)-1]) >= 0 // as in indented JSON
-		if tried++; tried > linesTried || line[0] != '{' || continued {
-			break
-		}
-		p, hasField, err := probeJSON(line, field)
-		valid := err == nil || cut && p.pos+2*unitEscapeSize >= len(line)
-		switch {
-		case hasField, valid && field != defaultField: // a misspelt --field must be an error
-			return JSONL, ""
-		case valid && cut:
-			return JSONL, fmt.Sprintf("it may be JSON Lines with %q far into a long record", field)
-		case valid:
-			if objects++; objects > 1 {
-				f, doubt = JSONL, fmt.Sprintf("it looks like JSON Lines without a %q field (--field takes one of %.40q)", field, p.keys)
-			}
-		}
-	}
-	return f, doubt
-}
-
-// A probeSink notes whether a document began.
-type probeSink struct{ begun bool }
-
-func (s *probeSink) Begin(Document) error      { s.begun = true; return nil }
-func (*probeSink) Write(p []byte) (int, error) { return len(p), nil }
-func (*probeSink) End() error                  { return nil }
-
-// longRun is more letters in a row than a word of prose has.
-const longRun = 30
-
-// A letterSurvey counts what the lines that may be sequences hold.
-type letterSurvey struct {
-	letters, lower, nucleotides int
-	foreign                     int // bytes that no sequence holds
-	spaced, long                bool
-}
-
-func (v *letterSurvey) add(line []byte) {
-	run := 0
-	for _, b := range line {
-		r := residues[b]
-		switch {
-		case isBlank(b):
-			v.spaced, run = true, 0
-		case r == 0:
-			v.foreign, run = v.foreign+1, 0
-		case 'A' <= r && r <= 'Z':
-			v.letters++
-			run++
-			v.long = v.long || run >= longRun
-			if b != r {
-				v.lower++
-			}
-			if strings.IndexByte("ACGTUN", r) >= 0 {
-				v.nucleotides++
-			}
-		}
-	}
-}
-
-func (v *letterSurvey) isNucleic() bool {
-	return v.letters > 0 && 10*v.nucleotides >= 9*(v.letters+v.foreign)
-}
-
-// detectFASTA tells FASTA from the quotations of Markdown and mail by the lines
-// between the headers.
-func detectFASTA(head []byte) (f Format, doubt string) {
-	const enough = 8 << 10
-	var v letterSurvey
-	headers, quoted := 0, false
-	for line := range bytes.Lines(head) {
-		switch line = bytes.TrimSpace(line); {
-		case len(line) == 0 || line[0] == ';':
-		case line[0] == '>':
-			headers++
-			quoted = quoted || hasPrefix(line, "> ")
-		case headers == 0:
-			return Text, ""
-		default:
-			v.add(line[:min(len(line), enough)])
-		}
-		if v.letters+v.foreign >= enough {
-			break
-		}
-	}
-	clean := v.letters > 0 && v.foreign == 0 && !v.spaced
-	switch {
-	case v.isNucleic() && (!quoted || v.lower == 0 || v.letters >= longRun),
-		v.long && !v.spaced && 100*v.foreign <= v.letters,
-		clean && !quoted && v.lower == 0:
-		return FASTA, ""
-	case clean && (!quoted || v.lower == 0), v.isNucleic():
-		return FASTA, "it may be FASTA"
-	}
-	return Text, ""
-}
-
-// isFASTQ looks for a header, letters, and a '+' alone or with the header's ID.
-func isFASTQ(head []byte, whole bool) bool {
-	header, rest, _ := bytes.Cut(head[1:], []byte{'\n'})
-	var v letterSurvey
-	for line := range bytes.Lines(rest) {
-		line = bytes.TrimSpace(line)
-		if title, ok := bytes.CutPrefix(line, []byte{'+'}); ok {
-			return v.isNucleic() || v.foreign == 0 && !v.spaced && bytes.HasPrefix(header, title)
-		}
-		if v.add(line); v.foreign > longRun {
-			return false
-		}
-	}
-	// The first read is longer than head, or the file stops inside it.
-	return v.isNucleic() && (!whole || v.long)
 }

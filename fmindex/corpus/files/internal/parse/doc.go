@@ -1,12 +1,10 @@
-// Package parse turns the files people have into documents and patterns.
+// Package parse splits a file into documents or patterns, as a stream.
 //
-// A [Walker] finds the files. Each then passes through three streaming stages,
-// none of which holds a whole file or record:
+// [Read] opens a file with package decode. An archive's members come back to Read
+// one by one, and Parquet goes to package columns. Any other file passes through
+// a scanner: detect.go chooses its format from the first buffer, and a parser
+// reads it record by record.
 //
-//	decompress   gzip, zstd, xz or bzip2, known by content
-//	decode       a byte-order mark, UTF-16, UTF-32 or a named code page, to UTF-8
-//	split        the whole text, lines, JSON Lines, FASTA or FASTQ
-//
-// [Read] runs all three into a [Sink], a [PatternReader] runs them for pattern
-// files, and [Decode] stops after the second. docs/inputs.md gives the rules.
+// A new format of text needs a name in options.go, a rule in detect.go, and a
+// case in parser.readRecord.
 package parse

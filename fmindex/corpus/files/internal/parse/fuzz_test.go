@@ -6,12 +6,16 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
 
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
+
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/decode"
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/fault"
 )
 
 // Each naive reader holds the whole file, and returns false for a bad one.
@@ -67,6 +71,7 @@ func naiveJSONL(data string) (docs []doc, ok bool) {
 var (
 	headerID     = regexp.MustCompile(`^.[ \t]*([^ \t\r]*)`)
 	sequenceLine = regexp.MustCompile(`^[A-Za-z*.?~ \t\r-]*$`)
+	qualityLine  = regexp.MustCompile(`^[!-~ \t]*$`)
 	dropBlanks   = strings.NewReplacer(" ", "", "\t", "", "\r", "")
 )
 
@@ -80,7 +85,7 @@ func naiveHeader(line string, i int) doc {
 func naiveFASTA(data string) (docs []doc, ok bool) {
 	for i, line := range splitLines(data) {
 		switch line = trimLeft(line); {
-		case line == "" || line[0] == ';':
+		case line == "" || line[0] == ';' || line[0] == '#':
 		case line[0] == '>':
 			docs = append(docs, naiveHeader(line, i))
 		case docs == nil || !sequenceLine.MatchString(line):
@@ -94,15 +99,18 @@ func naiveFASTA(data string) (docs []doc, ok bool) {
 
 func naiveFASTQ(data string) (docs []doc, ok bool) {
 	var d doc
-	state, qualities := "header", 0
+	state, id, qualities := "header", "", 0
 	for i, raw := range splitLines(data) {
 		switch line := trimLeft(raw); {
 		case state == "qualities":
+			if !qualityLine.MatchString(raw) {
+				return nil, false
+			}
 			qualities += len(strings.NewReplacer(" ", "", "\t", "").Replace(raw))
-		case line == "":
+		case line == "", state == "header" && (line[0] == ';' || line[0] == '#'):
 		case state == "header" && line[0] == '@':
-			d, state = naiveHeader(line, i), "letters"
-		case state == "letters" && line[0] == '+':
+			d, id, state = naiveHeader(line, i), headerID.FindStringSubmatch(line)[1], "letters"
+		case state == "letters" && line[0] == '+' && slices.Contains([]string{"", id}, headerID.FindStringSubmatch(line)[1]):
 			state, qualities = "qualities", 0
 		case state == "letters" && sequenceLine.MatchString(line):
 			d.text += strings.ToUpper(dropBlanks.Replace(line))
@@ -117,7 +125,7 @@ func naiveFASTQ(data string) (docs []doc, ok bool) {
 }
 
 func checkParser(t require.TestingT, format Format, data string, size int) {
-	got, err := parse(data, format, size)
+	got, err := parse(data, Options{Format: format}, size)
 	// encoding/json replaces invalid UTF-8 and refuses Python's constants.
 	if format == JSONL && (!utf8.ValidString(data) || strings.Contains(data, "NaN") || strings.Contains(data, "Infinity")) {
 		return
@@ -134,7 +142,7 @@ var recordShapes = map[Format]string{
 	JSONL: `\{("[a-c]":(-?[01](\.5)?([eE][+-]?1)?|true|null|\[(1,"\\"")?\]|\{("text":\{\})?\}), ?){0,2}` +
 		`"text" ?:"([a-z !#é]{0,12}|\\[n"\\/]|\\u00[eE]9|\\ud83d|\\ude00){0,8}"\}`,
 	FASTA: `> ?[a-z]{0,14}( [a-z]{0,9})?(\r?\n[ACGTacgtzZ* ]{0,30}){0,3}`,
-	FASTQ: `@[a-z]{0,14}\r?\n([ACgt]{14}\r?\n[ACgt]{3}\n\+\n[@+I]{9}\r?\n[@+I]{8}|[Ac]\n\+x\n[@+I]|\n\+\n)`,
+	FASTQ: `@[a-z]{0,14}\r?\n([ACgt]{14}\r?\n[ACgt]{3}\n\+\n[@+I]{9}\r?\n[@+I]{8}|[Ac]\n\+x?\n[@+I]|\n\+\n)`,
 }
 
 // Good records, and the same with one byte changed, pass through every small buffer.
@@ -161,6 +169,7 @@ func TestEveryByteInEveryLane(t *testing.T) {
 			text := []byte("acgtACGTazAZacgtn")
 			text[lane] = byte(b)
 			checkParser(t, FASTA, ">s\n"+string(text), 64)
+			checkParser(t, FASTQ, "@s\nacgtACGTazAZacgtn\n+\n"+string(text), 64)
 			want := len(text)
 			if b < ' ' || b == '"' || b == '\\' {
 				want = lane
@@ -189,14 +198,16 @@ func FuzzFASTQ(f *testing.F) { fuzzParser(f, FASTQ) }
 func addFiles(f *testing.F) {
 	for _, format := range []Format{Text, Lines, JSONL, FASTA, FASTQ} {
 		f.Add(samples[format])
-		f.Add(encode("UTF-16BE", "\ufeff"+samples[format]))
+		f.Add(utf16LE("\ufeff" + samples[format]))
 	}
-	for _, data := range compressed {
-		f.Add(data)
-	}
+	f.Add(gzipped(samples[FASTA]))
+	f.Add(samples[JSON])
+	f.Add(tarred("a", samples[JSONL]))
+	f.Add(zipped("a", samples[FASTQ]))
 }
 
 // FuzzRead runs all the stages. Raw changes nothing, and nor does Auto unless it says so.
+// In a tree, no record can be an error.
 func FuzzRead(f *testing.F) {
 	addFiles(f)
 	f.Fuzz(func(t *testing.T, data string) {
@@ -204,15 +215,19 @@ func FuzzRead(f *testing.F) {
 		require.NoError(t, err)
 		require.Equal(t, []doc{{"f", data}}, docs)
 
-		docs, report, err := read("f", data, Options{Window: 1 << 20})
-		if err != nil {
-			require.ErrorAs(t, err, new(*Error))
-			return
-		}
-		require.Len(t, docs, report.Documents)
-		if report.String() == "text" && !strings.HasPrefix(data, byteOrderMark) {
-			require.Equal(t, []doc{{"f", data}}, docs)
-			require.Equal(t, !utf8.ValidString(data), report.InvalidUTF8)
+		for _, opts := range []Options{{}, found(Options{}), {SkipErrors: true, Fields: []string{"a.b", "text"}, Keep: []string{"id"}}} {
+			opts.Window = 1 << 20
+			docs, report, err := read("f", data, opts)
+			if err != nil {
+				require.ErrorAs(t, err, new(*fault.Error))
+				e, _ := badRecord(err)
+				require.False(t, opts.Found && e != nil, "a guess failed: %v", err)
+				continue
+			}
+			require.Len(t, docs, report.Documents)
+			if report.String() == "text" && !strings.HasPrefix(data, byteOrderMark) {
+				require.Equal(t, []doc{{"f", data}}, docs)
+			}
 		}
 	})
 }
@@ -221,11 +236,11 @@ func FuzzRead(f *testing.F) {
 func FuzzPatterns(f *testing.F) {
 	addFiles(f)
 	f.Fuzz(func(t *testing.T, data string) {
-		got, warnings, err := readPatterns(strings.NewReader(data), "f", PatternOptions{})
+		got, warnings, err := readPatterns(strings.NewReader(data), "f", Auto, "")
 		if err != nil || warnings != "" || len(data) > scanSize {
 			return
 		}
-		r := must(Decode(strings.NewReader(data), "f", ""))
+		r := must(decode.Text(strings.NewReader(data), "f", decode.Options{}))
 		text := string(must(io.ReadAll(r)))
 		require.NoError(t, r.Close())
 		if bare := regexp.MustCompile(`\r+(\n|$)`).ReplaceAllString(text, ""); strings.Count(bare, "\r") > strings.Count(text, "\n") {

@@ -6,23 +6,30 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/decode"
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/fault"
 )
 
-// Format says how a file is split into documents.
+// Format says how a file is split into documents. Package files has the same constants.
 type Format uint8
 
-// The formats. All but Raw are decompressed and decoded first.
+// The formats.
 const (
-	Auto  Format = iota // JSONL, FASTA, FASTQ or Text, decided for each file
-	Raw                 // one document, with no byte changed
-	Text                // one document
-	Lines               // one document a line
-	JSONL               // one string field of each JSON Lines record
-	FASTA               // the upper-cased letters of each record
-	FASTQ               // the same; qualities are checked for length and dropped
+	Auto Format = iota
+	Raw
+	Text
+	Lines
+	JSONL
+	FASTA
+	FASTQ
+	JSON
+	CSV
+	TSV
+	Parquet
 )
 
-var formatNames = []string{"auto", "raw", "text", "lines", "jsonl", "fasta", "fastq"}
+var formatNames = []string{"auto", "raw", "text", "lines", "jsonl", "fasta", "fastq", "json", "csv", "tsv", "parquet"}
 
 func (f Format) String() string {
 	if int(f) >= len(formatNames) {
@@ -34,7 +41,9 @@ func (f Format) String() string {
 // IsSequence reports whether the format upper-cases its letters.
 func (f Format) IsSequence() bool { return f == FASTA || f == FASTQ }
 
-// Set parses a format's name. With Type, it makes a Format a flag value.
+func (f Format) hasFields() bool { return f == JSONL || f >= JSON }
+
+// Set parses a format's name.
 func (f *Format) Set(name string) error {
 	i := slices.Index(formatNames, strings.ToLower(name))
 	if i < 0 {
@@ -44,62 +53,76 @@ func (f *Format) Set(name string) error {
 	return nil
 }
 
-// Type names the flag's value in help.
-func (Format) Type() string { return "format" }
-
-// MarshalText returns the format's name.
-func (f Format) MarshalText() ([]byte, error) { return []byte(f.String()), nil }
-
-// UnmarshalText parses a format's name.
-func (f *Format) UnmarshalText(name []byte) error { return f.Set(string(name)) }
-
 const (
-	// DefaultWindow is the largest decompression window accepted by default.
-	// It is the zstd command's own limit, and twice what xz -9 needs.
-	DefaultWindow = 128 << 20
-
-	minWindow    = 1 << 10  // the smallest that zstd defines
-	fixedMemory  = 16 << 20 // buffers, decoder tables and a bzip2 block
 	defaultField = "text"
+	maxPath      = 4 << 10 // of a field
 )
 
-// Options controls [Read]. The zero value and nil mean the defaults.
+// Options controls [Read]. The zero value means the defaults.
 type Options struct {
-	Format   Format
-	Field    string // the JSON Lines field; "" is "text"
-	Encoding string // for files without a byte-order mark; "" detects
-	Window   int    // the largest decompression window accepted; 0 is DefaultWindow
+	decode.Options
+	Format     Format
+	Fields     []string // none is "text"
+	Keep       []string
+	NameField  string
+	SkipErrors bool
+
+	// Selects, if set, chooses among the members of an archive, given by their paths in it.
+	Selects func(archive, member string) bool
+	// Done, if set, is told of each file read, and of each member.
+	Done func(Report)
+	Uses fault.Uses
 }
 
 // Validate reports options that cannot work, or that would be ignored.
 func (o *Options) Validate() error {
 	switch {
-	case o == nil:
-		return nil
-	case o.Format > FASTQ:
+	case o.Format > Parquet:
 		return fmt.Errorf("unknown format %v", o.Format)
 	case o.Format == Raw && o.Encoding != "":
 		return errors.New("the raw format changes no byte, so it takes no --encoding")
-	case o.field() != defaultField && o.Format != Auto && o.Format != JSONL:
-		return fmt.Errorf("--field is for JSON Lines, not for --format %v", o.Format)
-	case o.window() < minWindow:
-		return fmt.Errorf("a decompression window of %d bytes is below the least, %d", o.Window, minWindow)
+	case o.Format == Parquet && o.Encoding != "":
+		return errors.New("the text of Parquet is always UTF-8, so it takes no --encoding")
+	case o.Window < 0:
+		return fmt.Errorf("the window is %d bytes, and cannot be negative", o.Window)
 	}
-	_, err := lookupCharset(o.Encoding)
-	return err
+	for _, part := range o.parts() {
+		isDefault := part.role == indexed && part.path == defaultField
+		switch {
+		case part.path == "" || len(part.path) > maxPath:
+			return fmt.Errorf("%s needs a field's name, of up to %d bytes", part.role, maxPath)
+		case !isDefault && o.Format != Auto && !o.Format.hasFields():
+			return fmt.Errorf("%s is for JSON Lines, JSON, CSV, TSV and Parquet, not for --format %v", part.role, o.Format)
+		}
+	}
+	return decode.CheckEncoding(o.Encoding)
 }
 
-// Memory bounds the heap that one call of [Read] holds. Only the index of an xz
-// stream, at a few words for each block, comes on top.
-func (o *Options) Memory() int {
-	if o == nil {
-		o = &Options{}
-	}
-	if o.Format == Raw {
-		return fixedMemory
-	}
-	return o.window() + fixedMemory
-}
+// wantsFields reports whether the user has spoken of fields, and so expects records.
+func (o *Options) wantsFields() bool { return len(o.Fields)+len(o.Keep) > 0 || o.NameField != "" }
 
-func (o *Options) field() string { return cmp.Or(o.Field, defaultField) }
-func (o *Options) window() int   { return cmp.Or(o.Window, DefaultWindow) }
+// isGuess reports whether nothing but detection stands behind a file's format.
+func (o *Options) isGuess() bool { return o.Found && o.Format == Auto && !o.wantsFields() }
+
+// parts returns the fields wanted of each record, each once, with the indexed ones first.
+func (o *Options) parts() []part {
+	var parts []part
+	add := func(r role, path string) {
+		if !slices.ContainsFunc(parts, func(p part) bool { return p.role == r && p.path == path }) {
+			parts = append(parts, part{role: r, path: path, key: path})
+		}
+	}
+	for _, path := range o.Fields {
+		add(indexed, cmp.Or(path, defaultField))
+	}
+	if len(parts) == 0 {
+		add(indexed, defaultField)
+	}
+	for _, path := range o.Keep {
+		add(kept, path)
+	}
+	if o.NameField != "" {
+		add(naming, o.NameField)
+	}
+	return parts
+}

@@ -2,20 +2,15 @@ package parse
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
+
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/decode"
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/fault"
 )
 
 // MaxPattern is the most bytes that a line or record of a pattern file may hold.
 const MaxPattern = 64 << 20
-
-// PatternOptions controls a [PatternReader]. The zero value and nil mean the defaults.
-type PatternOptions struct {
-	Format   Format // Auto, Lines, FASTA, FASTQ, or Raw for lines with no byte changed
-	Encoding string
-	Warn     func(message string)
-}
 
 // Pattern is one pattern of a file. Only a FASTA or FASTQ record can be empty.
 type Pattern struct {
@@ -24,154 +19,98 @@ type Pattern struct {
 	Line int
 }
 
-// PatternReader streams the patterns of a file.
-type PatternReader struct {
-	in     *stream
-	parser *parser
-	opts   PatternOptions
-	record patternSink
-	advice string // for errors in a format that was detected
-	err    error
-}
+// ReadPatterns calls add with each pattern of r, which is valid only during the call.
+// The format is Auto, Lines, FASTA, FASTQ, or Raw for lines with no byte changed.
+func ReadPatterns(r io.Reader, name string, format Format, opts decode.Options, add func(Pattern) error) error {
+	options := Options{Options: opts, Format: format}
+	if err := options.Validate(); err != nil {
+		return err
+	}
+	if format == Text || format.hasFields() {
+		return fmt.Errorf("patterns cannot be read as %v: use auto, lines, fasta, fastq or raw", format)
+	}
+	in, err := decode.Open(context.Background(), r, name, format == Raw, opts)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = in.Close() }()
+	if format != Raw {
+		if err := in.Decode(); err != nil {
+			return err
+		}
+	}
+	sink := &patternSink{source: name, Pattern: Pattern{ID: []byte{}}, add: add}
+	p := newParser(in, name, &options, sink)
+	defer p.release()
+	if format != Auto {
+		return p.readPatterns(format, sink)
+	}
 
-// NewPatternReader reads the start of r to decide its format. Unless the name says
-// so too, it warns when it takes r for anything but lines.
-func NewPatternReader(r io.Reader, name string, opts *PatternOptions) (*PatternReader, error) {
-	pr := &PatternReader{record: patternSink{source: name, id: []byte{}}}
-	if opts != nil {
-		pr.opts = *opts
-	}
-	format := pr.opts.Format
-	switch {
-	case format == Text || format == JSONL:
-		return nil, fmt.Errorf("patterns cannot be read as %v: use auto, lines, fasta, fastq or raw", format)
-	}
-	var err error
-	if pr.in, err = openStream(context.Background(), r, name, &Options{Format: format, Encoding: pr.opts.Encoding}); err != nil {
-		return nil, err
-	}
-	pr.parser = pr.in.newParser(&pr.record, defaultField)
-	if format == Auto {
-		format = pr.detect()
-	}
-	pr.parser.setFormat(format)
-	pr.parser.keepCR = format == Raw
-	for _, message := range pr.in.report.Warnings {
-		pr.warn(message)
-	}
-	return pr, nil
-}
-
-func (r *PatternReader) detect() Format {
-	format, doubt := detectFormat(r.parser.buf, r.parser.err != nil, r.in.name, defaultField)
+	format, doubt := detectFormat(head{p.buf, p.err != nil}, name, &options)
 	if !format.IsSequence() {
-		return Lines
+		return p.readPatterns(Lines, sink)
 	}
 	if doubt != "" {
-		r.in.warnf("read as one pattern a line, though %s; --pattern-format chooses", doubt)
-		return Lines
+		opts.Notes.Warnf(fault.Doubt, name, "read as one pattern a line, though %s; --pattern-format chooses", doubt)
+		return p.readPatterns(Lines, sink)
 	}
-	r.advice = fmt.Sprintf("the file was taken for %v; --pattern-format lines reads one pattern a line", format)
-	if !formatByName(r.in.name).IsSequence() {
-		r.in.warnf("%s", r.advice)
+	advice := fmt.Sprintf("the file was taken for %v; --pattern-format lines reads one pattern a line", format)
+	if !formatByName(name).IsSequence() {
+		opts.Notes.Warnf(fault.Doubt, name, "%s", advice)
 	}
-	return format
+	return withAdvice(p.readPatterns(format, sink), advice)
 }
 
-func (r *PatternReader) warn(message string) {
-	if r.opts.Warn != nil {
-		r.opts.Warn(message)
+func (p *parser) readPatterns(format Format, sink *patternSink) error {
+	p.setFormat(format)
+	if format.IsSequence() {
+		return p.readAll()
 	}
-}
-
-// Next returns the next pattern, which is valid until the next call, or io.EOF.
-func (r *PatternReader) Next() (pattern Pattern, err error) {
-	if r.err != nil {
-		return Pattern{}, r.err
-	}
-	if r.parser.format.IsSequence() {
-		pattern, err = r.nextRecord()
-	} else {
-		pattern, err = r.nextLine()
-	}
-	if err == nil {
-		return pattern, nil
-	}
-	if r.err = err; errors.Is(err, io.EOF) && r.in.report.InvalidUTF8 {
-		r.warn(InvalidUTF8Warning(r.in.name, 1))
-	}
-	return Pattern{}, err
-}
-
-// Close frees the reader's buffers. It does not close the underlying reader.
-func (r *PatternReader) Close() error {
-	r.err = errors.New("the pattern reader is closed")
-	return r.in.Close()
-}
-
-func (r *PatternReader) nextRecord() (Pattern, error) {
-	found, err := r.parser.readRecord()
-	if err != nil && r.advice != "" {
-		err = withAdvice(err, r.advice)
-	}
-	if err == nil && !found {
-		err = io.EOF
-	}
-	return Pattern{Text: r.record.text, ID: r.record.id, Line: r.record.line}, err
-}
-
-func (r *PatternReader) nextLine() (Pattern, error) {
-	p := r.parser
+	p.keepCR = format == Raw
 	for p.more() && p.failure() == nil {
 		line := p.line
 		text, last := p.piece()
-		var err error
-		if !last {
-			if text, err = r.finishLine(line, text); err != nil {
-				return Pattern{}, err
+		if !last { // the line is longer than the scanner's buffer
+			sink.Text, sink.Line = append(sink.Text[:0], text...), line
+			for !last {
+				text, last = p.piece()
+				if _, err := sink.Write(text); err != nil {
+					return err
+				}
 			}
+			text = sink.Text
 		}
-		if p.format != Raw && hasPrefix(text, byteOrderMark) { // of a concatenated file
+		if format != Raw && hasPrefix(text, byteOrderMark) { // of a concatenated file
 			text = text[len(byteOrderMark):]
 		}
-		if len(text) > 0 {
-			return Pattern{Text: text, Line: line}, p.failure()
+		if len(text) == 0 || p.failure() != nil {
+			continue
+		}
+		if err := sink.add(Pattern{Text: text, Line: line}); err != nil {
+			return err
 		}
 	}
-	if err := p.failure(); err != nil {
-		return Pattern{}, err
-	}
-	return Pattern{}, io.EOF
+	return p.failure()
 }
 
-// finishLine gathers a line that is longer than the scanner's buffer.
-func (r *PatternReader) finishLine(line int, text []byte) ([]byte, error) {
-	r.record.text, r.record.line = r.record.text[:0], line
-	for last := false; ; text, last = r.parser.piece() {
-		if _, err := r.record.Write(text); err != nil || last {
-			return r.record.text, err
-		}
-	}
-}
-
-// A patternSink holds one record.
+// A patternSink gathers each document, and adds it as a pattern.
 type patternSink struct {
-	source   string
-	text, id []byte
-	line     int
+	Pattern
+	source string
+	add    func(Pattern) error
 }
 
 func (s *patternSink) Begin(d Document) error {
-	s.text, s.id, s.line = s.text[:0], append(s.id[:0], d.ID...), d.Line
+	s.Text, s.ID, s.Line = s.Text[:0], append(s.ID[:0], d.ID...), d.Number
 	return nil
 }
 
 func (s *patternSink) Write(p []byte) (int, error) {
-	if len(s.text)+len(p) > MaxPattern {
-		return 0, &Error{Source: s.source, Line: s.line, Err: fmt.Errorf("the pattern is longer than the limit of %s", byteSize(MaxPattern))}
+	if len(s.Text)+len(p) > MaxPattern {
+		return 0, &fault.Error{Source: s.source, Line: s.Line, Err: fmt.Errorf("the pattern is longer than the limit of %s", fault.Size(MaxPattern))}
 	}
-	s.text = append(s.text, p...)
+	s.Text = append(s.Text, p...)
 	return len(p), nil
 }
 
-func (*patternSink) End() error { return nil }
+func (s *patternSink) End() error { return s.add(s.Pattern) }

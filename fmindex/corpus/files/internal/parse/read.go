@@ -1,30 +1,38 @@
 package parse
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
-	"sync"
+	"strings"
+
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/decode"
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/fault"
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/spool"
 )
 
-// Document says where a document comes from.
+// Document says where a document comes from. Its slices are valid only during Begin.
 type Document struct {
-	Source string
+	File   string // or ARCHIVE/MEMBER
 	Format Format // never Auto
-	Line   int    // where its record starts, from 1; 0 for a whole file
-	ID     []byte // of a FASTA or FASTQ record; valid only during Begin
+	Number int    // its record's line or number, from 1; 0 for a whole file
+	ID     []byte // of a sequence, or the value of the naming field
+	Fields []byte // a JSON object of those kept, or nil
 }
 
-// Name returns the record's ID if it has one, or else SOURCE:LINE, or SOURCE for a whole file.
+// Name returns the record's ID if it has one, or else FILE:NUMBER, or FILE for a whole file.
 func (d Document) Name() string {
 	switch {
 	case len(d.ID) > 0:
 		return string(d.ID)
-	case d.Line > 0:
-		return d.Source + ":" + strconv.Itoa(d.Line)
+	case d.Number > 0:
+		return d.File + ":" + strconv.Itoa(d.Number)
 	}
-	return d.Source
+	return d.File
 }
 
 // Sink receives documents, each as Begin, any number of Writes, and End.
@@ -37,199 +45,148 @@ type Sink interface {
 
 // Report says how a file was read.
 type Report struct {
-	Format      Format
-	Compression string // "", "gzip", "zstd", "xz" or "bzip2"
-	Encoding    string // "" for Raw
+	Format      Format // Auto for an archive
+	Archive     string // "", "tar" or "zip"
+	Compression string
+	Encoding    string // "" if the file was not decoded
 	Documents   int
-	InvalidUTF8 bool     // see InvalidUTF8Warning
-	Warnings    []string // each names the file
 }
 
 // String lists the format, any compression, and any encoding but UTF-8.
 func (r Report) String() string {
-	s := r.Format.String()
-	if r.Compression != "" {
-		s += ", " + r.Compression
+	words := []string{cmp.Or(r.Archive, r.Format.String()), r.Compression, r.Encoding}
+	if r.Format == Text && r.Encoding == decode.Binary {
+		words = []string{decode.Binary, r.Compression}
 	}
-	if r.Encoding != "" && r.Encoding != utf8Charset.name {
-		s += ", " + r.Encoding
-	}
-	return s
+	return strings.Join(slices.DeleteFunc(words, func(word string) bool { return word == "" || word == "UTF-8" }), ", ")
 }
 
-// Read streams the documents of r into sink, within [Options.Memory] and with no
-// allocation for each. The sink's errors are returned as they are; those of the
-// input are an [*Error].
-func Read(ctx context.Context, r io.Reader, name string, opts *Options, sink Sink) (Report, error) {
-	if opts == nil {
-		opts = &Options{}
-	}
-	in, err := openStream(ctx, r, name, opts)
+// Seekable is an input that can also be read in any order, as zip and Parquet
+// need. Any other is first copied to a temporary file.
+type Seekable struct {
+	io.Reader
+	At *io.SectionReader
+}
+
+// Read streams the documents of r into sink, with no allocation for each. The
+// options must be valid. The sink's errors are returned as they are; those of the
+// input are a [*fault.Error].
+func Read(ctx context.Context, r io.Reader, name string, opts Options, sink Sink) (Report, error) {
+	f := file{ctx: ctx, name: name, opts: opts, sink: sink}
+	return f.read(r)
+}
+
+// A file is one input, or one member of an archive, as it is being read.
+type file struct {
+	ctx    context.Context
+	name   string
+	opts   Options
+	sink   Sink
+	depth  int // how many archives it is in
+	in     *decode.Stream
+	report Report
+}
+
+func (f *file) read(r io.Reader) (_ Report, err error) {
+	f.in, err = decode.Open(f.ctx, r, f.name, f.opts.Format == Raw, f.opts.Options)
 	if err != nil {
 		return Report{}, err
 	}
-	defer in.release()
-	p := in.newParser(sink, opts.field())
+	defer func() { _ = f.in.Close() }()
+	f.report.Compression = f.in.Compression
 
-	format := opts.Format
-	if format == Auto {
-		var doubt string
-		if format, doubt = detectFormat(p.buf, p.err != nil, name, opts.field()); doubt != "" {
-			format = Text
-			in.warnf("read as plain text, though %s; --format chooses", doubt)
-		}
-	}
-	p.setFormat(format)
-	if err = p.readAll(); err != nil && opts.Format == Auto {
-		err = withAdvice(err, fmt.Sprintf("the file was taken for %v; --format text reads it as plain text", format))
-	}
-	if p.nulls.count > 0 {
-		in.warnf("a null %q is read as an empty document (%v)", p.field, p.nulls)
-	}
-	if p.surrogates.count > 0 {
-		in.warnf("half a surrogate pair is read as U+FFFD (%v)", p.surrogates)
-	}
-	in.report.Format, in.report.Documents = format, p.documents
-	return in.report, err
-}
-
-// A parser splits text into documents.
-type parser struct {
-	scanner
-	sink      Sink
-	format    Format
-	documents int
-	out       []byte // converted text on its way to the sink
-	name      []byte // the current record's ID, or JSON key
-
-	field             string   // of JSON Lines
-	keys              []string // of the first record, to suggest for --field
-	nulls, surrogates tally
-}
-
-// A tally counts something worth one warning.
-type tally struct{ count, firstLine int }
-
-func (t *tally) add(line int) {
-	if t.count++; t.count == 1 {
-		t.firstLine = line
-	}
-}
-
-func (t tally) String() string {
-	if t.count == 1 {
-		return fmt.Sprintf("line %d", t.firstLine)
-	}
-	return fmt.Sprintf("%d times, from line %d", t.count, t.firstLine)
-}
-
-// flushSize is how much converted text gathers before the sink gets it.
-const flushSize = 32 << 10
-
-type parserBuffers struct {
-	scan [scanSize]byte
-	out  [scanSize + flushSize]byte
-}
-
-var parserPool = sync.Pool{New: func() any { return new(parserBuffers) }}
-
-// newParser returns a parser that has the start of the stream in its buffer.
-func (s *stream) newParser(sink Sink, field string) *parser {
-	b := parserPool.Get().(*parserBuffers)
-	s.cleanup = append(s.cleanup, func() { parserPool.Put(b) })
-	p := &parser{scanner: scanner{r: s, source: s.name, buf: b.scan[:0], line: 1}, sink: sink, out: b.out[:0], field: field}
-	p.fill()
-	return p
-}
-
-func (p *parser) setFormat(f Format) {
-	p.format = f
-	if f != Raw && f != Text {
-		p.acceptBareCR()
-	}
-}
-
-func (p *parser) readAll() error {
-	if p.format == Raw || p.format == Text {
-		return p.readWhole()
-	}
-	for {
-		if found, err := p.readRecord(); err != nil || !found {
-			return err
-		}
-	}
-}
-
-// readRecord sends the next document to the sink, if there is one.
-func (p *parser) readRecord() (found bool, err error) {
+	format, container := f.opts.Format, f.in.Container
+	isArchive := container == decode.Tar || container == decode.Zip
 	switch {
-	case p.format == Lines && p.more():
-		return true, p.readLine()
-	case p.format == JSONL && p.skipBlank() != endOfText:
-		return true, p.readJSON()
-	case p.format == FASTA && p.skipComments() != endOfText:
-		return true, p.readFASTA()
-	case p.format == FASTQ && p.skipBlank() != endOfText:
-		return true, p.readFASTQ()
+	case format == Raw || format == Text:
+		err = f.readText()
+	case isArchive && f.depth == maxNesting:
+		err = f.readBytes(f.in, fmt.Sprintf("it lies within %d other archives", maxNesting))
+	case container == decode.Tar:
+		err = f.readTar()
+	case container == decode.Zip:
+		err = f.withSection(r, f.readZip)
+	case format == Parquet || format == Auto && container == decode.Parquet:
+		err = f.withSection(r, f.readParquet)
+	default:
+		err = f.readText()
 	}
-	return false, p.failure()
+	if f.opts.Done != nil && (f.report.Documents > 0 || !errors.As(err, new(*fault.Error))) {
+		f.opts.Done(f.report)
+	}
+	return f.report, err
 }
 
-func (p *parser) readWhole() error {
-	if err := p.begin(0, nil); err != nil {
+// withSection calls read with the decompressed bytes of r, for reading in any order.
+func (f *file) withSection(r io.Reader, read func(*io.SectionReader) error) error {
+	if seekable, ok := r.(Seekable); ok && f.in.Compression == "" {
+		return read(seekable.At)
+	}
+	held := spool.Buffer{Limit: heldInMemory / maxNesting}
+	defer held.Close()
+	if _, err := io.Copy(&held, f.in); err != nil {
 		return err
 	}
-	for ; p.more(); p.pos = len(p.buf) {
-		if err := p.write(p.buf[p.pos:]); err != nil {
-			return err
-		}
-	}
-	return p.end()
-}
-
-func (p *parser) readLine() error {
-	if err := p.begin(p.line, nil); err != nil {
+	section, err := held.Section()
+	if err != nil {
 		return err
 	}
-	for last := false; !last; {
-		var text []byte
-		text, last = p.piece()
-		if err := p.write(text); err != nil {
-			return err
-		}
-	}
-	return p.end()
+	return read(section)
 }
 
-func (p *parser) begin(line int, id []byte) error {
-	return p.sink.Begin(Document{Source: p.source, Format: p.format, Line: line, ID: id})
+// readBytes makes one document of a container that is not opened, and says why.
+func (f *file) readBytes(r io.Reader, why string) error {
+	f.opts.Notes.Warnf(fault.Packed, f.name, "its %s data is read as bytes, as %s", f.in.Container.Name, why)
+	f.report.Format, f.report.Encoding = Text, decode.Binary
+	return f.readWhole(r)
 }
 
-func (p *parser) write(text []byte) error {
-	if len(text) == 0 {
-		return nil
-	}
-	_, err := p.sink.Write(text)
+// readWhole makes one document of r.
+func (f *file) readWhole(r io.Reader) error {
+	p := newParser(r, f.name, &f.opts, f.sink)
+	defer p.release()
+	p.setFormat(Text)
+	err := p.readAll()
+	f.report.Documents += p.documents
 	return err
 }
 
-// flush sends out to the sink once it holds at least the given number of bytes.
-func (p *parser) flush(least int) error {
-	if len(p.out) < least {
-		return nil
+// readText decodes the file, and splits it as its format says.
+func (f *file) readText() error {
+	format := f.opts.Format
+	if format != Raw {
+		if err := f.in.Decode(); err != nil {
+			return err
+		}
 	}
-	text := p.out
-	p.out = p.out[:0]
-	return p.write(text)
+	p := newParser(f.in, f.name, &f.opts, f.sink)
+	defer p.release()
+	p.spare = f.in.Spare()
+	if format == Auto {
+		format = f.detect(p)
+	}
+	p.setFormat(format)
+	err := p.readAll()
+	if f.opts.Format == Auto {
+		err = withAdvice(err, fmt.Sprintf("the file was taken for %v; --format text reads it as plain text", format))
+	}
+	p.finish()
+	f.report.Format, f.report.Encoding, f.report.Documents = format, f.in.Encoding, p.documents
+	return err
 }
 
-func (p *parser) end() error {
-	if err := p.failure(); err != nil {
-		return err
+func (f *file) detect(p *parser) Format {
+	format, doubt := detectFormat(head{p.buf, p.err != nil}, f.name, &f.opts)
+	switch {
+	case doubt != "" && f.opts.Found:
+		f.opts.Notes.Warnf(fault.Guess, f.name, "read as plain text, though %s", doubt)
+	case doubt != "":
+		f.opts.Notes.Warnf(fault.Doubt, f.name, "read as plain text, though %s; --format chooses", doubt)
+	case f.opts.wantsFields() && !f.opts.Found && !format.hasFields():
+		f.opts.Notes.Warnf(fault.Doubt, f.name, "read as %v, in which no field was found; --format chooses", format)
+		return format
+	default:
+		return format
 	}
-	if err := p.flush(1); err != nil {
-		return err
-	}
-	p.documents++
-	return p.sink.End()
+	return Text
 }

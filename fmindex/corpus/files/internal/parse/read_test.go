@@ -12,8 +12,13 @@ import (
 	"testing"
 	"testing/iotest"
 
+	"github.com/klauspost/compress/gzip"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/decode"
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/fault"
 )
 
 func TestMain(m *testing.M) {
@@ -23,6 +28,7 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
+// A doc has its kept fields after its name.
 type doc struct{ name, text string }
 
 // A collector keeps documents, and panics on calls out of order.
@@ -41,7 +47,7 @@ func (c *collector) expect(open, next bool) {
 
 func (c *collector) Begin(d Document) error {
 	c.expect(false, true)
-	c.docs, c.text = append(c.docs, doc{name: d.Name()}), c.text[:0]
+	c.docs, c.text = append(c.docs, doc{name: d.Name() + string(d.Fields)}), c.text[:0]
 	return nil
 }
 
@@ -64,22 +70,60 @@ func (*counter) Begin(Document) error          { return nil }
 func (c *counter) Write(p []byte) (int, error) { c.bytes += len(p); return len(p), nil }
 func (*counter) End() error                    { return nil }
 
-func read(name, data string, opts Options) ([]doc, Report, error) {
-	var c collector
-	report, err := Read(context.Background(), strings.NewReader(data), name, &opts, &c)
-	return c.docs, report, err
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
 }
 
+func gzipped(text string) string {
+	var b bytes.Buffer
+	w := gzip.NewWriter(&b)
+	must(io.WriteString(w, text))
+	must(0, w.Close())
+	return b.String()
+}
+
+func utf16LE(text string) string {
+	return must(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewEncoder().String(text))
+}
+
+// An outcome is a report with the warnings given.
+type outcome struct {
+	Report
+	Warnings []string
+}
+
+func read(name, data string, opts Options) ([]doc, outcome, error) {
+	var (
+		c   collector
+		out outcome
+		err error
+	)
+	opts.Notes = func(_ fault.Kind, _, message string) { out.Warnings = append(out.Warnings, message) }
+	out.Report, err = Read(context.Background(), strings.NewReader(data), name, opts, &c)
+	return c.docs, out, err
+}
+
+// found returns opts for a file that was found in a directory.
+func found(opts Options) Options {
+	opts.Found = true
+	return opts
+}
+
+func fields(paths ...string) Options { return Options{Fields: paths} }
+
 // minScan is the smallest buffer that the parsers' lookahead allows.
-const minScan = 2 * unitEscapeSize
+const minScan = lookahead
 
 // parse splits data through a buffer of the given size, so that short inputs meet its edges.
-func parse(data string, format Format, size int) ([]doc, error) {
+func parse(data string, opts Options, size int) ([]doc, error) {
 	var c collector
-	p := parser{
-		scanner: scanner{r: strings.NewReader(data), source: "f", buf: make([]byte, 0, size), line: 1},
-		sink:    &c, format: format, field: defaultField,
-	}
+	p := parser{scanner: scanner{r: strings.NewReader(data), source: "f", buf: make([]byte, 0, size), line: 1}, opts: &opts}
+	p.sink = &c
+	p.setFormat(opts.Format)
+	defer p.release()
 	err := p.readAll()
 	return c.docs, err
 }
@@ -109,7 +153,8 @@ func TestFormats(t *testing.T) {
 		"records keep their IDs": {FASTA, ">zeta z\nTTTT\n>alpha\ta\nAACA\n", []doc{{"zeta", "TTTT"}, {"alpha", "AACA"}}},
 		"empty record":           {FASTA, ">a\nGG\n>\n\n>c\nTT", []doc{{"a", "GG"}, {"f:3", ""}, {"c", "TT"}}},
 		"lower case, wrapped":    {FASTA, ">s\r\nACgt\r\nACGT\r\n", []doc{{"s", "ACGTACGT"}}},
-		"comments and blanks":    {FASTA, ";old\n> s x\n;note\nac gt \n\nn-*\n", []doc{{"s", "ACGTN-*"}}},
+		"comments and blanks":    {FASTA, ";old\n> s x\n;note\nac gt \n\nn?*\n", []doc{{"s", "ACGTN?*"}}},
+		"a tool's comment":       {FASTA, "# tool\n>c\nACGT\n", []doc{{"c", "ACGT"}}},
 		"long description":       {FASTA, ">s " + long + "\n" + long, []doc{{"s", long}}},
 
 		"qualities that look like headers": {FASTQ, "@a\nAC\ngt\n+a\n@I\n+I\n@b\nT\n+\n@", []doc{{"a", "ACGT"}, {"b", "T"}}},
@@ -131,7 +176,7 @@ func TestBadRecords(t *testing.T) {
 		format     Format
 		data, want string
 	}{
-		{JSONL, `{"id":1,"body":"a"}`, `f:1: the record has no field "text"; --field takes one of ["id" "body"]`},
+		{JSONL, `{"id":1,"body":"a"}`, `f:1: the record has no field "text"; --field takes one of ["body"]`},
 		{JSONL, good + "\n{}", `f:3: the record has no field "text"`},
 		{JSONL, good + `{"text":7}`, `f:2: bad JSON record: expected a string as the value of the field "text", but found '7'`},
 		{JSONL, good + `{"text":"a`, "f:2: bad JSON record: expected a closing quote, but found the end of the file"},
@@ -149,16 +194,18 @@ func TestBadRecords(t *testing.T) {
 		{FASTQ, "@a\nACGT\n+\nII", `f:1: FASTQ record "a" has 4 letters but 2 qualities`},
 		{FASTQ, "@a\nACGT\n+\nIII\n@b\nA\n+\nI\n", `f:1: FASTQ record "a" has 4 letters but 3 qualities, or 5 with line 5`},
 		{FASTQ, "@a\nA\n+\nI\nI\n", "f:5: expected a fastq header"},
+		{FASTQ, "@r1\nACGT\n+r2\nIIII\n", `f:3: FASTQ record "r1" has another's ID, "r2", on its '+' line`},
+		{FASTQ, "@r1\nACGTACGTA\n+\nIII\x01IIIII\n", `f:4: byte 0x01 cannot be a quality of FASTQ record "r1"`},
 		{Auto, good + "prose", "f:2: bad JSON record: expected '{' (JSON Lines has one object on each line), but found 'p' (the file was taken for jsonl; --format text"},
 	} {
 		_, _, err := read("f", c.data, Options{Format: c.format})
 		assert.ErrorContains(t, err, c.want)
-		assert.ErrorAs(t, err, new(*Error))
+		assert.ErrorAs(t, err, new(*fault.Error))
 	}
 }
 
 func TestJSONWarnings(t *testing.T) {
-	docs, report, err := read("f", `{"body":"\ud83dx\ude00","a":"\ud83d"}`+"\n"+`{"body":null}`, Options{Field: "body"})
+	docs, report, err := read("f", `{"body":"\ud83dx\ude00","a":"\ud83d"}`+"\n"+`{"body":null}`, fields("body"))
 	require.NoError(t, err)
 	assert.Equal(t, []doc{{"f:1", "\ufffdx\ufffd"}, {"f:2", ""}}, docs)
 	assert.Equal(t, []string{
@@ -186,6 +233,10 @@ func TestDetectFormat(t *testing.T) {
 		{"f", ">quote\nHello\n", Text, true},
 		{"f.md", ">a\nACGT\n", Text, false},
 		{"f", "; Lisp\n(car x)\n", Text, false},
+		{"f", ">>> print(name.upper())\nALICE\n", Text, false},
+		{"f", ">a\n" + strings.Repeat(".", 60_000) + "AC--GU\n", FASTA, true}, // of the gaps
+		{"f", ">a\n" + strings.Repeat("-", scanSize) + "AC\n", FASTA, true},
+		{"f.fa", "# tool\n>c\nACGT\n", FASTA, false},
 		{"f", ">s\nacgt\n", FASTA, false},
 		{"f", "\r\n>s\rACGT\rAC\r", FASTA, false},
 		{"f", "> s 1\nACGT\n", FASTA, false},
@@ -216,23 +267,26 @@ func TestDetectFormat(t *testing.T) {
 		{"f", `{"name":"package"}`, Text, false},
 		{"f", "{\n\"text\": \"a\"\n}", Text, false},
 		{"f", "{\"text\": \"a\",\n \"b\": 1}", Text, false},
-		{"f", "{\"items\":[\n{\"text\":\"a\"}\n]}", Text, false},
+		{"f", "{\"items\":[\n{\"text\":\"a\"}\n]}", Text, true},
 		{"f", "```jsonl\n" + `{"text":"a"}`, Text, true},
 		{"f", "// exported\n" + `{"text":"a"}`, Text, true},
-		{"f", "[\n {\n  \"id\": 1,\n  \"text\": \"a\"\n }\n]", Text, true},
-		{"f", `[{"id":1}]`, Text, false},
+		{"f", "[\n {\n  \"id\": 1,\n  \"text\": \"a\"\n }\n]", JSON, false},
+		{"f", `[{"id":1}]`, Text, true},
+		{"f", "[1, 2]", Text, false},
+		{"f", "[section]\na=1", Text, false},
 		{"f", "{{ template }}", Text, false},
 	} {
 		_, report, _ := read(c.name, c.data, Options{})
 		assert.Equal(t, c.want, report.Format, "%s: %.60q", c.name, c.data)
 		assert.Equal(t, c.doubt, len(report.Warnings) > 0, "%s: %.60q", c.name, c.data)
 	}
-	_, _, err := read("f", `{"body":"a"}`, Options{Field: "bdoy"})
+	_, _, err := read("f", `{"body":"a"}`, fields("bdoy"))
 	assert.ErrorContains(t, err, `no field "bdoy"`)
 }
 
 var samples = map[Format]string{
 	Raw: "abc", Text: "abc", Lines: "abc\n", JSONL: `{"id":[1,{"a":"b"}],"text":"a\u00e9"}` + "\n",
+	JSON:  `[{"text":"a"}]`,
 	FASTA: ">s x\nacg\n", FASTQ: "@s x\nacg\n+\nIII\n",
 }
 
@@ -241,7 +295,7 @@ func TestReadErrorIsNeverTheEnd(t *testing.T) {
 		for _, repeats := range []int{0, 1, scanSize/len(record) + 1} {
 			// A broken download ends this way, and decoders tend to forgive it.
 			r := io.MultiReader(strings.NewReader(strings.Repeat(record, repeats)), iotest.ErrReader(io.ErrUnexpectedEOF))
-			_, err := Read(t.Context(), r, "-", &Options{Format: format}, &counter{})
+			_, err := Read(t.Context(), r, "-", Options{Format: format}, &counter{})
 			assert.EqualError(t, err, "standard input: unexpected EOF", "%v", format)
 		}
 	}
@@ -267,7 +321,7 @@ func TestSinkErrorStopsReading(t *testing.T) {
 	for format, record := range samples {
 		for calls := range 3 {
 			sink := failingSink{calls, errors.New("disk full")}
-			_, err := Read(t.Context(), strings.NewReader(record), "f", &Options{Format: format}, &sink)
+			_, err := Read(t.Context(), strings.NewReader(record), "f", Options{Format: format}, &sink)
 			assert.Same(t, sink.err, err)
 			assert.Equal(t, -1, sink.calls)
 		}
@@ -277,7 +331,7 @@ func TestSinkErrorStopsReading(t *testing.T) {
 func TestCancel(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	_, err := Read(ctx, strings.NewReader("a"), "f", nil, &counter{})
+	_, err := Read(ctx, strings.NewReader("a"), "f", Options{}, &counter{})
 	assert.ErrorIs(t, err, context.Canceled)
 }
 
@@ -293,7 +347,7 @@ func TestNoAllocationForEachRecord(t *testing.T) {
 	for format, record := range samples {
 		data := strings.NewReader(strings.Repeat(record, 100_000))
 		_, objects := allocated(func() {
-			_, err := Read(t.Context(), data, "f", &Options{Format: format}, &counter{})
+			_, err := Read(t.Context(), data, "f", Options{Format: format}, &counter{})
 			require.NoError(t, err)
 		})
 		assert.Less(t, objects, 100, "%v", format)
@@ -312,7 +366,7 @@ func TestHugeRecordIsNeverHeld(t *testing.T) {
 		}
 		var sink counter
 		size, _ := allocated(func() {
-			_, err := Read(t.Context(), io.MultiReader(parts...), "f", &Options{Format: format}, &sink)
+			_, err := Read(t.Context(), io.MultiReader(parts...), "f", Options{Format: format}, &sink)
 			require.NoError(t, err)
 		})
 		assert.Equal(t, len(letters), sink.bytes, "%v", format)
@@ -322,16 +376,18 @@ func TestHugeRecordIsNeverHeld(t *testing.T) {
 
 func TestOptions(t *testing.T) {
 	for want, opts := range map[string]Options{
-		"takes no --encoding":       {Format: Raw, Encoding: "latin1"},
-		"--field is for JSON Lines": {Format: Lines, Field: "body"},
-		`unknown encoding "elvish"`: {Encoding: "elvish"},
+		"takes no --encoding":       {Format: Raw, Options: decode.Options{Encoding: "latin1"}},
+		"--field is for JSON Lines": {Format: Lines, Fields: []string{"body"}},
+		"--keep is for":             {Format: FASTA, Keep: []string{"id"}},
+		"--keep needs a field":      {Keep: []string{""}},
+		`unknown encoding "elvish"`: {Options: decode.Options{Encoding: "elvish"}},
 		"unknown format Format(99)": {Format: 99},
-		"below the least":           {Window: -1},
+		"cannot be negative":        {Options: decode.Options{Window: -1}},
 	} {
 		assert.ErrorContains(t, opts.Validate(), want)
 	}
 	var f Format
-	require.NoError(t, f.UnmarshalText([]byte("FASTQ")))
+	require.NoError(t, f.Set("FASTQ"))
 	assert.Equal(t, FASTQ, f)
-	assert.ErrorContains(t, f.Set("csv"), "auto, raw, text, lines, jsonl, fasta, fastq")
+	assert.ErrorContains(t, f.Set("xml"), "auto, raw, text, lines, jsonl, fasta, fastq")
 }

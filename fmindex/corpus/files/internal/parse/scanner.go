@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/fault"
 )
 
 // scanSize is the scanner's buffer, and so how much of a file decides its format.
@@ -24,6 +26,33 @@ type scanner struct {
 	keepCR  bool // a CR before a line's end is data
 	bareCR  bool // lines end in CR, which fill turns into LF
 	afterCR bool // the last byte read was such a CR
+
+	taps []tap
+}
+
+// A tap copies the bytes that the scanner passes, from buf[from] on.
+type tap struct {
+	from int
+	to   io.Writer
+}
+
+// startTap starts copying to w. Taps nest.
+func (s *scanner) startTap(w io.Writer) { s.taps = append(s.taps, tap{s.pos, w}) }
+
+// stopTaps ends all but the first n taps.
+func (s *scanner) stopTaps(n int) {
+	s.drain(s.taps[n:])
+	s.taps = s.taps[:n]
+}
+
+// drain brings taps up to date. A failure ends the text, as a read error does.
+func (s *scanner) drain(taps []tap) {
+	for i, t := range taps {
+		if _, err := t.to.Write(s.buf[t.from:s.pos]); err != nil {
+			s.err = err
+		}
+		taps[i].from = 0 // where pos is after fill
+	}
 }
 
 // fill moves the unread bytes to the front and fills the rest of the buffer.
@@ -32,6 +61,7 @@ func (s *scanner) fill() bool {
 	if s.err != nil {
 		return false
 	}
+	s.drain(s.taps)
 	kept := copy(s.buf[:cap(s.buf)], s.buf[s.pos:])
 	s.buf, s.pos = s.buf[:kept], 0
 	for len(s.buf) < cap(s.buf) && s.err == nil {
@@ -62,7 +92,8 @@ func hasBareCR(head []byte) bool {
 
 // acceptBareCR makes CR end a line if the buffered start of the text calls for it.
 func (s *scanner) acceptBareCR() {
-	if s.bareCR = hasBareCR(s.buf); s.bareCR {
+	s.bareCR = hasBareCR(s.buf)
+	if s.bareCR {
 		s.buf = s.buf[:s.convertCR(s.buf)]
 	}
 }
@@ -72,7 +103,8 @@ func (s *scanner) convertCR(p []byte) int {
 	n := 0
 	for _, b := range p {
 		skip := b == '\n' && s.afterCR
-		if s.afterCR = b == '\r'; s.afterCR {
+		s.afterCR = b == '\r'
+		if s.afterCR {
 			b = '\n'
 		}
 		if !skip {
@@ -170,30 +202,64 @@ const dosEOF = 0x1a
 
 // failure returns the read error, if any.
 func (s *scanner) failure() error {
-	if s.err == nil || isEnd(s.err) {
+	if s.err == nil || fault.IsEnd(s.err) {
 		return nil
 	}
 	return s.err
 }
 
-// A syntaxError is a record that breaks its format's rules.
-type syntaxError struct{ error }
+// A recordError is a record that breaks its format's rules, or lacks its field.
+type recordError struct {
+	error
+	kind fault.Kind
+}
 
 // errorf reports a bad record, unless a read error explains it.
 func (s *scanner) errorf(line int, format string, args ...any) error {
-	if err := s.failure(); err != nil {
+	return s.recordErrorf(fault.BadRecord, line, format, args...)
+}
+
+func (s *scanner) recordErrorf(kind fault.Kind, line int, format string, args ...any) error {
+	if err := s.failure(); err != nil && s.pos >= len(s.buf)-lookahead {
 		return err
 	}
-	return &Error{Source: s.source, Line: line, Err: syntaxError{fmt.Errorf(format, args...)}}
+	return &fault.Error{Source: s.source, Line: line, Err: recordError{fmt.Errorf(format, args...), kind}}
+}
+
+// lookahead is the most bytes that a parser needs to see at once: a surrogate pair in JSON.
+const lookahead = len(`\ud83d\ude00`)
+
+// badRecord returns the parts of an error of errorf, or nil for any other error.
+func badRecord(err error) (*fault.Error, fault.Kind) {
+	if record, ok := errors.AsType[recordError](err); ok {
+		e, _ := errors.AsType[*fault.Error](err)
+		return e, record.kind
+	}
+	return nil, ""
 }
 
 // withAdvice adds advice to an error of errorf, and returns any other as it is.
 func withAdvice(err error, advice string) error {
-	if e, ok := errors.AsType[*Error](err); ok && errors.As(e.Err, new(syntaxError)) {
-		return &Error{Source: e.Source, Line: e.Line, Err: fmt.Errorf("%w (%s)", e.Err, advice)}
+	if e, _ := badRecord(err); e != nil {
+		return &fault.Error{Source: e.Source, Line: e.Line, Err: fmt.Errorf("%w (%s)", e.Err, advice)}
 	}
 	return err
 }
+
+// settled returns the read error, if the parser has reached it. A record that
+// ends there may have been cut short; one that ended earlier is whole.
+func (s *scanner) settled() error {
+	if s.pos < len(s.buf) {
+		return nil
+	}
+	return s.failure()
+}
+
+func hasPrefix(p []byte, prefix string) bool {
+	return len(p) >= len(prefix) && string(p[:len(prefix)]) == prefix
+}
+
+const byteOrderMark = "\ufeff"
 
 // quoteByte spells a byte from peek for a message.
 func quoteByte(b int) string {

@@ -1,4 +1,4 @@
-package parse
+package decode
 
 import (
 	"io"
@@ -28,7 +28,7 @@ func TestWideEncodingsRoundTrip(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		text := strings.Repeat("a😀\ufffd"+rapid.String().Draw(t, "text"), rapid.IntRange(1, 600).Draw(t, "repeats"))
 		for name := range wideEncodings {
-			r, err := Decode(iotest.HalfReader(strings.NewReader(encode(name, "\ufeff"+text))), "f", "")
+			r, err := Text(iotest.HalfReader(strings.NewReader(encode(name, "\ufeff"+text))), "f", Options{})
 			require.NoError(t, err)
 			require.Equal(t, text, string(must(io.ReadAll(r))))
 			require.NoError(t, r.Close())
@@ -47,9 +47,15 @@ func TestEncodings(t *testing.T) {
 		{"", "\ufeff\ufeffa", "a", "UTF-8", ""},
 		{"", "\xff\xfe", "", "UTF-16LE", ""},
 		{"", "k\x00m\x00k\x00", same, "UTF-8", ""},
-		{"", string(ascending) + string(ascending), same, "UTF-8", ""},
+		{"", string(ascending) + string(ascending), same, Binary, ""},
 		{"", strings.Repeat("abc\x00de\n\x00", 9), same, "UTF-8", ""},
-		{"", string(descending), same, "UTF-8", "starts like UTF-16LE but is not text"},
+		{"", string(descending), same, Binary, "starts like UTF-16LE but is not text"},
+		{"", "\xff\xfe\x00\xea\x01\x02Hello", same, Binary, "is not text"},
+		{"", "\xff\xfe\x00\xea\x01\x02Hello\n", same, Binary, "is not text"},
+		{"", encode("UTF-16LE", "\ufeff日本語"), "日本語", "UTF-16LE", ""},
+		{"utf-16le", encode("UTF-16LE", "\ufeff\ue000"), "\ue000", "UTF-16LE", ""},
+		{"cp1252", png, same, Binary, ""},
+		{"latin1", "\xe9\x00", "é\x00", "ISO-8859-1", ""},
 		{"", encode("UTF-16LE", "word"), same, "UTF-8", "use --encoding UTF-16LE"},
 		{"", encode("UTF-16LE", "да и нет\n"), "да и нет\n", "UTF-16LE", "no byte-order mark"},
 		{"", encode("UTF-16BE", "café\r\n"), "café\r\n", "UTF-16BE", "no byte-order mark"},
@@ -66,13 +72,13 @@ func TestEncodings(t *testing.T) {
 		if c.want == same {
 			c.want = c.data
 		}
-		docs, report, err := read("f", c.data, Options{Encoding: c.given})
+		res, err := read(c.data, Options{Encoding: c.given})
 		require.NoError(t, err)
-		assert.Equal(t, []doc{{"f", c.want}}, docs)
-		assert.Equal(t, c.encoding, report.Encoding, "%q", c.data)
-		assert.Equal(t, !utf8.ValidString(c.want), report.InvalidUTF8, "%q", c.data)
-		assert.Equal(t, c.warning == "", len(report.Warnings) == 0, "%q: %v", c.data, report.Warnings)
-		assert.Contains(t, strings.Join(report.Warnings, ""), c.warning)
+		assert.Equal(t, c.want, res.text)
+		assert.Equal(t, c.encoding, res.encoding, "%q", c.data)
+		assert.Equal(t, c.encoding != Binary && !utf8.ValidString(c.want), res.invalid, "%q", c.data)
+		assert.Equal(t, c.warning == "", res.warnings == "", "%q: %v", c.data, res.warnings)
+		assert.Contains(t, res.warnings, c.warning)
 	}
 	for alias := range charsetAliases {
 		_, err := lookupCharset(alias)
@@ -89,7 +95,7 @@ func TestUndecodableText(t *testing.T) {
 		{"", encode("UTF-32BE", "\ufeffa") + "\x00\x11\x00\x00", "f:1: not valid UTF-32BE"},
 		{"shift_jis", lines + "\x93", "f:5001: not valid Shift_JIS"},
 	} {
-		_, _, err := read("f", c.data, Options{Encoding: c.given})
+		_, err := read(c.data, Options{Encoding: c.given})
 		assert.ErrorContains(t, err, c.want)
 	}
 }
@@ -111,9 +117,22 @@ func TestUTF8CheckerAcrossReads(t *testing.T) {
 
 func TestInvalidUTF8IsKept(t *testing.T) {
 	line := strings.Repeat("\xe9", 5000)
-	docs, report, err := read("f", line, Options{Format: Lines})
+	res, err := read(line, Options{})
 	require.NoError(t, err)
-	assert.Equal(t, []doc{{"f:1", line}}, docs)
-	assert.True(t, report.InvalidUTF8)
-	assert.Regexp(t, "^3 files, the first being f, are not valid UTF-8.*--encoding", InvalidUTF8Warning("f", 3))
+	assert.Equal(t, result{text: line, encoding: "UTF-8", invalid: true}, res)
+}
+
+const png = "\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x00\x00\x00\x01\x81\x8d"
+
+func TestFilesInATree(t *testing.T) {
+	for _, encoding := range []string{"latin1", "windows-1252", "shift_jis", "utf-16le", "utf-32be"} {
+		res, err := read(png, Options{Encoding: encoding, Found: true})
+		require.NoError(t, err)
+		assert.Equal(t, result{text: png, encoding: Binary}, res, encoding)
+	}
+	lines := strings.Repeat("a\n", 5000)
+	res, err := read(encode("UTF-16LE", "\ufeff"+lines)+"\x00\xd8b\x00c", Options{Found: true})
+	require.NoError(t, err)
+	assert.Equal(t, lines+"\ufffdb\ufffd", res.text)
+	assert.Equal(t, "f: what is not valid UTF-16LE is read as U+FFFD", res.warnings)
 }

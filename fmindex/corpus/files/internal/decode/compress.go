@@ -1,4 +1,4 @@
-package parse
+package decode
 
 import (
 	"bufio"
@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"runtime/debug"
+
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/fault"
 )
 
 // A codec is a compression format. Its reader takes concatenated members, and
@@ -54,34 +56,11 @@ func isBzip2(head []byte) bool {
 		(hasPrefix(head[4:], "1AY&SY") || hasPrefix(head[4:], "\x17\x72\x45\x38\x50\x90"))
 }
 
-// detectPacked names data that hides its text and that is not unpacked here.
-func detectPacked(head []byte) string {
-	switch c := detectCodec(head); {
-	case c != nil:
-		return "twice-compressed " + c.name
-	case hasPrefix(head, "PK\x03\x04"):
-		return "zip"
-	case hasPrefix(head, "7z\xbc\xaf\x27\x1c"):
-		return "7z"
-	case hasPrefix(head, "\x04\x22\x4d\x18"):
-		return "lz4"
-	case hasPrefix(head, "\x5d\x00\x00") && hasPrefix(head[min(5, len(head)):], "\xff\xff\xff\xff\xff\xff\xff\xff"):
-		return "lzma" // it has no magic number, but xz writes these properties and no size
-	case hasPrefix(head, "LZIP\x01"):
-		return "lzip"
-	case hasPrefix(head, "\x1f\x9d"):
-		return "compress (.Z)"
-	case hasPrefix(head, "PAR1\x15"):
-		return "Parquet"
-	}
-	return ""
-}
-
 // A decompressor words a codec's errors for the user.
 type decompressor struct {
 	codec   *codec
 	source  *source
-	windows windowBudget
+	windows *windowBudget
 	r       io.Reader
 	err     error
 }
@@ -91,10 +70,12 @@ func (d *decompressor) Read(p []byte) (n int, err error) {
 		return 0, d.err
 	}
 	// A few compressed bytes can last long, so the source's own check is not enough.
-	if d.err = d.source.ctx.Err(); d.err != nil {
+	d.err = d.source.ctx.Err()
+	if d.err != nil {
 		return 0, d.err
 	}
-	if n, err = d.r.Read(p); err != nil {
+	n, err = d.r.Read(p)
+	if err != nil {
 		d.err = d.explain(err)
 	}
 	return n, d.err
@@ -102,9 +83,9 @@ func (d *decompressor) Read(p []byte) (n int, err error) {
 
 func (d *decompressor) explain(err error) error {
 	switch {
-	case d.source.err != nil && !isEnd(d.source.err):
+	case d.source.err != nil && !fault.IsEnd(d.source.err):
 		return d.source.err
-	case isEnd(err), errors.Is(err, ErrWindow):
+	case fault.IsEnd(err), errors.As(err, new(*fault.WindowError)):
 		return err
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		return fmt.Errorf("the %s data is truncated: %w", d.codec.name, err)
@@ -117,36 +98,34 @@ func (d *decompressor) close() {
 	d.windows.release()
 }
 
+const (
+	largeWindow = 4 << 20
+	maxWindow   = 1 << 50 // a damaged header may ask for more than sums of int can hold
+)
+
 // A windowBudget keeps a stream's decompression windows within a limit.
 type windowBudget struct {
 	limit int
-	held  uint64 // the size of the window in use
+	held  int // the size of the window in use
 }
 
 // reserve comes before a window is allocated, when the last is no longer referenced.
 func (b *windowBudget) reserve(need uint64) error {
 	if need > uint64(b.limit) {
-		return fmt.Errorf("%w: the file needs %s and the limit is %s", ErrWindow, byteSize(need), byteSize(uint64(b.limit)))
+		return &fault.WindowError{What: "the decompression window", Need: int(min(need, maxWindow)), Limit: b.limit}
 	}
 	b.release()
-	b.held = need
+	b.held = int(need)
 	return nil
 }
 
 // release gives a large window back to the system at once. Left to the
 // collector's pace, several would be resident together.
 func (b *windowBudget) release() {
-	if b.held > fixedMemory/4 {
+	if b.held > largeWindow {
 		debug.FreeOSMemory()
 	}
 	b.held = 0
-}
-
-func byteSize(n uint64) string {
-	if n < 1<<20 {
-		return fmt.Sprintf("%d bytes", n)
-	}
-	return fmt.Sprintf("%.5g MiB", float64(n)/(1<<20))
 }
 
 var errTrailingData = errors.New("other data follows its end")

@@ -8,79 +8,27 @@ import (
 )
 
 // JSON libraries hold a whole string in memory, and one string can be a whole
-// book or genome. This parser checks all of a record and streams one field.
+// book or genome. This file checks JSON's grammar as a stream, and json.go picks
+// the fields out of it.
 
-const (
-	maxDepth     = 10000 // as encoding/json
-	maxKeysNamed = 12
-)
-
-func (p *parser) readJSON() error {
-	found, err := p.readObject()
-	switch {
-	case err != nil:
-		return err
-	case found:
-		return p.end()
-	case p.documents == 0 && len(p.keys) > 0:
-		return p.errorf(p.line, "the record has no field %q; --field takes one of %.40q", p.field, p.keys)
-	}
-	return p.errorf(p.line, "the record has no field %q", p.field)
-}
-
-// readObject reads a line that holds one object, and reports whether it has the field.
-func (p *parser) readObject() (found bool, err error) {
-	if b := p.peek(); b != '{' {
-		return false, p.unexpected(b, "'{' (JSON Lines has one object on each line)")
-	}
-	err = p.readItems('}', func() error {
-		if err := p.readKey(toName); err != nil {
-			return err
-		}
-		if string(p.name) != p.field {
-			if p.documents == 0 && len(p.keys) < maxKeysNamed {
-				p.keys = append(p.keys, string(p.name))
-			}
-			return p.skipValue(1)
-		}
-		if found {
-			return p.errorf(p.line, "the record has the field %q twice", p.field)
-		}
-		found = true
-		return p.readField()
-	})
-	if b := p.skipSpace(); err == nil && b != '\n' && b != endOfText {
-		err = p.unexpected(b, "the end of the line after the record")
-	}
-	return found, err
-}
-
-func (p *parser) readField() error {
-	null := p.peek() == 'n' && p.skip("null")
-	if b := p.peek(); !null && b != '"' {
-		return p.unexpected(b, "a string as the value of the field \""+p.field+"\"")
-	}
-	if err := p.begin(p.line, nil); err != nil {
-		return err
-	}
-	if null {
-		p.nulls.add(p.line)
-		return nil
-	}
-	return p.readString(toSink)
-}
+const maxDepth = 10000 // as encoding/json
 
 func (p *parser) unexpected(found int, want string) error {
 	return p.errorf(p.line, "bad JSON record: expected %s, but found %s", want, quoteByte(found))
 }
 
-// skipSpace returns the next byte that is not a blank. A newline is not one: it ends the record.
+// skipSpace returns the next byte that is not a blank. In JSON Lines a newline
+// is not one: it ends the record.
 func (p *parser) skipSpace() int {
-	b := p.peek()
-	for ; b == ' ' || b == '\t' || b == '\r'; b = p.peek() {
+	for {
+		switch b := p.peek(); {
+		case b == '\n' && p.format != JSONL:
+			p.line++
+		case b != ' ' && b != '\t' && b != '\r':
+			return b
+		}
 		p.pos++
 	}
-	return b
 }
 
 // readItems reads an object or array, from its opening bracket, with one call for each item.
@@ -125,7 +73,7 @@ func (p *parser) readKey(to destination) error {
 
 func (p *parser) skipValue(depth int) error {
 	if depth > maxDepth {
-		return p.errorf(p.line, "the record is nested deeper than the limit of %d", maxDepth)
+		return p.tooDeep()
 	}
 	b := p.skipSpace()
 	switch {
@@ -150,6 +98,10 @@ func (p *parser) skipValue(depth int) error {
 		}
 	}
 	return p.unexpected(b, "a value")
+}
+
+func (p *parser) tooDeep() error {
+	return p.errorf(p.line, "the record is nested deeper than the limit of %d", maxDepth)
 }
 
 func (p *parser) skipNumber() error {
@@ -220,8 +172,8 @@ func (p *parser) emit(to destination, text []byte) {
 	switch to {
 	case toSink:
 		p.out = append(p.out, text...)
-	case toName: // enough of a key to tell it from the field, and to show it
-		p.name = append(p.name, text[:min(len(text), len(p.field)+64-len(p.name))]...)
+	case toName:
+		p.name = append(p.name, text[:min(len(text), maxPath+1-len(p.name))]...)
 	}
 }
 
@@ -248,7 +200,7 @@ var shortEscapes = [256]byte{'"': '"', '\\': '\\', '/': '/', 'b': '\b', 'f': '\f
 const unitEscapeSize = len(`\u0000`)
 
 func (p *parser) readEscape(to destination) (rune, error) {
-	text := p.ahead(2 * unitEscapeSize)
+	text := p.ahead(lookahead)
 	if len(text) >= 2 && shortEscapes[text[1]] != 0 {
 		p.pos += 2
 		return rune(shortEscapes[text[1]]), nil
@@ -261,7 +213,8 @@ func (p *parser) readEscape(to destination) (rune, error) {
 	if !utf16.IsSurrogate(r) {
 		return r, nil
 	}
-	if r = utf16.DecodeRune(r, unitEscape(text[unitEscapeSize:])); r != utf8.RuneError {
+	r = utf16.DecodeRune(r, unitEscape(text[unitEscapeSize:]))
+	if r != utf8.RuneError {
 		p.pos += unitEscapeSize
 	} else if to == toSink {
 		p.surrogates.add(p.line)

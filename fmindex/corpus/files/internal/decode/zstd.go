@@ -1,4 +1,4 @@
-package parse
+package decode
 
 import (
 	"bufio"
@@ -6,6 +6,8 @@ import (
 	"io"
 
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/fault"
 )
 
 const (
@@ -40,7 +42,8 @@ func (z *zstdReader) Read(p []byte) (n int, err error) {
 		err = z.startFrame()
 	}
 	for n == 0 && err == nil && len(p) > 0 {
-		if n, err = z.decoder.Read(p); isEnd(err) {
+		n, err = z.decoder.Read(p)
+		if fault.IsEnd(err) {
 			err = z.startFrame()
 		}
 	}
@@ -56,7 +59,7 @@ func (z *zstdReader) startFrame() error {
 	if h.SingleSegment {
 		need = max(h.FrameContentSize, zstd.MinWindowSize)
 	}
-	if need > z.windows.held {
+	if need > uint64(z.windows.held) {
 		z.decoder = nil
 		if err := z.windows.reserve(need); err != nil {
 			return err
@@ -82,7 +85,8 @@ func (z *zstdReader) nextHeader() (h zstd.Header, err error) {
 		if len(head) == 0 {
 			return h, io.EOF
 		}
-		if err = h.Decode(head); errors.Is(err, zstd.ErrMagicMismatch) {
+		err = h.Decode(head)
+		if errors.Is(err, zstd.ErrMagicMismatch) {
 			return h, errTrailingData
 		}
 		if err != nil || !h.Skippable {

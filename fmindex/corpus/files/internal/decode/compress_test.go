@@ -1,4 +1,4 @@
-package parse
+package decode
 
 import (
 	"bytes"
@@ -14,6 +14,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"github.com/ulikunitz/xz"
+
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/fault"
 )
 
 func must[T any](v T, err error) T {
@@ -77,38 +79,36 @@ var (
 func TestCodecs(t *testing.T) {
 	for name, data := range compressed {
 		t.Run(name, func(t *testing.T) {
-			var c collector
-			report, err := Read(t.Context(), iotest.OneByteReader(strings.NewReader(data+data)), "f", nil, &c)
+			res, err := readFrom(iotest.OneByteReader(strings.NewReader(data+data)), false, Options{})
 			require.NoError(t, err)
-			assert.Equal(t, []doc{{"f", twoLines + twoLines}}, c.docs)
-			assert.Equal(t, "text, "+name, report.String())
+			assert.Equal(t, result{text: twoLines + twoLines, compression: name, encoding: "UTF-8"}, res)
 
-			docs, report, err := read("f", data, Options{Format: Raw})
+			res, err = readFrom(strings.NewReader(data), true, Options{})
 			require.NoError(t, err)
-			assert.Equal(t, []doc{{"f", data}}, docs)
-			assert.Len(t, report.Warnings, 1)
+			assert.Equal(t, data, res.text)
+			assert.Contains(t, res.warnings, "kept compressed")
 
 			for n := 1; n < len(data); n++ {
-				_, _, err = read("f", data+data[:n], Options{})
+				_, err = read(data+data[:n], Options{})
 				assert.ErrorContains(t, err, "f: the "+name+" data is truncated", "%d bytes of a second member", n)
 				if n >= magicSize || n >= 2 && name != "bzip2" {
-					_, _, err = read("f", data[:n], Options{Format: Lines})
+					_, err = read(data[:n], Options{})
 					assert.ErrorContains(t, err, "f: the "+name+" data is truncated", "%d bytes", n)
 				}
 			}
 			for _, garbage := range []string{"\n", "more text than a header holds"} {
-				_, _, err = read("f", data+garbage, Options{})
+				_, err = read(data+garbage, Options{})
 				assert.ErrorContains(t, err, "f: the "+name+" data is")
 			}
 			for i := magicSize; i < len(data); i++ {
 				damaged := []byte(data)
 				damaged[i] ^= 0x10
-				if docs, _, err = read("f", string(damaged), Options{}); err == nil {
-					assert.Equal(t, []doc{{"f", twoLines}}, docs, "byte %d", i)
+				if res, err := read(string(damaged), Options{}); err == nil {
+					assert.Equal(t, twoLines, res.text, "byte %d", i)
 				}
 			}
 			broken := io.MultiReader(strings.NewReader(data), iotest.ErrReader(io.ErrUnexpectedEOF))
-			_, err = Read(t.Context(), broken, "f", nil, &counter{})
+			_, err = readFrom(broken, false, Options{})
 			assert.EqualError(t, err, "f: unexpected EOF")
 		})
 	}
@@ -128,9 +128,9 @@ func TestFraming(t *testing.T) {
 		"text like bzip2":   {"BZh9 is how bzip2 files start", "BZh9 is how bzip2 files start"},
 		"compressed UTF-16": {gzipped("\xff\xfea\x00"), "a"},
 	} {
-		docs, _, err := read("f", c.data, Options{})
+		res, err := read(c.data, Options{})
 		require.NoError(t, err, name)
-		assert.Equal(t, []doc{{"f", c.want}}, docs, name)
+		assert.Equal(t, c.want, res.text, name)
 	}
 	for want, data := range map[string]string{
 		"bgzip's end marker is missing": bgzipped("a") + bgzipped("b"),
@@ -138,13 +138,8 @@ func TestFraming(t *testing.T) {
 		"the xz data is damaged":        xzBlocks + "\x00\x00",
 		"the zstd data is truncated":    zstded("a") + skippable[:9],
 	} {
-		_, _, err := read("f", data, Options{})
+		_, err := read(data, Options{})
 		assert.ErrorContains(t, err, want)
-	}
-	for want, data := range map[string]string{"twice-compressed xz": gzipped(xzBlocks), "zip": "PK\x03\x04"} {
-		_, report, err := read("f", data, Options{})
-		require.NoError(t, err)
-		assert.Contains(t, strings.Join(report.Warnings, ""), "it holds "+want+" data")
 	}
 }
 
@@ -158,9 +153,9 @@ func TestXZGuardFollowsEveryPart(t *testing.T) {
 	} {
 		config.DictCap = 1 << 16
 		data := xzed(text, config)
-		docs, _, err := read("f", data+data, Options{})
+		res, err := read(data+data, Options{})
 		require.NoError(t, err)
-		assert.True(t, docs[0].text == text+text)
+		assert.True(t, res.text == text+text)
 	}
 }
 
@@ -171,31 +166,38 @@ func TestWindowLimit(t *testing.T) {
 		"the file needs 2048 MiB":               zstded("a") + zstdLarge,
 	} {
 		opts := Options{Window: 8 << 20}
-		size, _ := allocated(func() {
-			_, _, err := read("f", data, opts)
-			assert.ErrorIs(t, err, ErrWindow)
+		size := allocated(func() {
+			_, err := read(data, opts)
+			assert.ErrorAs(t, err, new(*fault.WindowError))
 			assert.ErrorContains(t, err, want)
 		})
-		assert.Less(t, size, opts.Memory())
+		assert.Less(t, size, opts.Window+16<<20)
 	}
 	opts := Options{Window: 64 << 20}
-	size, _ := allocated(func() {
-		docs, _, err := read("f", xzLarge, opts)
+	size := allocated(func() {
+		res, err := read(xzLarge, opts)
 		require.NoError(t, err)
-		assert.Equal(t, []doc{{"f", twoLines}}, docs)
+		assert.Equal(t, twoLines, res.text)
 	})
-	assert.Less(t, size, opts.Memory())
+	assert.Less(t, size, opts.Window+16<<20)
 }
 
-func TestPackedDataIsKeptWithAWarning(t *testing.T) {
-	for kind, data := range map[string]string{
-		"lzma":          "\x5d\x00\x00\x80\x00\xff\xff\xff\xff\xff\xff\xff\xff\x00\x83\xff",
-		"lzip":          "LZIP\x01\x0c\x00\x83\xff",
-		"compress (.Z)": "\x1f\x9d\x90a\x00",
+func TestContainersAreNamed(t *testing.T) {
+	for want, data := range map[string]string{
+		"lzma data, which is read as bytes; unpack it": "\x5d\x00\x00\x80\x00\xff\xff\xff\xff\xff\xff\xff\xff\x00\x83\xff",
+		"lzip data":                "LZIP\x01\x0c\x00\x83\xff",
+		"compress (.Z) data":       "\x1f\x9d\x90a\x00",
+		"twice-compressed xz data": gzipped(xzBlocks),
+		"zip data, which is read as bytes; --format auto":             "PK\x03\x04",
+		"BAM data, which is read as bytes; convert it with 'samtools": bgzipped("BAM\x01\xff\x00") + bgzipped(""),
 	} {
-		report, err := Read(t.Context(), strings.NewReader(data), "f", nil, new(probeSink))
-		require.NoError(t, err)
-		assert.Equal(t, []string{"f: it holds " + kind + " data, which is read as bytes; unpack it to search its text"}, report.Warnings)
+		for _, encoding := range []string{"", "windows-1252"} {
+			res, err := read(data, Options{Encoding: encoding})
+			require.NoError(t, err)
+			assert.Contains(t, res.warnings, "f: it holds "+want)
+			assert.Equal(t, Binary, res.encoding)
+			assert.False(t, res.invalid, "--encoding is no advice for %s", want)
+		}
 	}
-	assert.Empty(t, detectPacked([]byte("]\x00\x00\x00")), "a bracket in UTF-32")
+	assert.Nil(t, identify([]byte("]\x00\x00\x00")), "a bracket in UTF-32")
 }

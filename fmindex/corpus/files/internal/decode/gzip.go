@@ -1,4 +1,4 @@
-package parse
+package decode
 
 import (
 	"bufio"
@@ -6,6 +6,8 @@ import (
 	"io"
 
 	"github.com/klauspost/compress/gzip"
+
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/fault"
 )
 
 const gzipMagic = "\x1f\x8b\x08"
@@ -33,7 +35,7 @@ func (g *gzipReader) Read(p []byte) (n int, err error) {
 	for n == 0 && err == nil && len(p) > 0 {
 		n, err = g.member.Read(p)
 		g.empty = g.empty && n == 0
-		if isEnd(err) {
+		if fault.IsEnd(err) {
 			err = g.nextMember()
 		}
 	}

@@ -1,4 +1,4 @@
-package parse
+package decode
 
 import (
 	"bufio"
@@ -66,7 +66,8 @@ func (g *xzGuard) blockHeader() (int, error) {
 		return 1, nil
 	}
 	size := (int(p[0]) + 1) * 4
-	if p, err = g.look(size); err != nil {
+	p, err = g.look(size)
+	if err != nil {
 		return 0, err
 	}
 	if crc32.ChecksumIEEE(p[:size-4]) != binary.LittleEndian.Uint32(p[size-4:]) {
@@ -128,7 +129,8 @@ func (g *xzGuard) number() (value uint64, size int, err error) {
 	if err != nil {
 		return 0, 0, err
 	}
-	if value, size = binary.Uvarint(p); size <= 0 {
+	value, size = binary.Uvarint(p)
+	if size <= 0 {
 		return 0, 0, errors.New("its index holds a bad number")
 	}
 	return value, size, nil

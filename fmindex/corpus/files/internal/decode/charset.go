@@ -1,4 +1,4 @@
-package parse
+package decode
 
 import (
 	"bytes"
@@ -13,6 +13,8 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/transform"
+
+	"github.com/ossa/ossa/fmindex/corpus/files/internal/fault"
 )
 
 // A charset is a character encoding.
@@ -29,6 +31,8 @@ var (
 	utf16BE     = &charset{name: "UTF-16BE", mark: "\xfe\xff", wide: wideDecoder{width: 2, bigEndian: true}}
 	utf32LE     = &charset{name: "UTF-32LE", mark: "\xff\xfe\x00\x00", wide: wideDecoder{width: 4}}
 	utf32BE     = &charset{name: "UTF-32BE", mark: "\x00\x00\xfe\xff", wide: wideDecoder{width: 4, bigEndian: true}}
+
+	noCharset = &charset{name: Binary}
 
 	// UTF-32LE comes before UTF-16LE, whose mark starts its own.
 	unicodeCharsets = []*charset{utf8Charset, utf32LE, utf32BE, utf16LE, utf16BE}
@@ -48,6 +52,12 @@ var charsetAliases = map[string]string{
 }
 
 var dropSeparators = strings.NewReplacer("-", "", "_", "")
+
+// CheckEncoding reports a name that is no encoding's. The empty name is accepted.
+func CheckEncoding(name string) error {
+	_, err := lookupCharset(name)
+	return err
+}
 
 // lookupCharset returns nil for the empty name.
 func lookupCharset(name string) (*charset, error) {
@@ -86,6 +96,7 @@ type strictDecoder struct {
 	charset  *charset
 	source   string
 	newlines int
+	replaced func() // if set, it is told of a bad code unit, which becomes U+FFFD after all
 }
 
 func newStrictDecoder(c *charset, source string) *strictDecoder {
@@ -104,15 +115,23 @@ func (d *strictDecoder) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, 
 		}
 	}
 	d.newlines += bytes.Count(dst[:nDst], []byte{'\n'})
+	truncated := errors.Is(err, transform.ErrShortSrc) && atEOF
 	switch {
+	case d.replaced != nil && (truncated || errors.Is(err, errUndecodable)):
+		if len(dst)-nDst < utf8.UTFMax {
+			return nDst, nSrc, transform.ErrShortDst
+		}
+		d.replaced()
+		// With this error, the caller comes back for the rest of src.
+		return nDst + utf8.EncodeRune(dst[nDst:], utf8.RuneError), min(nSrc+d.charset.wide.width, len(src)), transform.ErrShortDst
 	case errors.Is(err, errUndecodable):
 		err = fmt.Errorf("not valid %s; name the right encoding with --encoding, or keep the bytes with the raw format", d.charset.name)
-	case errors.Is(err, transform.ErrShortSrc) && atEOF:
+	case truncated:
 		err = fmt.Errorf("the %s text is truncated inside a character", d.charset.name)
 	default:
 		return nDst, nSrc, err
 	}
-	return nDst, nSrc, &Error{Source: d.source, Line: d.newlines + 1, Err: err}
+	return nDst, nSrc, &fault.Error{Source: d.source, Line: d.newlines + 1, Err: err}
 }
 
 // A wideDecoder decodes UTF-16 or UTF-32. Unlike those of x/text, it tells a bad
@@ -142,10 +161,12 @@ func (w wideDecoder) Transform(dst, src []byte, _ bool) (nDst, nSrc int, err err
 		}
 		r, size := w.unit(src[nSrc:]), w.width
 		if w.width == 2 && utf16.IsSurrogate(r) {
-			if size = 4; nSrc+size > len(src) {
+			size = 4
+			if nSrc+size > len(src) {
 				break
 			}
-			if r = utf16.DecodeRune(r, w.unit(src[nSrc+2:])); r == utf8.RuneError {
+			r = utf16.DecodeRune(r, w.unit(src[nSrc+2:]))
+			if r == utf8.RuneError {
 				return nDst, nSrc, errUndecodable
 			}
 		}
