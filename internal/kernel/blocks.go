@@ -15,6 +15,11 @@ type Blocks struct {
 	Len     int             // of the sequence
 	Symbols int             // in its alphabet
 
+	// Heads stands beside Roots in the layouts whose root a Root cannot describe. For
+	// compressed nodes it holds the bitvector's offset in the part, and above that its length.
+	Heads     []atomic.Uint64
+	Codebooks *Codebooks // nil unless the nodes are compressed
+
 	// The rest lets one kernel read both versions of the format.
 	Entries   int    // offset in a part of the first symbol's entry
 	EntrySize int    // bytes from one entry to the next
@@ -100,7 +105,8 @@ const (
 
 // Advance takes each walk as far as it can, with their cache misses overlapping.
 // A walk stops short at a part that is unchecked, and at an entry that holds no
-// path, unless that shows a range to be empty. It needs level AVX2.
+// path, unless that shows a range to be empty. It needs level AVX2, or
+// AVX512 for compressed nodes.
 func (b *Blocks) Advance(mode Mode, walks []Walk, symbols []uint16) {
 	if len(walks) > 0 {
 		advance(b, mode, walks, symbols)
@@ -109,7 +115,7 @@ func (b *Blocks) Advance(mode Mode, walks []Walk, symbols []uint16) {
 
 // Search narrows the range lo..hi by the symbols of the path's bytes, last to
 // first, and returns how many it has not used. Symbol 0 empties the range. It stops
-// short where Advance does, and at a symbol beyond the alphabet; and needs level AVX2.
+// short where Advance does, and at a symbol beyond the alphabet; and needs level AVX2 and nodes of cells.
 func (b *Blocks) Search(path []byte, symbolOf *[256]uint16, lo, hi int) (rest, newLo, newHi int) {
 	return search(b, path, symbolOf, lo, hi)
 }

@@ -14,7 +14,7 @@ func detect() Level {
 		return Portable
 	case !x.HasAVX2:
 		return BMI2
-	case !x.HasAVX512F || !x.HasAVX512VL || !x.HasAVX512VPOPCNTDQ:
+	case !x.HasAVX512F || !x.HasAVX512VL || !x.HasAVX512BW || !x.HasAVX512DQ || !x.HasAVX512VBMI || !x.HasAVX512VPOPCNTDQ:
 		return AVX2
 	default:
 		return AVX512
@@ -70,23 +70,43 @@ func search(b *Blocks, path []byte, symbolOf *[256]uint16, lo, hi int) (rest, ne
 	return searchAVX2(b, path, symbolOf, lo, hi)
 }
 
+// fewWalks is too few to pay for a round of lanes, whose latency is the same for one.
+const fewWalks = 16
+
 // advance calls each kernel by name: through a table, its arguments would escape.
 func advance(b *Blocks, mode Mode, walks []Walk, symbols []uint16) {
-	note([...]string{Place: "place", Narrow: "narrow", Access: "access"}[mode])
-	first, n, wide := &walks[0], len(walks), level == AVX512
+	first, n := &walks[0], len(walks)
 	switch {
-	case mode == Place && wide:
-		placeAVX512(b, first, n, symbols)
-	case mode == Place:
-		placeAVX2(b, first, n, symbols)
-	case mode == Narrow && wide:
-		narrowAVX512(b, first, n, symbols)
-	case mode == Narrow:
-		narrowAVX2(b, first, n, symbols)
-	case wide:
-		accessAVX512(b, first, n, symbols)
+	case b.Codebooks != nil:
+		note("compressed lanes")
+		switch mode {
+		case Place:
+			placeCompressedAVX512(b, first, n, symbols)
+		case Narrow:
+			narrowCompressedAVX512(b, first, n, symbols)
+		case Access:
+			accessCompressedAVX512(b, first, n, symbols)
+		}
+	case level == AVX512 && n > fewWalks:
+		note("lanes")
+		switch mode {
+		case Place:
+			placeAVX512(b, first, n, symbols)
+		case Narrow:
+			narrowAVX512(b, first, n, symbols)
+		case Access:
+			accessAVX512(b, first, n, symbols)
+		}
 	default:
-		accessAVX2(b, first, n, symbols)
+		note("ring")
+		switch mode {
+		case Place:
+			placeAVX2(b, first, n, symbols)
+		case Narrow:
+			narrowAVX2(b, first, n, symbols)
+		case Access:
+			accessAVX2(b, first, n, symbols)
+		}
 	}
 }
 
@@ -129,3 +149,12 @@ func narrowAVX512(b *Blocks, walks *Walk, n int, symbols []uint16)
 
 //go:noescape
 func accessAVX512(b *Blocks, walks *Walk, n int, symbols []uint16)
+
+//go:noescape
+func placeCompressedAVX512(b *Blocks, walks *Walk, n int, symbols []uint16)
+
+//go:noescape
+func narrowCompressedAVX512(b *Blocks, walks *Walk, n int, symbols []uint16)
+
+//go:noescape
+func accessCompressedAVX512(b *Blocks, walks *Walk, n int, symbols []uint16)

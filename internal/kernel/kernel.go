@@ -23,7 +23,7 @@ const (
 	Portable Level = iota // Go alone
 	BMI2                  // bit deposit
 	AVX2                  // 256-bit vectors
-	AVX512                // their population count and ternary logic
+	AVX512                // 512-bit vectors, with population counts and lookups of bytes
 )
 
 func (l Level) String() string { return [...]string{"portable", "bmi2", "avx2", "avx512"}[l] }

@@ -267,8 +267,8 @@ step:
 	JZ      empty
 	CMPQ    BX, 56(AX)
 	JAE     done
-	IMULQ   72(AX), BX
-	ADDQ    64(AX), BX
+	IMULQ   104(AX), BX
+	ADDQ    96(AX), BX
 	MOVQ    BX, 8(SP)
 	MOVQ    CX, BX
 	SHRQ    $0x0d, BX
@@ -300,7 +300,7 @@ step:
 	ANDL       $0x0003ffe0, DI
 	ADDQ       SI, DI
 	MOVBLZX    (BX), BX
-	MOVQ       80(AX), R8
+	MOVQ       112(AX), R8
 	ADDQ       SI, R8
 	MOVL       BX, R10
 	LEAQ       ·Recipes+0(SB), R9
@@ -319,8 +319,8 @@ step:
 	PREFETCHT0 128(R8)
 	MOVQ       8(SP), R9
 	MOVL       (SI)(R9*1), R9
-	ANDL       88(AX), R9
-	SUBL       92(AX), R9
+	ANDL       120(AX), R9
+	SUBL       124(AX), R9
 	JCS        no_path
 
 both_visit:
@@ -470,10 +470,10 @@ both_visit:
 both_leaf:
 	MOVBLZX    7(R8), BX
 	SHLQ       $0x20, BX
-	ANDQ       96(AX), BX
+	ANDQ       128(AX), BX
 	MOVL       (R8), SI
 	ORQ        SI, BX
-	MOVQ       104(AX), SI
+	MOVQ       136(AX), SI
 	SHRXQ      SI, (R8), SI
 	ANDL       $0x7f, SI
 	IMULQ      SI, SI
@@ -489,8 +489,8 @@ both_leaf:
 	MOVBLZX    (R8)(DI*1), DI
 	MOVQ       symbolOf+32(FP), R8
 	MOVWLZX    (R8)(DI*2), DI
-	IMULQ      72(AX), DI
-	ADDQ       64(AX), DI
+	IMULQ      104(AX), DI
+	ADDQ       96(AX), DI
 	MOVQ       SI, R8
 	SHRQ       $0x0d, R8
 	SHLQ       $0x03, R8
@@ -509,7 +509,7 @@ both_leaf:
 	ADDQ       R9, R10
 	MOVBLZX    (R8), R8
 	PREFETCHT0 (R9)(DI*1)
-	MOVQ       80(AX), DI
+	MOVQ       112(AX), DI
 	ADDQ       R9, DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -559,7 +559,7 @@ apart:
 	ADDQ       R9, R10
 	MOVBLZX    (SI), SI
 	PREFETCHT0 (R9)(R8*1)
-	MOVQ       80(AX), R8
+	MOVQ       112(AX), R8
 	ADDQ       R9, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -588,7 +588,7 @@ apart:
 	ANDL       $0x0003ffe0, DI
 	ADDQ       SI, DI
 	MOVBLZX    (BX), BX
-	MOVQ       80(AX), R8
+	MOVQ       112(AX), R8
 	ADDQ       SI, R8
 	MOVL       BX, R10
 	LEAQ       ·Recipes+0(SB), R9
@@ -607,8 +607,8 @@ apart:
 	PREFETCHT0 128(R8)
 	MOVQ       8(SP), R9
 	MOVL       (SI)(R9*1), R9
-	ANDL       88(AX), R9
-	SUBL       92(AX), R9
+	ANDL       120(AX), R9
+	SUBL       124(AX), R9
 	JCS        undo
 
 lo_visit:
@@ -705,10 +705,10 @@ lo_visit:
 lo_leaf:
 	MOVBLZX    7(R8), BX
 	SHLQ       $0x20, BX
-	ANDQ       96(AX), BX
+	ANDQ       128(AX), BX
 	MOVL       (R8), SI
 	ORQ        SI, BX
-	MOVQ       104(AX), SI
+	MOVQ       136(AX), SI
 	SHRXQ      SI, (R8), SI
 	ANDL       $0x7f, SI
 	IMULQ      SI, SI
@@ -724,8 +724,8 @@ lo_leaf:
 	MOVBLZX    (R8)(DI*1), DI
 	MOVQ       symbolOf+32(FP), R8
 	MOVWLZX    (R8)(DI*2), DI
-	IMULQ      72(AX), DI
-	ADDQ       64(AX), DI
+	IMULQ      104(AX), DI
+	ADDQ       96(AX), DI
 	MOVQ       SI, R8
 	SHRQ       $0x0d, R8
 	SHLQ       $0x03, R8
@@ -744,7 +744,7 @@ lo_leaf:
 	ADDQ       R9, R10
 	MOVBLZX    (R8), R8
 	PREFETCHT0 (R9)(DI*1)
-	MOVQ       80(AX), DI
+	MOVQ       112(AX), DI
 	ADDQ       R9, DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -780,7 +780,7 @@ lo_placed:
 	ANDL       $0x0003ffe0, DI
 	ADDQ       SI, DI
 	MOVBLZX    (BX), BX
-	MOVQ       80(AX), R8
+	MOVQ       112(AX), R8
 	ADDQ       SI, R8
 	MOVL       BX, R10
 	LEAQ       ·Recipes+0(SB), R9
@@ -799,8 +799,8 @@ lo_placed:
 	PREFETCHT0 128(R8)
 	MOVQ       8(SP), R9
 	MOVL       (SI)(R9*1), R9
-	ANDL       88(AX), R9
-	SUBL       92(AX), R9
+	ANDL       120(AX), R9
+	SUBL       124(AX), R9
 	JCS        undo
 
 hi_visit:
@@ -897,10 +897,10 @@ hi_visit:
 hi_leaf:
 	MOVBLZX    7(R8), BX
 	SHLQ       $0x20, BX
-	ANDQ       96(AX), BX
+	ANDQ       128(AX), BX
 	MOVL       (R8), SI
 	ORQ        SI, BX
-	MOVQ       104(AX), SI
+	MOVQ       136(AX), SI
 	SHRXQ      SI, (R8), SI
 	ANDL       $0x7f, SI
 	IMULQ      SI, SI
@@ -916,8 +916,8 @@ hi_leaf:
 	MOVBLZX    (R8)(DI*1), DI
 	MOVQ       symbolOf+32(FP), R8
 	MOVWLZX    (R8)(DI*2), DI
-	IMULQ      72(AX), DI
-	ADDQ       64(AX), DI
+	IMULQ      104(AX), DI
+	ADDQ       96(AX), DI
 	MOVQ       SI, R8
 	SHRQ       $0x0d, R8
 	SHLQ       $0x03, R8
@@ -936,7 +936,7 @@ hi_leaf:
 	ADDQ       R9, R10
 	MOVBLZX    (R8), R8
 	PREFETCHT0 (R9)(DI*1)
-	MOVQ       80(AX), DI
+	MOVQ       112(AX), DI
 	ADDQ       R9, DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -981,843 +981,6 @@ done:
 	MOVQ DX, newHi+72(FP)
 	VZEROUPPER
 	RET
-
-// func placeAVX2(b uintptr, walks uintptr, n int, symbols []uint16)
-// Requires: AVX, AVX2, BMI2, CMOV, MMX+
-TEXT ·placeAVX2(SB), $3096-48
-	MOVQ           b+0(FP), AX
-	VMOVDQU        constants<>+0(SB), Y0
-	VPCMPEQD       Y0, Y0, Y1
-	VPXOR          Y0, Y0, Y2
-	VBROADCASTI128 constants<>+32(SB), Y3
-	VPBROADCASTQ   constants<>+48(SB), Y4
-	MOVQ           walks+8(FP), CX
-	MOVQ           n+16(FP), DX
-	IMUL3Q         $0x18, DX, DX
-	ADDQ           CX, DX
-	MOVQ           CX, 3080(SP)
-	MOVQ           DX, 3088(SP)
-	LEAQ           (SP), CX
-
-grow:
-	LEAQ 96(CX), DX
-	MOVQ DX, 3072(SP)
-	JMP  retire
-
-visit:
-	MOVL  68(CX), DI
-	MOVL  DI, DX
-	LEAQ  ·Recipes+0(SB), BX
-	SHLL  $0x0a, DX
-	ADDQ  DX, BX
-	MOVQ  24(CX), DX
-	MOVL  (DX), SI
-	ANDL  88(AX), SI
-	SUBL  92(AX), SI
-	JCS   retire
-	BZHIL DI, SI, DX
-	SHRXL DI, SI, SI
-	MOVL  DX, DI
-	SHLL  $0x06, DI
-	ADDQ  DI, BX
-	MOVQ  16(CX), DI
-	LEAQ  (DI)(DX*8), DI
-	MOVL  56(CX), DX
-	MOVQ  32(CX), R8
-
-	// Keep the bits before the position.
-	VPBROADCASTD 48(CX), Y5
-	VPSUBUSW     Y5, Y0, Y5
-	VPSRLVD      Y5, Y1, Y5
-
-	// Keep those whose every plane agrees with the digit.
-	VPBROADCASTD 16(BX), Y6
-	VPXOR        (R8), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	MOVL         32(BX), R9
-	VPBROADCASTD 20(BX), Y6
-	VPXOR        (R8)(R9*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	MOVL         36(BX), R9
-	VPBROADCASTD 24(BX), Y6
-	VPXOR        (R8)(R9*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	MOVL         40(BX), R9
-	VPBROADCASTD 28(BX), Y6
-	VPXOR        (R8)(R9*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-
-	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
-	MOVL         44(BX), R9
-	VPSRLW       $0x04, Y5, Y6
-	VPAND        Y4, Y5, Y5
-	VPSHUFB      Y5, Y3, Y5
-	VPAND        Y4, Y6, Y6
-	VPSHUFB      Y6, Y3, Y6
-	VPADDB       Y6, Y5, Y5
-	VPSADBW      Y2, Y5, Y5
-	VEXTRACTI128 $0x01, Y5, X6
-	VPADDD       X6, X5, X5
-	VPSRLDQ      $0x08, X5, X6
-	VPADDD       X6, X5, X5
-	VMOVD        X5, R10
-	MOVWLZX      (R8)(R9*1), R8
-	ADDL         R8, R10
-	SUBL         R10, DX
-	CMPL         48(BX), $0x00
-	CMOVLEQ      R10, DX
-	MOVWLZX      DX, DX
-	MOVBLZX      6(DI), BX
-	TESTL        BX, BX
-	JNZ          child
-	MOVBLZX      7(DI), BX
-	SHLQ         $0x20, BX
-	ANDQ         96(AX), BX
-	MOVL         (DI), SI
-	ORQ          SI, BX
-	ADDQ         BX, DX
-	CMPQ         DX, 48(AX)
-	CMOVQHI      48(AX), DX
-	MOVQ         (CX), BX
-	MOVQ         DX, (BX)
-	INCL         16(BX)
-
-step:
-	MOVQ       (CX), BX
-	MOVL       16(BX), SI
-	CMPL       SI, 20(BX)
-	JGE        retire
-	MOVQ       DX, BX
-	SHRQ       $0x0d, BX
-	SHLQ       $0x03, BX
-	ADDQ       24(AX), BX
-	CMPQ       (BX), $0x00
-	JEQ        retire
-	MOVBLZX    1(BX), SI
-	BZHIL      SI, DX, DX
-	MOVQ       (BX), SI
-	MOVL       (BX), DI
-	SHRQ       $0x1d, SI
-	SHLQ       $0x06, SI
-	ADDQ       (AX), SI
-	SHRL       $0x0b, DI
-	ANDL       $0x0003ffe0, DI
-	ADDQ       SI, DI
-	MOVBLZX    (BX), BX
-	MOVQ       SI, 8(CX)
-	MOVQ       80(AX), R8
-	ADDQ       SI, R8
-	MOVQ       R8, 16(CX)
-	MOVL       BX, 68(CX)
-	MOVL       BX, R9
-	LEAQ       ·Recipes+0(SB), BX
-	SHLL       $0x0a, R9
-	ADDQ       R9, BX
-	MOVL       (BX), R9
-	IMULQ      DX, R9
-	SHRQ       $0x20, R9
-	MOVL       DX, R10
-	MOVL       4(BX), R11
-	IMULL      R9, R11
-	SUBL       R11, R10
-	IMULL      8(BX), R9
-	ADDQ       DI, R9
-	PREFETCHT0 (R9)
-	MOVL       12(BX), DI
-	PREFETCHT0 (R9)(DI*1)
-	MOVQ       R9, 32(CX)
-	MOVL       R10, 48(CX)
-	MOVL       DX, 56(CX)
-	PREFETCHT0 (R8)
-	MOVL       12(BX), DX
-	PREFETCHT0 (R8)(DX*1)
-	MOVQ       (CX), DX
-	MOVQ       symbols_base+24(FP), BX
-	MOVL       16(DX), DX
-	MOVWLZX    (BX)(DX*2), DX
-	IMULQ      72(AX), DX
-	ADDQ       64(AX), DX
-	ADDQ       SI, DX
-	PREFETCHT0 (DX)
-	MOVQ       DX, 24(CX)
-	ADDQ       $0x60, CX
-	CMPQ       CX, 3072(SP)
-	JB         visit
-	JMP        wrap
-
-child:
-	MOVL       (DI), R8
-	MOVWLZX    4(DI), DI
-	ADDQ       8(CX), R8
-	ADDQ       8(CX), DI
-	MOVQ       DI, 16(CX)
-	MOVL       BX, 68(CX)
-	MOVL       BX, R10
-	LEAQ       ·Recipes+0(SB), R9
-	SHLL       $0x0a, R10
-	ADDQ       R10, R9
-	MOVL       (R9), R10
-	IMULQ      DX, R10
-	SHRQ       $0x20, R10
-	MOVL       DX, R11
-	MOVL       4(R9), R12
-	IMULL      R10, R12
-	SUBL       R12, R11
-	IMULL      8(R9), R10
-	ADDQ       R8, R10
-	PREFETCHT0 (R10)
-	MOVL       12(R9), R8
-	PREFETCHT0 (R10)(R8*1)
-	MOVQ       R10, 32(CX)
-	MOVL       R11, 48(CX)
-	MOVL       DX, 56(CX)
-	BZHIL      BX, SI, DX
-	PREFETCHT0 (DI)(DX*8)
-	ADDL       92(AX), SI
-	MOVL       SI, 64(CX)
-	LEAQ       64(CX), DX
-	MOVQ       DX, 24(CX)
-	ADDQ       $0x60, CX
-	CMPQ       CX, 3072(SP)
-	JB         visit
-
-wrap:
-	// Take one more seat while walks are waiting, or else go round.
-	LEAQ 3072(SP), DX
-	CMPQ CX, DX
-	JEQ  round
-	MOVQ 3080(SP), DX
-	CMPQ DX, 3088(SP)
-	JB   grow
-
-round:
-	LEAQ (SP), CX
-	CMPQ CX, 3072(SP)
-	JB   visit
-	VZEROUPPER
-	RET
-
-retire:
-	MOVQ 3080(SP), DX
-	CMPQ DX, 3088(SP)
-	JAE  shrink
-	ADDQ $0x18, 3080(SP)
-	MOVQ DX, (CX)
-	MOVQ (DX), DX
-	JMP  step
-
-shrink:
-	// The moved seat's pathAt may point into its old place, which is never written again.
-	SUBQ    $0x60, 3072(SP)
-	MOVQ    3072(SP), DX
-	CMPQ    CX, DX
-	JEQ     round
-	VMOVDQU (DX), Y5
-	VMOVDQU Y5, (CX)
-	VMOVDQU 32(DX), Y5
-	VMOVDQU Y5, 32(CX)
-	VMOVDQU 64(DX), Y5
-	VMOVDQU Y5, 64(CX)
-	JMP     visit
-
-// func narrowAVX2(b uintptr, walks uintptr, n int, symbols []uint16)
-// Requires: AVX, AVX2, BMI2, CMOV, MMX+
-TEXT ·narrowAVX2(SB), $3096-48
-	MOVQ           b+0(FP), AX
-	VMOVDQU        constants<>+0(SB), Y0
-	VPCMPEQD       Y0, Y0, Y1
-	VPXOR          Y0, Y0, Y2
-	VBROADCASTI128 constants<>+32(SB), Y3
-	VPBROADCASTQ   constants<>+48(SB), Y4
-	MOVQ           walks+8(FP), CX
-	MOVQ           n+16(FP), DX
-	IMUL3Q         $0x18, DX, DX
-	ADDQ           CX, DX
-	MOVQ           CX, 3080(SP)
-	MOVQ           DX, 3088(SP)
-	LEAQ           (SP), CX
-
-grow:
-	LEAQ 96(CX), DX
-	MOVQ DX, 3072(SP)
-	JMP  retire
-
-visit:
-	MOVL  68(CX), BX
-	MOVL  BX, DX
-	LEAQ  ·Recipes+0(SB), SI
-	SHLL  $0x0a, DX
-	ADDQ  DX, SI
-	MOVQ  24(CX), DX
-	MOVL  (DX), DI
-	ANDL  88(AX), DI
-	SUBL  92(AX), DI
-	JCS   no_path
-	BZHIL BX, DI, DX
-	SHRXL BX, DI, DI
-	MOVL  DX, BX
-	SHLL  $0x06, BX
-	ADDQ  BX, SI
-	MOVQ  16(CX), R8
-	LEAQ  (R8)(DX*8), R8
-	MOVL  56(CX), DX
-	MOVQ  32(CX), R9
-	MOVL  60(CX), BX
-	MOVQ  40(CX), R10
-
-	// Keep the bits before the position.
-	VPBROADCASTD 48(CX), Y5
-	VPSUBUSW     Y5, Y0, Y5
-	VPSRLVD      Y5, Y1, Y5
-	VPBROADCASTD 52(CX), Y6
-	VPSUBUSW     Y6, Y0, Y6
-	VPSRLVD      Y6, Y1, Y6
-
-	// Keep those whose every plane agrees with the digit.
-	VPBROADCASTD 16(SI), Y7
-	VPXOR        (R9), Y7, Y8
-	VPAND        Y8, Y5, Y5
-	VPXOR        (R10), Y7, Y7
-	VPAND        Y7, Y6, Y6
-	MOVL         32(SI), R11
-	VPBROADCASTD 20(SI), Y7
-	VPXOR        (R9)(R11*1), Y7, Y8
-	VPAND        Y8, Y5, Y5
-	VPXOR        (R10)(R11*1), Y7, Y7
-	VPAND        Y7, Y6, Y6
-	MOVL         36(SI), R11
-	VPBROADCASTD 24(SI), Y7
-	VPXOR        (R9)(R11*1), Y7, Y8
-	VPAND        Y8, Y5, Y5
-	VPXOR        (R10)(R11*1), Y7, Y7
-	VPAND        Y7, Y6, Y6
-	MOVL         40(SI), R11
-	VPBROADCASTD 28(SI), Y7
-	VPXOR        (R9)(R11*1), Y7, Y8
-	VPAND        Y8, Y5, Y5
-	VPXOR        (R10)(R11*1), Y7, Y7
-	VPAND        Y7, Y6, Y6
-
-	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
-	MOVL         44(SI), R11
-	VPSRLW       $0x04, Y5, Y7
-	VPAND        Y4, Y5, Y5
-	VPSHUFB      Y5, Y3, Y5
-	VPAND        Y4, Y7, Y7
-	VPSHUFB      Y7, Y3, Y7
-	VPADDB       Y7, Y5, Y5
-	VPSADBW      Y2, Y5, Y5
-	VEXTRACTI128 $0x01, Y5, X7
-	VPADDD       X7, X5, X5
-	VPSRLDQ      $0x08, X5, X7
-	VPADDD       X7, X5, X5
-	VMOVD        X5, R12
-	MOVWLZX      (R9)(R11*1), R9
-	ADDL         R9, R12
-	SUBL         R12, DX
-	CMPL         48(SI), $0x00
-	CMOVLEQ      R12, DX
-	MOVWLZX      DX, DX
-	VPSRLW       $0x04, Y6, Y5
-	VPAND        Y4, Y6, Y6
-	VPSHUFB      Y6, Y3, Y6
-	VPAND        Y4, Y5, Y5
-	VPSHUFB      Y5, Y3, Y5
-	VPADDB       Y5, Y6, Y6
-	VPSADBW      Y2, Y6, Y6
-	VEXTRACTI128 $0x01, Y6, X5
-	VPADDD       X5, X6, X6
-	VPSRLDQ      $0x08, X6, X5
-	VPADDD       X5, X6, X6
-	VMOVD        X6, R9
-	MOVWLZX      (R10)(R11*1), R10
-	ADDL         R10, R9
-	SUBL         R9, BX
-	CMPL         48(SI), $0x00
-	CMOVLEQ      R9, BX
-	MOVWLZX      BX, BX
-	MOVBLZX      6(R8), SI
-	TESTL        SI, SI
-	JNZ          child
-	MOVBLZX      7(R8), SI
-	SHLQ         $0x20, SI
-	ANDQ         96(AX), SI
-	MOVL         (R8), DI
-	ORQ          DI, SI
-	ADDQ         SI, DX
-	CMPQ         DX, 48(AX)
-	CMOVQHI      48(AX), DX
-	ADDQ         SI, BX
-	CMPQ         BX, 48(AX)
-	CMOVQHI      48(AX), BX
-	CMPQ         72(CX), $0x00
-	JNE          one_end
-
-placed:
-	CMPQ DX, BX
-	JAE  empty
-	MOVQ (CX), SI
-	MOVQ DX, (SI)
-	MOVQ BX, 8(SI)
-	INCL 16(SI)
-
-step:
-	MOVQ (CX), SI
-	MOVL 16(SI), DI
-	CMPL DI, 20(SI)
-	JGE  retire
-	MOVQ $0x00000000, 72(CX)
-
-enter:
-	MOVQ       DX, SI
-	SHRQ       $0x0d, SI
-	SHLQ       $0x03, SI
-	ADDQ       24(AX), SI
-	CMPQ       (SI), $0x00
-	JEQ        retire
-	MOVQ       DX, DI
-	XORQ       BX, DI
-	MOVBLZX    1(SI), R8
-	SHRXQ      R8, DI, DI
-	TESTQ      DI, DI
-	JNZ        apart
-	MOVBLZX    1(SI), DI
-	BZHIL      DI, DX, DX
-	BZHIL      DI, BX, BX
-	MOVQ       (SI), DI
-	MOVL       (SI), R8
-	SHRQ       $0x1d, DI
-	SHLQ       $0x06, DI
-	ADDQ       (AX), DI
-	SHRL       $0x0b, R8
-	ANDL       $0x0003ffe0, R8
-	ADDQ       DI, R8
-	MOVBLZX    (SI), SI
-	MOVQ       DI, 8(CX)
-	MOVQ       80(AX), R9
-	ADDQ       DI, R9
-	MOVQ       R9, 16(CX)
-	MOVL       SI, 68(CX)
-	MOVL       SI, R10
-	LEAQ       ·Recipes+0(SB), SI
-	SHLL       $0x0a, R10
-	ADDQ       R10, SI
-	MOVL       (SI), R10
-	IMULQ      DX, R10
-	SHRQ       $0x20, R10
-	MOVL       DX, R11
-	MOVL       4(SI), R12
-	IMULL      R10, R12
-	SUBL       R12, R11
-	IMULL      8(SI), R10
-	ADDQ       R8, R10
-	PREFETCHT0 (R10)
-	MOVL       12(SI), R12
-	PREFETCHT0 (R10)(R12*1)
-	MOVQ       R10, 32(CX)
-	MOVL       R11, 48(CX)
-	MOVL       DX, 56(CX)
-	MOVL       (SI), DX
-	IMULQ      BX, DX
-	SHRQ       $0x20, DX
-	MOVL       BX, R10
-	MOVL       4(SI), R11
-	IMULL      DX, R11
-	SUBL       R11, R10
-	IMULL      8(SI), DX
-	ADDQ       R8, DX
-	PREFETCHT0 (DX)
-	MOVL       12(SI), R8
-	PREFETCHT0 (DX)(R8*1)
-	MOVQ       DX, 40(CX)
-	MOVL       R10, 52(CX)
-	MOVL       BX, 60(CX)
-	PREFETCHT0 (R9)
-	MOVL       12(SI), DX
-	PREFETCHT0 (R9)(DX*1)
-	MOVQ       (CX), DX
-	MOVQ       symbols_base+24(FP), BX
-	MOVL       16(DX), DX
-	MOVWLZX    (BX)(DX*2), DX
-	IMULQ      72(AX), DX
-	ADDQ       64(AX), DX
-	ADDQ       DI, DX
-	PREFETCHT0 (DX)
-	MOVQ       DX, 24(CX)
-	ADDQ       $0x60, CX
-	CMPQ       CX, 3072(SP)
-	JB         visit
-	JMP        wrap
-
-child:
-	MOVL       (R8), R9
-	MOVWLZX    4(R8), R8
-	ADDQ       8(CX), R9
-	ADDQ       8(CX), R8
-	MOVQ       R8, 16(CX)
-	MOVL       SI, 68(CX)
-	MOVL       SI, R11
-	LEAQ       ·Recipes+0(SB), R10
-	SHLL       $0x0a, R11
-	ADDQ       R11, R10
-	MOVL       (R10), R11
-	IMULQ      DX, R11
-	SHRQ       $0x20, R11
-	MOVL       DX, R12
-	MOVL       4(R10), R13
-	IMULL      R11, R13
-	SUBL       R13, R12
-	IMULL      8(R10), R11
-	ADDQ       R9, R11
-	PREFETCHT0 (R11)
-	MOVL       12(R10), R13
-	PREFETCHT0 (R11)(R13*1)
-	MOVQ       R11, 32(CX)
-	MOVL       R12, 48(CX)
-	MOVL       DX, 56(CX)
-	MOVL       (R10), DX
-	IMULQ      BX, DX
-	SHRQ       $0x20, DX
-	MOVL       BX, R11
-	MOVL       4(R10), R12
-	IMULL      DX, R12
-	SUBL       R12, R11
-	IMULL      8(R10), DX
-	ADDQ       R9, DX
-	PREFETCHT0 (DX)
-	MOVL       12(R10), R9
-	PREFETCHT0 (DX)(R9*1)
-	MOVQ       DX, 40(CX)
-	MOVL       R11, 52(CX)
-	MOVL       BX, 60(CX)
-	BZHIL      SI, DI, DX
-	PREFETCHT0 (R8)(DX*8)
-	ADDL       92(AX), DI
-	MOVL       DI, 64(CX)
-	LEAQ       64(CX), DX
-	MOVQ       DX, 24(CX)
-	ADDQ       $0x60, CX
-	CMPQ       CX, 3072(SP)
-	JB         visit
-
-wrap:
-	// Take one more seat while walks are waiting, or else go round.
-	LEAQ 3072(SP), DX
-	CMPQ CX, DX
-	JEQ  round
-	MOVQ 3080(SP), DX
-	CMPQ DX, 3088(SP)
-	JB   grow
-
-round:
-	LEAQ (SP), CX
-	CMPQ CX, 3072(SP)
-	JB   visit
-	VZEROUPPER
-	RET
-
-apart:
-	MOVQ $0x00000001, 72(CX)
-	MOVQ DX, BX
-	JMP  enter
-
-one_end:
-	CMPQ 72(CX), $0x01
-	JNE  join
-	MOVQ DX, 80(CX)
-	MOVQ $0x00000002, 72(CX)
-	MOVQ (CX), DX
-	MOVQ 8(DX), DX
-	MOVQ DX, BX
-	JMP  enter
-
-join:
-	MOVQ 80(CX), DX
-	JMP  placed
-
-no_path:
-	// If one part holds the range and lacks the symbol, nothing is left.
-	CMPL DI, $-1
-	JEQ  retire
-	CMPQ 72(CX), $0x00
-	JNE  retire
-
-empty:
-	MOVQ (CX), DX
-	MOVQ (DX), BX
-	MOVQ BX, 8(DX)
-	MOVL 20(DX), BX
-	MOVL BX, 16(DX)
-
-retire:
-	MOVQ 3080(SP), BX
-	CMPQ BX, 3088(SP)
-	JAE  shrink
-	ADDQ $0x18, 3080(SP)
-	MOVQ BX, (CX)
-	MOVQ (BX), DX
-	MOVQ 8(BX), BX
-	JMP  step
-
-shrink:
-	// The moved seat's pathAt may point into its old place, which is never written again.
-	SUBQ    $0x60, 3072(SP)
-	MOVQ    3072(SP), DX
-	CMPQ    CX, DX
-	JEQ     round
-	VMOVDQU (DX), Y5
-	VMOVDQU Y5, (CX)
-	VMOVDQU 32(DX), Y5
-	VMOVDQU Y5, 32(CX)
-	VMOVDQU 64(DX), Y5
-	VMOVDQU Y5, 64(CX)
-	JMP     visit
-
-// func accessAVX2(b uintptr, walks uintptr, n int, symbols []uint16)
-// Requires: AVX, AVX2, BMI2, CMOV, MMX+
-TEXT ·accessAVX2(SB), $3096-48
-	MOVQ           b+0(FP), AX
-	VMOVDQU        constants<>+0(SB), Y0
-	VPCMPEQD       Y0, Y0, Y1
-	VPXOR          Y0, Y0, Y2
-	VBROADCASTI128 constants<>+32(SB), Y3
-	VPBROADCASTQ   constants<>+48(SB), Y4
-	MOVQ           walks+8(FP), CX
-	MOVQ           n+16(FP), DX
-	IMUL3Q         $0x18, DX, DX
-	ADDQ           CX, DX
-	MOVQ           CX, 3080(SP)
-	MOVQ           DX, 3088(SP)
-	LEAQ           (SP), CX
-
-grow:
-	LEAQ 96(CX), DX
-	MOVQ DX, 3072(SP)
-	JMP  retire
-
-visit:
-	MOVL    68(CX), DX
-	LEAQ    ·Recipes+0(SB), BX
-	SHLL    $0x0a, DX
-	ADDQ    DX, BX
-	MOVQ    32(CX), DX
-	MOVL    48(CX), SI
-	MOVL    48(CX), DI
-	SHRL    $0x03, SI
-	ADDQ    DX, SI
-	ANDL    $0x07, DI
-	XORL    DX, DX
-	MOVL    40(BX), R8
-	MOVBLZX (SI)(R8*1), R8
-	BTL     DI, R8
-	ADCL    DX, DX
-	MOVL    36(BX), R8
-	MOVBLZX (SI)(R8*1), R8
-	BTL     DI, R8
-	ADCL    DX, DX
-	MOVL    32(BX), R8
-	MOVBLZX (SI)(R8*1), R8
-	BTL     DI, R8
-	ADCL    DX, DX
-	MOVBLZX (SI), SI
-	BTL     DI, SI
-	ADCL    DX, DX
-	ANDL    52(BX), DX
-	MOVL    DX, SI
-	SHLL    $0x06, SI
-	ADDQ    SI, BX
-	MOVQ    16(CX), SI
-	LEAQ    (SI)(DX*8), SI
-	MOVL    56(CX), DX
-	MOVQ    32(CX), DI
-
-	// Keep the bits before the position.
-	VPBROADCASTD 48(CX), Y5
-	VPSUBUSW     Y5, Y0, Y5
-	VPSRLVD      Y5, Y1, Y5
-
-	// Keep those whose every plane agrees with the digit.
-	VPBROADCASTD 16(BX), Y6
-	VPXOR        (DI), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	MOVL         32(BX), R8
-	VPBROADCASTD 20(BX), Y6
-	VPXOR        (DI)(R8*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	MOVL         36(BX), R8
-	VPBROADCASTD 24(BX), Y6
-	VPXOR        (DI)(R8*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-	MOVL         40(BX), R8
-	VPBROADCASTD 28(BX), Y6
-	VPXOR        (DI)(R8*1), Y6, Y6
-	VPAND        Y6, Y5, Y5
-
-	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
-	MOVL         44(BX), R8
-	VPSRLW       $0x04, Y5, Y6
-	VPAND        Y4, Y5, Y5
-	VPSHUFB      Y5, Y3, Y5
-	VPAND        Y4, Y6, Y6
-	VPSHUFB      Y6, Y3, Y6
-	VPADDB       Y6, Y5, Y5
-	VPSADBW      Y2, Y5, Y5
-	VEXTRACTI128 $0x01, Y5, X6
-	VPADDD       X6, X5, X5
-	VPSRLDQ      $0x08, X5, X6
-	VPADDD       X6, X5, X5
-	VMOVD        X5, R9
-	MOVWLZX      (DI)(R8*1), DI
-	ADDL         DI, R9
-	SUBL         R9, DX
-	CMPL         48(BX), $0x00
-	CMOVLEQ      R9, DX
-	MOVWLZX      DX, DX
-	MOVBLZX      6(SI), BX
-	TESTL        BX, BX
-	JNZ          child
-	MOVBLZX      7(SI), BX
-	SHLQ         $0x20, BX
-	ANDQ         96(AX), BX
-	MOVL         (SI), DI
-	ORQ          DI, BX
-	ADDQ         BX, DX
-	CMPQ         DX, 48(AX)
-	CMOVQHI      48(AX), DX
-	MOVQ         (CX), BX
-	MOVWLZX      4(SI), SI
-	ANDL         $0x000001ff, SI
-	MOVQ         symbols_base+24(FP), DI
-	MOVL         16(BX), R8
-	MOVW         SI, (DI)(R8*2)
-	MOVQ         DX, (BX)
-	INCL         16(BX)
-
-step:
-	MOVQ       (CX), BX
-	MOVL       16(BX), SI
-	CMPL       SI, 20(BX)
-	JGE        retire
-	MOVQ       DX, BX
-	SHRQ       $0x0d, BX
-	SHLQ       $0x03, BX
-	ADDQ       24(AX), BX
-	CMPQ       (BX), $0x00
-	JEQ        retire
-	MOVBLZX    1(BX), SI
-	BZHIL      SI, DX, DX
-	MOVQ       (BX), SI
-	MOVL       (BX), DI
-	SHRQ       $0x1d, SI
-	SHLQ       $0x06, SI
-	ADDQ       (AX), SI
-	SHRL       $0x0b, DI
-	ANDL       $0x0003ffe0, DI
-	ADDQ       SI, DI
-	MOVBLZX    (BX), BX
-	MOVQ       SI, 8(CX)
-	MOVQ       80(AX), R8
-	ADDQ       SI, R8
-	MOVQ       R8, 16(CX)
-	MOVL       BX, 68(CX)
-	MOVL       BX, SI
-	LEAQ       ·Recipes+0(SB), BX
-	SHLL       $0x0a, SI
-	ADDQ       SI, BX
-	MOVL       (BX), SI
-	IMULQ      DX, SI
-	SHRQ       $0x20, SI
-	MOVL       DX, R9
-	MOVL       4(BX), R10
-	IMULL      SI, R10
-	SUBL       R10, R9
-	IMULL      8(BX), SI
-	ADDQ       DI, SI
-	PREFETCHT0 (SI)
-	MOVL       12(BX), DI
-	PREFETCHT0 (SI)(DI*1)
-	MOVQ       SI, 32(CX)
-	MOVL       R9, 48(CX)
-	MOVL       DX, 56(CX)
-	PREFETCHT0 (R8)
-	MOVL       12(BX), DX
-	PREFETCHT0 (R8)(DX*1)
-	ADDQ       $0x60, CX
-	CMPQ       CX, 3072(SP)
-	JB         visit
-	JMP        wrap
-
-child:
-	MOVL       (SI), DI
-	MOVWLZX    4(SI), SI
-	ADDQ       8(CX), DI
-	ADDQ       8(CX), SI
-	MOVQ       SI, 16(CX)
-	MOVL       BX, 68(CX)
-	MOVL       BX, R8
-	LEAQ       ·Recipes+0(SB), BX
-	SHLL       $0x0a, R8
-	ADDQ       R8, BX
-	MOVL       (BX), R8
-	IMULQ      DX, R8
-	SHRQ       $0x20, R8
-	MOVL       DX, R9
-	MOVL       4(BX), R10
-	IMULL      R8, R10
-	SUBL       R10, R9
-	IMULL      8(BX), R8
-	ADDQ       DI, R8
-	PREFETCHT0 (R8)
-	MOVL       12(BX), DI
-	PREFETCHT0 (R8)(DI*1)
-	MOVQ       R8, 32(CX)
-	MOVL       R9, 48(CX)
-	MOVL       DX, 56(CX)
-	PREFETCHT0 (SI)
-	MOVL       52(BX), DX
-	PREFETCHT0 (SI)(DX*8)
-	ADDQ       $0x60, CX
-	CMPQ       CX, 3072(SP)
-	JB         visit
-
-wrap:
-	// Take one more seat while walks are waiting, or else go round.
-	LEAQ 3072(SP), DX
-	CMPQ CX, DX
-	JEQ  round
-	MOVQ 3080(SP), DX
-	CMPQ DX, 3088(SP)
-	JB   grow
-
-round:
-	LEAQ (SP), CX
-	CMPQ CX, 3072(SP)
-	JB   visit
-	VZEROUPPER
-	RET
-
-retire:
-	MOVQ 3080(SP), DX
-	CMPQ DX, 3088(SP)
-	JAE  shrink
-	ADDQ $0x18, 3080(SP)
-	MOVQ DX, (CX)
-	MOVQ (DX), DX
-	JMP  step
-
-shrink:
-	// The moved seat's pathAt may point into its old place, which is never written again.
-	SUBQ    $0x60, 3072(SP)
-	MOVQ    3072(SP), DX
-	CMPQ    CX, DX
-	JEQ     round
-	VMOVDQU (DX), Y5
-	VMOVDQU Y5, (CX)
-	VMOVDQU 32(DX), Y5
-	VMOVDQU Y5, 32(CX)
-	VMOVDQU 64(DX), Y5
-	VMOVDQU Y5, 64(CX)
-	JMP     visit
 
 // func rankCellsAVX512(data []byte, visits uintptr, n int)
 // Requires: AVX, AVX2, AVX512F, AVX512VL, AVX512VPOPCNTDQ, CMOV, MMX+
@@ -1975,8 +1138,8 @@ step:
 	JZ      empty
 	CMPQ    BX, 56(AX)
 	JAE     done
-	IMULQ   72(AX), BX
-	ADDQ    64(AX), BX
+	IMULQ   104(AX), BX
+	ADDQ    96(AX), BX
 	MOVQ    BX, 8(SP)
 	MOVQ    CX, BX
 	SHRQ    $0x0d, BX
@@ -2008,7 +1171,7 @@ step:
 	ANDL       $0x0003ffe0, DI
 	ADDQ       SI, DI
 	MOVBLZX    (BX), BX
-	MOVQ       80(AX), R8
+	MOVQ       112(AX), R8
 	ADDQ       SI, R8
 	MOVL       BX, R10
 	LEAQ       ·Recipes+0(SB), R9
@@ -2027,8 +1190,8 @@ step:
 	PREFETCHT0 128(R8)
 	MOVQ       8(SP), R9
 	MOVL       (SI)(R9*1), R9
-	ANDL       88(AX), R9
-	SUBL       92(AX), R9
+	ANDL       120(AX), R9
+	SUBL       124(AX), R9
 	JCS        no_path
 
 both_visit:
@@ -2154,10 +1317,10 @@ both_visit:
 both_leaf:
 	MOVBLZX    7(R8), BX
 	SHLQ       $0x20, BX
-	ANDQ       96(AX), BX
+	ANDQ       128(AX), BX
 	MOVL       (R8), SI
 	ORQ        SI, BX
-	MOVQ       104(AX), SI
+	MOVQ       136(AX), SI
 	SHRXQ      SI, (R8), SI
 	ANDL       $0x7f, SI
 	IMULQ      SI, SI
@@ -2173,8 +1336,8 @@ both_leaf:
 	MOVBLZX    (R8)(DI*1), DI
 	MOVQ       symbolOf+32(FP), R8
 	MOVWLZX    (R8)(DI*2), DI
-	IMULQ      72(AX), DI
-	ADDQ       64(AX), DI
+	IMULQ      104(AX), DI
+	ADDQ       96(AX), DI
 	MOVQ       SI, R8
 	SHRQ       $0x0d, R8
 	SHLQ       $0x03, R8
@@ -2193,7 +1356,7 @@ both_leaf:
 	ADDQ       R9, R10
 	MOVBLZX    (R8), R8
 	PREFETCHT0 (R9)(DI*1)
-	MOVQ       80(AX), DI
+	MOVQ       112(AX), DI
 	ADDQ       R9, DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -2243,7 +1406,7 @@ apart:
 	ADDQ       R9, R10
 	MOVBLZX    (SI), SI
 	PREFETCHT0 (R9)(R8*1)
-	MOVQ       80(AX), R8
+	MOVQ       112(AX), R8
 	ADDQ       R9, R8
 	PREFETCHT0 (R8)
 	PREFETCHT0 64(R8)
@@ -2272,7 +1435,7 @@ apart:
 	ANDL       $0x0003ffe0, DI
 	ADDQ       SI, DI
 	MOVBLZX    (BX), BX
-	MOVQ       80(AX), R8
+	MOVQ       112(AX), R8
 	ADDQ       SI, R8
 	MOVL       BX, R10
 	LEAQ       ·Recipes+0(SB), R9
@@ -2291,8 +1454,8 @@ apart:
 	PREFETCHT0 128(R8)
 	MOVQ       8(SP), R9
 	MOVL       (SI)(R9*1), R9
-	ANDL       88(AX), R9
-	SUBL       92(AX), R9
+	ANDL       120(AX), R9
+	SUBL       124(AX), R9
 	JCS        undo
 
 lo_visit:
@@ -2377,10 +1540,10 @@ lo_visit:
 lo_leaf:
 	MOVBLZX    7(R8), BX
 	SHLQ       $0x20, BX
-	ANDQ       96(AX), BX
+	ANDQ       128(AX), BX
 	MOVL       (R8), SI
 	ORQ        SI, BX
-	MOVQ       104(AX), SI
+	MOVQ       136(AX), SI
 	SHRXQ      SI, (R8), SI
 	ANDL       $0x7f, SI
 	IMULQ      SI, SI
@@ -2396,8 +1559,8 @@ lo_leaf:
 	MOVBLZX    (R8)(DI*1), DI
 	MOVQ       symbolOf+32(FP), R8
 	MOVWLZX    (R8)(DI*2), DI
-	IMULQ      72(AX), DI
-	ADDQ       64(AX), DI
+	IMULQ      104(AX), DI
+	ADDQ       96(AX), DI
 	MOVQ       SI, R8
 	SHRQ       $0x0d, R8
 	SHLQ       $0x03, R8
@@ -2416,7 +1579,7 @@ lo_leaf:
 	ADDQ       R9, R10
 	MOVBLZX    (R8), R8
 	PREFETCHT0 (R9)(DI*1)
-	MOVQ       80(AX), DI
+	MOVQ       112(AX), DI
 	ADDQ       R9, DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -2452,7 +1615,7 @@ lo_placed:
 	ANDL       $0x0003ffe0, DI
 	ADDQ       SI, DI
 	MOVBLZX    (BX), BX
-	MOVQ       80(AX), R8
+	MOVQ       112(AX), R8
 	ADDQ       SI, R8
 	MOVL       BX, R10
 	LEAQ       ·Recipes+0(SB), R9
@@ -2471,8 +1634,8 @@ lo_placed:
 	PREFETCHT0 128(R8)
 	MOVQ       8(SP), R9
 	MOVL       (SI)(R9*1), R9
-	ANDL       88(AX), R9
-	SUBL       92(AX), R9
+	ANDL       120(AX), R9
+	SUBL       124(AX), R9
 	JCS        undo
 
 hi_visit:
@@ -2557,10 +1720,10 @@ hi_visit:
 hi_leaf:
 	MOVBLZX    7(R8), BX
 	SHLQ       $0x20, BX
-	ANDQ       96(AX), BX
+	ANDQ       128(AX), BX
 	MOVL       (R8), SI
 	ORQ        SI, BX
-	MOVQ       104(AX), SI
+	MOVQ       136(AX), SI
 	SHRXQ      SI, (R8), SI
 	ANDL       $0x7f, SI
 	IMULQ      SI, SI
@@ -2576,8 +1739,8 @@ hi_leaf:
 	MOVBLZX    (R8)(DI*1), DI
 	MOVQ       symbolOf+32(FP), R8
 	MOVWLZX    (R8)(DI*2), DI
-	IMULQ      72(AX), DI
-	ADDQ       64(AX), DI
+	IMULQ      104(AX), DI
+	ADDQ       96(AX), DI
 	MOVQ       SI, R8
 	SHRQ       $0x0d, R8
 	SHLQ       $0x03, R8
@@ -2596,7 +1759,7 @@ hi_leaf:
 	ADDQ       R9, R10
 	MOVBLZX    (R8), R8
 	PREFETCHT0 (R9)(DI*1)
-	MOVQ       80(AX), DI
+	MOVQ       112(AX), DI
 	ADDQ       R9, DI
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
@@ -2642,20 +1805,22 @@ done:
 	VZEROUPPER
 	RET
 
-// func placeAVX512(b uintptr, walks uintptr, n int, symbols []uint16)
-// Requires: AVX, AVX2, AVX512F, AVX512VL, AVX512VPOPCNTDQ, BMI2, CMOV, MMX+
-TEXT ·placeAVX512(SB), $3096-48
-	MOVQ     b+0(FP), AX
-	VMOVDQU  constants<>+0(SB), Y0
-	VPCMPEQD Y0, Y0, Y1
-	VPXOR    Y0, Y0, Y2
-	MOVQ     walks+8(FP), CX
-	MOVQ     n+16(FP), DX
-	IMUL3Q   $0x18, DX, DX
-	ADDQ     CX, DX
-	MOVQ     CX, 3080(SP)
-	MOVQ     DX, 3088(SP)
-	LEAQ     (SP), CX
+// func placeAVX2(b uintptr, walks uintptr, n int, symbols []uint16)
+// Requires: AVX, AVX2, BMI2, CMOV, MMX+
+TEXT ·placeAVX2(SB), $3096-48
+	MOVQ           b+0(FP), AX
+	VMOVDQU        constants<>+0(SB), Y0
+	VPCMPEQD       Y0, Y0, Y1
+	VPXOR          Y0, Y0, Y2
+	VBROADCASTI128 constants<>+32(SB), Y3
+	VPBROADCASTQ   constants<>+48(SB), Y4
+	MOVQ           walks+8(FP), CX
+	MOVQ           n+16(FP), DX
+	IMUL3Q         $0x18, DX, DX
+	ADDQ           CX, DX
+	MOVQ           CX, 3080(SP)
+	MOVQ           DX, 3088(SP)
+	LEAQ           (SP), CX
 
 grow:
 	LEAQ 96(CX), DX
@@ -2670,8 +1835,8 @@ visit:
 	ADDQ  DX, BX
 	MOVQ  24(CX), DX
 	MOVL  (DX), SI
-	ANDL  88(AX), SI
-	SUBL  92(AX), SI
+	ANDL  120(AX), SI
+	SUBL  124(AX), SI
 	JCS   retire
 	BZHIL DI, SI, DX
 	SHRXL DI, SI, SI
@@ -2684,49 +1849,61 @@ visit:
 	MOVQ  32(CX), R8
 
 	// Keep the bits before the position.
-	VPBROADCASTD 48(CX), Y3
-	VPSUBUSW     Y3, Y0, Y3
-	VPSRLVD      Y3, Y1, Y3
+	VPBROADCASTD 48(CX), Y5
+	VPSUBUSW     Y5, Y0, Y5
+	VPSRLVD      Y5, Y1, Y5
 
 	// Keep those whose every plane agrees with the digit.
-	VPBROADCASTD 16(BX), Y4
-	VPTERNLOGD   $0x60, (R8), Y4, Y3
+	VPBROADCASTD 16(BX), Y6
+	VPXOR        (R8), Y6, Y6
+	VPAND        Y6, Y5, Y5
 	MOVL         32(BX), R9
-	VPBROADCASTD 20(BX), Y4
-	VPTERNLOGD   $0x60, (R8)(R9*1), Y4, Y3
+	VPBROADCASTD 20(BX), Y6
+	VPXOR        (R8)(R9*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
 	MOVL         36(BX), R9
-	VPBROADCASTD 24(BX), Y4
-	VPTERNLOGD   $0x60, (R8)(R9*1), Y4, Y3
+	VPBROADCASTD 24(BX), Y6
+	VPXOR        (R8)(R9*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
 	MOVL         40(BX), R9
-	VPBROADCASTD 28(BX), Y4
-	VPTERNLOGD   $0x60, (R8)(R9*1), Y4, Y3
+	VPBROADCASTD 28(BX), Y6
+	VPXOR        (R8)(R9*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
 
 	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
-	MOVL     44(BX), R9
-	VPOPCNTQ Y3, Y3
-	VPMOVQB  Y3, X3
-	VPSADBW  X2, X3, X3
-	VMOVD    X3, R10
-	MOVWLZX  (R8)(R9*1), R8
-	ADDL     R8, R10
-	SUBL     R10, DX
-	CMPL     48(BX), $0x00
-	CMOVLEQ  R10, DX
-	MOVWLZX  DX, DX
-	MOVBLZX  6(DI), BX
-	TESTL    BX, BX
-	JNZ      child
-	MOVBLZX  7(DI), BX
-	SHLQ     $0x20, BX
-	ANDQ     96(AX), BX
-	MOVL     (DI), SI
-	ORQ      SI, BX
-	ADDQ     BX, DX
-	CMPQ     DX, 48(AX)
-	CMOVQHI  48(AX), DX
-	MOVQ     (CX), BX
-	MOVQ     DX, (BX)
-	INCL     16(BX)
+	MOVL         44(BX), R9
+	VPSRLW       $0x04, Y5, Y6
+	VPAND        Y4, Y5, Y5
+	VPSHUFB      Y5, Y3, Y5
+	VPAND        Y4, Y6, Y6
+	VPSHUFB      Y6, Y3, Y6
+	VPADDB       Y6, Y5, Y5
+	VPSADBW      Y2, Y5, Y5
+	VEXTRACTI128 $0x01, Y5, X6
+	VPADDD       X6, X5, X5
+	VPSRLDQ      $0x08, X5, X6
+	VPADDD       X6, X5, X5
+	VMOVD        X5, R10
+	MOVWLZX      (R8)(R9*1), R8
+	ADDL         R8, R10
+	SUBL         R10, DX
+	CMPL         48(BX), $0x00
+	CMOVLEQ      R10, DX
+	MOVWLZX      DX, DX
+	MOVBLZX      6(DI), BX
+	TESTL        BX, BX
+	JNZ          child
+	MOVBLZX      7(DI), BX
+	SHLQ         $0x20, BX
+	ANDQ         128(AX), BX
+	MOVL         (DI), SI
+	ORQ          SI, BX
+	ADDQ         BX, DX
+	CMPQ         DX, 48(AX)
+	CMOVQHI      48(AX), DX
+	MOVQ         (CX), BX
+	MOVQ         DX, (BX)
+	INCL         16(BX)
 
 step:
 	MOVQ       (CX), BX
@@ -2751,7 +1928,7 @@ step:
 	ADDQ       SI, DI
 	MOVBLZX    (BX), BX
 	MOVQ       SI, 8(CX)
-	MOVQ       80(AX), R8
+	MOVQ       112(AX), R8
 	ADDQ       SI, R8
 	MOVQ       R8, 16(CX)
 	MOVL       BX, 68(CX)
@@ -2781,8 +1958,8 @@ step:
 	MOVQ       symbols_base+24(FP), BX
 	MOVL       16(DX), DX
 	MOVWLZX    (BX)(DX*2), DX
-	IMULQ      72(AX), DX
-	ADDQ       64(AX), DX
+	IMULQ      104(AX), DX
+	ADDQ       96(AX), DX
 	ADDQ       SI, DX
 	PREFETCHT0 (DX)
 	MOVQ       DX, 24(CX)
@@ -2819,7 +1996,7 @@ child:
 	MOVL       DX, 56(CX)
 	BZHIL      BX, SI, DX
 	PREFETCHT0 (DI)(DX*8)
-	ADDL       92(AX), SI
+	ADDL       124(AX), SI
 	MOVL       SI, 64(CX)
 	LEAQ       64(CX), DX
 	MOVQ       DX, 24(CX)
@@ -2858,28 +2035,1102 @@ shrink:
 	MOVQ    3072(SP), DX
 	CMPQ    CX, DX
 	JEQ     round
-	VMOVDQU (DX), Y3
-	VMOVDQU Y3, (CX)
-	VMOVDQU 32(DX), Y3
-	VMOVDQU Y3, 32(CX)
-	VMOVDQU 64(DX), Y3
-	VMOVDQU Y3, 64(CX)
+	VMOVDQU (DX), Y5
+	VMOVDQU Y5, (CX)
+	VMOVDQU 32(DX), Y5
+	VMOVDQU Y5, 32(CX)
+	VMOVDQU 64(DX), Y5
+	VMOVDQU Y5, 64(CX)
 	JMP     visit
 
-// func narrowAVX512(b uintptr, walks uintptr, n int, symbols []uint16)
-// Requires: AVX, AVX2, AVX512F, AVX512VL, AVX512VPOPCNTDQ, BMI2, CMOV, MMX+
-TEXT ·narrowAVX512(SB), $3096-48
-	MOVQ     b+0(FP), AX
-	VMOVDQU  constants<>+0(SB), Y0
-	VPCMPEQD Y0, Y0, Y1
-	VPXOR    Y0, Y0, Y2
-	MOVQ     walks+8(FP), CX
-	MOVQ     n+16(FP), DX
-	IMUL3Q   $0x18, DX, DX
-	ADDQ     CX, DX
-	MOVQ     CX, 3080(SP)
-	MOVQ     DX, 3088(SP)
-	LEAQ     (SP), CX
+// func placeAVX512(b uintptr, walks uintptr, n int, symbols []uint16)
+// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, AVX512VL, AVX512VPOPCNTDQ, BMI2, MMX+, POPCNT
+TEXT ·placeAVX512(SB), $41112-48
+	MOVQ   b+0(FP), AX
+	MOVQ   walks+8(FP), CX
+	MOVQ   n+16(FP), DX
+	IMUL3Q $0x18, DX, DX
+	ADDQ   CX, DX
+	MOVQ   CX, (SP)
+	MOVQ   DX, 8(SP)
+	LEAQ   87(SP), CX
+	ANDQ   $-64, CX
+	LEAQ   15040(CX), DX
+	LEAQ   30080(CX), BX
+	MOVQ   BX, 16(SP)
+	MOVQ   $0x00000000, 14976(CX)
+	MOVQ   $0x00000000, 14976(DX)
+
+round:
+	XORL SI, SI
+	JMP  visit_test
+
+visit:
+	CMPQ       SI, 14976(DX)
+	JAE        prefetched
+	MOVQ       10368(DX)(SI*1), DI
+	MOVL       12(DI), DI
+	MOVQ       6912(DX)(SI*1), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(DI*1)
+	MOVQ       8064(DX)(SI*1), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(DI*1)
+	MOVQ       7488(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+
+prefetched:
+	MOVQ         10368(CX)(SI*1), DI
+	MOVQ         8064(CX)(SI*1), R8
+	MOVQ         7488(CX)(SI*1), R9
+	MOVL         (R9), R9
+	ANDL         120(AX), R9
+	MOVL         124(AX), R10
+	SUBQ         R10, R9
+	MOVQ         4608(CX)(SI*1), R10
+	SARXQ        R10, R9, R9
+	MOVQ         R9, 4032(BX)(SI*1)
+	ANDL         52(DI), R9
+	MOVQ         6912(CX)(SI*1), R10
+	MOVQ         (R10)(R9*8), R10
+	MOVQ         R10, 4608(BX)(SI*1)
+	SHLL         $0x06, R9
+	ADDQ         R9, DI
+	VPBROADCASTD 16(DI), Y0
+	VPXORD       (R8), Y0, Y0
+	MOVL         32(DI), R9
+	VPBROADCASTD 20(DI), Y1
+	VPTERNLOGD   $0x60, (R8)(R9*1), Y1, Y0
+	MOVL         36(DI), R9
+	VPBROADCASTD 24(DI), Y1
+	VPTERNLOGD   $0x60, (R8)(R9*1), Y1, Y0
+	MOVL         40(DI), R9
+	VPBROADCASTD 28(DI), Y1
+	VPTERNLOGD   $0x60, (R8)(R9*1), Y1, Y0
+	MOVL         44(DI), DI
+	VMOVDQU64    Y0, 6336(BX)(SI*4)
+	MOVWLZX      (R8)(DI*1), DI
+	MOVQ         DI, 5184(BX)(SI*1)
+	ADDQ         $0x08, SI
+
+visit_test:
+	CMPQ SI, 14976(CX)
+	JB   visit
+	JMP  prefetch_test
+
+prefetch:
+	MOVQ       10368(DX)(SI*1), DI
+	MOVL       12(DI), DI
+	MOVQ       6912(DX)(SI*1), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(DI*1)
+	MOVQ       8064(DX)(SI*1), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(DI*1)
+	MOVQ       7488(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	ADDQ       $0x08, SI
+
+prefetch_test:
+	CMPQ SI, 14976(DX)
+	JB   prefetch
+	MOVQ 14976(CX), SI
+	MOVL $0x00000000, DI
+	MOVL $0x00000000, R8
+	XORL SI, SI
+	JMP  settle_test
+
+settle:
+	VMOVDQU64    3456(CX)(SI*1), Z0
+	VMOVDQU64    9216(CX)(SI*1), Z1
+	VMOVDQU64    table0<>+0(SB), Z2
+	VPBROADCASTQ table1<>+0(SB), Z3
+	VMOVDQU64    table2<>+0(SB), Z4
+	VPERMQ       Z1, Z4, Z4
+	VPSUBUSW     Z4, Z2, Z4
+	VPSRLVQ      Z4, Z3, Z4
+	VPANDQ       6336(BX)(SI*4), Z4, Z4
+	VPOPCNTQ     Z4, Z4
+	VMOVDQU64    table3<>+0(SB), Z5
+	VPERMQ       Z1, Z5, Z5
+	VPSUBUSW     Z5, Z2, Z5
+	VPSRLVQ      Z5, Z3, Z5
+	VPANDQ       6400(BX)(SI*4), Z5, Z5
+	VPOPCNTQ     Z5, Z5
+	VPSLLQ       $0x10, Z5, Z5
+	VPORQ        Z5, Z4, Z4
+	VMOVDQU64    table4<>+0(SB), Z5
+	VPERMQ       Z1, Z5, Z5
+	VPSUBUSW     Z5, Z2, Z5
+	VPSRLVQ      Z5, Z3, Z5
+	VPANDQ       6464(BX)(SI*4), Z5, Z5
+	VPOPCNTQ     Z5, Z5
+	VPSLLQ       $0x20, Z5, Z5
+	VPORQ        Z5, Z4, Z4
+	VMOVDQU64    table5<>+0(SB), Z5
+	VPERMQ       Z1, Z5, Z1
+	VPSUBUSW     Z1, Z2, Z1
+	VPSRLVQ      Z1, Z3, Z1
+	VPANDQ       6528(BX)(SI*4), Z1, Z1
+	VPOPCNTQ     Z1, Z1
+	VPSLLQ       $0x30, Z1, Z1
+	VPORQ        Z1, Z4, Z1
+	VPERMQ       $0xb1, Z1, Z2
+	VPADDQ       Z2, Z1, Z1
+	VPERMQ       $0x4e, Z1, Z2
+	VPADDQ       Z2, Z1, Z1
+	VMOVDQU64    table6<>+0(SB), Z2
+	VPERMW       Z1, Z2, Z1
+	VPANDQ.BCST  table7<>+0(SB), Z1, Z1
+	VPADDQ       5184(BX)(SI*1), Z1, Z1
+
+	// A one-bit node counts ones, so its zeros are the rest.
+	VMOVDQU64      4032(BX)(SI*1), Z2
+	VMOVDQU64      5760(CX)(SI*1), Z3
+	VPCMPEQQ.BCST  table8<>+0(SB), Z3, K1
+	VPTESTNMQ.BCST table8<>+0(SB), Z2, K2
+	KANDB          K1, K2, K1
+	VPSUBQ         Z1, Z0, K1, Z1
+	VMOVDQU64      4608(BX)(SI*1), Z0
+	VMOVDQU64      5760(CX)(SI*1), Z3
+	VPTESTNMQ      Z3, Z3, K1
+	VPTESTMQ.BCST  table9<>+0(SB), Z2, K2
+	KORB           K1, K2, K1
+	VPTESTNMQ.BCST table10<>+0(SB), Z0, K2
+	KANDNB         K2, K1, K2
+
+	// At a leaf the ranks become places, as in leafPlace and leavePart.
+	VPANDQ.BCST   table11<>+0(SB), Z0, Z2
+	VPSRLQ        $0x18, Z0, Z4
+	VPANDQ.BCST   128(AX), Z4, Z4
+	VPORQ         Z4, Z2, Z2
+	VPANDQ.BCST   table7<>+0(SB), Z1, Z1
+	VPADDQ        Z1, Z2, Z2
+	VPMINUQ.BCST  48(AX), Z2, Z2
+	VMOVDQU64     1728(CX)(SI*1), Z4
+	VPADDQ        4608(CX)(SI*1), Z3, Z3
+	VPXORQ        Z3, Z3, K2, Z3
+	VPXORQ        Z0, Z0, K2, Z0
+	VMOVDQU64     576(CX)(SI*1), Z5
+	VMOVDQU64     1152(CX)(SI*1), Z6
+	VMOVDQU64     Z2, K2, Z4
+	VPADDQ.BCST   table8<>+0(SB), Z5, K2, Z5
+	VMOVDQU64     (CX)(SI*1), Z2
+	VPCMPGTQ      Z5, Z6, K2
+	KANDNB        K2, K1, K1
+	MOVQ          14976(CX), R9
+	MOVL          $0x000000ff, R10
+	SUBQ          SI, R9
+	SHRL          $0x03, R9
+	BZHIL         R9, R10, R10
+	KMOVB         R10, K2
+	KANDB         K2, K1, K3
+	KANDNB        K2, K1, K1
+	VPCOMPRESSQ.Z Z1, K3, Z1
+	VMOVDQU64     Z1, 3456(CX)(DI*1)
+	VPCOMPRESSQ.Z Z4, K3, Z1
+	VMOVDQU64     Z1, 1728(CX)(DI*1)
+	VPCOMPRESSQ.Z Z4, K1, Z1
+	VMOVDQU64     Z1, 2880(BX)(R8*1)
+	VPCOMPRESSQ.Z Z2, K3, Z1
+	VMOVDQU64     Z1, (CX)(DI*1)
+	VPCOMPRESSQ.Z Z2, K1, Z1
+	VMOVDQU64     Z1, 1728(BX)(R8*1)
+	VPCOMPRESSQ.Z Z5, K3, Z1
+	VMOVDQU64     Z1, 576(CX)(DI*1)
+	VPCOMPRESSQ.Z Z5, K1, Z1
+	VMOVDQU64     Z1, 2304(BX)(R8*1)
+	VPCOMPRESSQ.Z Z6, K3, Z1
+	VMOVDQU64     Z1, 1152(CX)(DI*1)
+	VPCOMPRESSQ.Z Z0, K3, Z0
+	VMOVDQU64     Z0, 2880(CX)(DI*1)
+	VPCOMPRESSQ.Z Z3, K3, Z0
+	VMOVDQU64     Z0, 4608(CX)(DI*1)
+	KMOVB         K3, R9
+	POPCNTL       R9, R9
+	LEAQ          (DI)(R9*8), DI
+	KMOVB         K1, R9
+	POPCNTL       R9, R9
+	LEAQ          (R8)(R9*8), R8
+	ADDQ          $0x40, SI
+
+settle_test:
+	CMPQ SI, 14976(CX)
+	JB   settle
+	MOVQ DI, 14976(CX)
+	XORL SI, SI
+	JMP  release_test
+
+release:
+	MOVQ 1728(BX)(SI*1), DI
+	MOVL 2304(BX)(SI*1), R9
+	MOVL R9, 16(DI)
+	MOVQ 2880(BX)(SI*1), R9
+	MOVQ R9, (DI)
+	ADDQ $0x08, SI
+
+release_test:
+	CMPQ SI, R8
+	JB   release
+	MOVQ (SP), DI
+	MOVQ 14976(CX), SI
+	JMP  recruit_test
+
+recruit:
+	MOVL 16(DI), R8
+	MOVL 20(DI), R9
+	CMPQ R8, R9
+	JAE  recruited
+	MOVQ DI, (CX)(SI*1)
+	MOVQ R8, 576(CX)(SI*1)
+	MOVQ R9, 1152(CX)(SI*1)
+	MOVQ (DI), R8
+	MOVQ R8, 1728(CX)(SI*1)
+	MOVQ $0x00000000, 2880(CX)(SI*1)
+	MOVQ $0x00000000, 4608(CX)(SI*1)
+	ADDQ $0x08, SI
+
+recruited:
+	ADDQ $0x18, DI
+
+recruit_test:
+	CMPQ DI, 8(SP)
+	JAE  recruit_done
+	CMPQ SI, $0x00000200
+	JB   recruit
+
+recruit_done:
+	MOVQ DI, (SP)
+	MOVQ SI, 14976(CX)
+	MOVQ 24(AX), DI
+	MOVQ symbols_base+24(FP), R8
+	XORL SI, SI
+	JMP  look_up_test
+
+look_up:
+	MOVQ    1728(CX)(SI*1), R9
+	SHRQ    $0x0d, R9
+	MOVQ    (DI)(R9*8), R9
+	MOVQ    R9, (BX)(SI*1)
+	MOVQ    576(CX)(SI*1), R9
+	MOVWLZX (R8)(R9*2), R9
+	MOVQ    R9, 576(BX)(SI*1)
+	ADDQ    $0x08, SI
+
+look_up_test:
+	CMPQ SI, 14976(CX)
+	JB   look_up
+	XORL SI, SI
+	JMP  aim_test
+
+aim:
+	// A lane at an unchecked part visits the desk instead, and then leaves.
+	VMOVDQU64    (BX)(SI*1), Z0
+	VPTESTNMQ    Z0, Z0, K1
+	VPSRLQ       $0x1d, Z0, Z1
+	VPSLLQ       $0x06, Z1, Z1
+	VPADDQ.BCST  (AX), Z1, Z1
+	VPBROADCASTQ 16(SP), K1, Z1
+
+	// Make a slot of the root.
+	VMOVDQU64     2880(CX)(SI*1), Z2
+	VPTESTNMQ     Z2, Z2, K1
+	VPSRLQ        $0x10, Z0, Z3
+	VPANDQ.BCST   table12<>+0(SB), Z3, Z3
+	VPSLLQ        $0x05, Z3, Z3
+	VPBROADCASTQ  112(AX), Z4
+	VPSLLQ        $0x20, Z4, Z4
+	VPORQ         Z4, Z3, Z3
+	VPANDQ.BCST   table13<>+0(SB), Z0, Z4
+	VPSLLQ        $0x30, Z4, Z4
+	VPORQ         Z4, Z3, Z3
+	VMOVDQU64     Z3, K1, Z2
+	VPSRLQ        $0x30, Z2, Z3
+	VPANDQ.BCST   table14<>+0(SB), Z3, Z3
+	VMOVDQU64     Z3, 5760(CX)(SI*1)
+	VPSRLQ        $0x20, Z2, Z3
+	VPANDQ.BCST   table7<>+0(SB), Z3, Z3
+	VPADDQ        Z3, Z1, Z3
+	VMOVDQU64     Z3, 6912(CX)(SI*1)
+	VMOVDQU64     576(BX)(SI*1), Z3
+	VPMULUDQ.BCST 104(AX), Z3, Z3
+	VPADDQ.BCST   96(AX), Z1, Z4
+	VPADDQ        Z3, Z4, Z3
+	VMOVDQU64     Z3, 7488(CX)(SI*1)
+	VPSRLQ        $0x08, Z0, Z0
+	VPANDQ.BCST   table13<>+0(SB), Z0, Z0
+	VMOVDQU64     1728(CX)(SI*1), Z3
+	VMOVDQU64     3456(CX)(SI*1), Z4
+	VPBROADCASTQ  table1<>+0(SB), Z5
+	VPSLLVQ       Z0, Z5, Z0
+	VPANDNQ       Z3, Z0, Z0
+	VMOVDQU64     Z0, K1, Z4
+	VMOVDQU64     Z4, 3456(CX)(SI*1)
+	VMOVDQU64     5760(CX)(SI*1), Z0
+	VPANDQ.BCST   table11<>+0(SB), Z2, Z2
+	VPADDQ        Z2, Z1, Z1
+	VPERMQ        table15<>+0(SB), Z0, Z2
+	VPERMQ        table16<>+0(SB), Z0, Z3
+	VPERMQ        table17<>+0(SB), Z0, Z5
+	VPMULUDQ      Z2, Z4, Z2
+	VPSRLQ        $0x20, Z2, Z2
+	VPMULUDQ      Z5, Z2, Z5
+	VPADDQ        Z5, Z1, Z1
+	VMOVDQU64     Z1, 8064(CX)(SI*1)
+	VPMULUDQ      Z3, Z2, Z1
+	VPSUBQ        Z1, Z4, Z1
+	VMOVDQU64     Z1, 9216(CX)(SI*1)
+	LEAQ          ·Recipes+0(SB), DI
+	VPBROADCASTQ  DI, Z1
+	VPMULUDQ.BCST table18<>+0(SB), Z0, Z0
+	VPADDQ        Z0, Z1, Z0
+	VMOVDQU64     Z0, 10368(CX)(SI*1)
+	ADDQ          $0x40, SI
+
+aim_test:
+	CMPQ  SI, 14976(CX)
+	JB    aim
+	XCHGQ CX, DX
+	MOVQ  14976(CX), SI
+	ORQ   14976(DX), SI
+	JNZ   round
+	VZEROUPPER
+	RET
+
+DATA table0<>+0(SB)/8, $0x0000000000000040
+DATA table0<>+8(SB)/8, $0x0000000000000080
+DATA table0<>+16(SB)/8, $0x00000000000000c0
+DATA table0<>+24(SB)/8, $0x0000000000000100
+DATA table0<>+32(SB)/8, $0x0000000000000040
+DATA table0<>+40(SB)/8, $0x0000000000000080
+DATA table0<>+48(SB)/8, $0x00000000000000c0
+DATA table0<>+56(SB)/8, $0x0000000000000100
+GLOBL table0<>(SB), RODATA|NOPTR, $64
+
+DATA table1<>+0(SB)/8, $0xffffffffffffffff
+GLOBL table1<>(SB), RODATA|NOPTR, $8
+
+DATA table2<>+0(SB)/8, $0x0000000000000000
+DATA table2<>+8(SB)/8, $0x0000000000000000
+DATA table2<>+16(SB)/8, $0x0000000000000000
+DATA table2<>+24(SB)/8, $0x0000000000000000
+DATA table2<>+32(SB)/8, $0x0000000000000001
+DATA table2<>+40(SB)/8, $0x0000000000000001
+DATA table2<>+48(SB)/8, $0x0000000000000001
+DATA table2<>+56(SB)/8, $0x0000000000000001
+GLOBL table2<>(SB), RODATA|NOPTR, $64
+
+DATA table3<>+0(SB)/8, $0x0000000000000002
+DATA table3<>+8(SB)/8, $0x0000000000000002
+DATA table3<>+16(SB)/8, $0x0000000000000002
+DATA table3<>+24(SB)/8, $0x0000000000000002
+DATA table3<>+32(SB)/8, $0x0000000000000003
+DATA table3<>+40(SB)/8, $0x0000000000000003
+DATA table3<>+48(SB)/8, $0x0000000000000003
+DATA table3<>+56(SB)/8, $0x0000000000000003
+GLOBL table3<>(SB), RODATA|NOPTR, $64
+
+DATA table4<>+0(SB)/8, $0x0000000000000004
+DATA table4<>+8(SB)/8, $0x0000000000000004
+DATA table4<>+16(SB)/8, $0x0000000000000004
+DATA table4<>+24(SB)/8, $0x0000000000000004
+DATA table4<>+32(SB)/8, $0x0000000000000005
+DATA table4<>+40(SB)/8, $0x0000000000000005
+DATA table4<>+48(SB)/8, $0x0000000000000005
+DATA table4<>+56(SB)/8, $0x0000000000000005
+GLOBL table4<>(SB), RODATA|NOPTR, $64
+
+DATA table5<>+0(SB)/8, $0x0000000000000006
+DATA table5<>+8(SB)/8, $0x0000000000000006
+DATA table5<>+16(SB)/8, $0x0000000000000006
+DATA table5<>+24(SB)/8, $0x0000000000000006
+DATA table5<>+32(SB)/8, $0x0000000000000007
+DATA table5<>+40(SB)/8, $0x0000000000000007
+DATA table5<>+48(SB)/8, $0x0000000000000007
+DATA table5<>+56(SB)/8, $0x0000000000000007
+GLOBL table5<>(SB), RODATA|NOPTR, $64
+
+DATA table6<>+0(SB)/8, $0x0000000000000000
+DATA table6<>+8(SB)/8, $0x0000000000000010
+DATA table6<>+16(SB)/8, $0x0000000000000001
+DATA table6<>+24(SB)/8, $0x0000000000000011
+DATA table6<>+32(SB)/8, $0x0000000000000002
+DATA table6<>+40(SB)/8, $0x0000000000000012
+DATA table6<>+48(SB)/8, $0x0000000000000003
+DATA table6<>+56(SB)/8, $0x0000000000000013
+GLOBL table6<>(SB), RODATA|NOPTR, $64
+
+DATA table7<>+0(SB)/8, $0x000000000000ffff
+GLOBL table7<>(SB), RODATA|NOPTR, $8
+
+DATA table8<>+0(SB)/8, $0x0000000000000001
+GLOBL table8<>(SB), RODATA|NOPTR, $8
+
+DATA table9<>+0(SB)/8, $0x8000000000000000
+GLOBL table9<>(SB), RODATA|NOPTR, $8
+
+DATA table10<>+0(SB)/8, $0x00ff000000000000
+GLOBL table10<>(SB), RODATA|NOPTR, $8
+
+DATA table11<>+0(SB)/8, $0x00000000ffffffff
+GLOBL table11<>(SB), RODATA|NOPTR, $8
+
+DATA table12<>+0(SB)/8, $0x0000000000001fff
+GLOBL table12<>(SB), RODATA|NOPTR, $8
+
+DATA table13<>+0(SB)/8, $0x00000000000000ff
+GLOBL table13<>(SB), RODATA|NOPTR, $8
+
+DATA table14<>+0(SB)/8, $0x000000000000000f
+GLOBL table14<>(SB), RODATA|NOPTR, $8
+
+DATA table15<>+0(SB)/8, $0x0000000000000000
+DATA table15<>+8(SB)/8, $0x0000000001111112
+DATA table15<>+16(SB)/8, $0x000000000124924a
+DATA table15<>+24(SB)/8, $0x0000000002000000
+DATA table15<>+32(SB)/8, $0x0000000001555556
+DATA table15<>+40(SB)/8, $0x0000000000000000
+DATA table15<>+48(SB)/8, $0x0000000001111112
+DATA table15<>+56(SB)/8, $0x000000000124924a
+GLOBL table15<>(SB), RODATA|NOPTR, $64
+
+DATA table16<>+0(SB)/8, $0x0000000000000000
+DATA table16<>+8(SB)/8, $0x00000000000000f0
+DATA table16<>+16(SB)/8, $0x00000000000000e0
+DATA table16<>+24(SB)/8, $0x0000000000000080
+DATA table16<>+32(SB)/8, $0x00000000000000c0
+DATA table16<>+40(SB)/8, $0x0000000000000000
+DATA table16<>+48(SB)/8, $0x00000000000000f0
+DATA table16<>+56(SB)/8, $0x00000000000000e0
+GLOBL table16<>(SB), RODATA|NOPTR, $64
+
+DATA table17<>+0(SB)/8, $0x0000000000000000
+DATA table17<>+8(SB)/8, $0x0000000000000020
+DATA table17<>+16(SB)/8, $0x0000000000000040
+DATA table17<>+24(SB)/8, $0x0000000000000040
+DATA table17<>+32(SB)/8, $0x0000000000000080
+DATA table17<>+40(SB)/8, $0x0000000000000000
+DATA table17<>+48(SB)/8, $0x0000000000000020
+DATA table17<>+56(SB)/8, $0x0000000000000040
+GLOBL table17<>(SB), RODATA|NOPTR, $64
+
+DATA table18<>+0(SB)/8, $0x0000000000000400
+GLOBL table18<>(SB), RODATA|NOPTR, $8
+
+// func placeCompressedAVX512(b uintptr, walks uintptr, n int, symbols []uint16)
+// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, AVX512VBMI, AVX512VL, AVX512VPOPCNTDQ, BMI2, MMX+, POPCNT
+TEXT ·placeCompressedAVX512(SB), $41112-48
+	MOVQ   b+0(FP), AX
+	MOVQ   walks+8(FP), CX
+	MOVQ   n+16(FP), DX
+	IMUL3Q $0x18, DX, DX
+	ADDQ   CX, DX
+	MOVQ   CX, (SP)
+	MOVQ   DX, 8(SP)
+	LEAQ   87(SP), CX
+	ANDQ   $-64, CX
+	LEAQ   15040(CX), DX
+	LEAQ   30080(CX), BX
+	MOVQ   BX, 16(SP)
+	MOVQ   $0x00000000, 14976(CX)
+	MOVQ   $0x00000000, 14976(DX)
+
+round:
+	XORL SI, SI
+	JMP  visit_test
+
+visit:
+	CMPQ       SI, 14976(DX)
+	JAE        prefetched
+	MOVQ       6912(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	MOVQ       12672(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 63(DI)
+	MOVQ       7488(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+
+prefetched:
+	MOVQ   6912(CX)(SI*1), DI
+	MOVQ   (DI), R8
+	MOVQ   R8, 5184(BX)(SI*1)
+	MOVQ   8(DI), DI
+	MOVQ   DI, 5760(BX)(SI*1)
+	MOVQ   7488(CX)(SI*1), DI
+	MOVL   (DI), DI
+	ANDL   120(AX), DI
+	MOVL   124(AX), R8
+	SUBQ   R8, DI
+	MOVQ   4608(CX)(SI*1), R8
+	SARXQ  R8, DI, DI
+	MOVQ   DI, 4608(BX)(SI*1)
+	MOVL   10944(CX)(SI*1), DI
+	SHRL   $0x01, DI
+	IMUL3Q $0x00000a40, DI, DI
+	ADDQ   88(AX), DI
+	MOVL   8640(CX)(SI*1), R8
+	SHRL   $0x09, R8
+	ANDL   $0x01, R8
+	DECL   R8
+
+	// Put the codes in order. Going backward, code i is byte 63-i, or ^i.
+	KMOVQ        13824(CX)(SI*1), K1
+	MOVQ         12672(CX)(SI*1), R9
+	VMOVDQU8.Z   (R9), K1, Z0
+	VMOVDQU64    Z0, 8640(BX)
+	VPBROADCASTD R8, Z1
+	VPXORQ       table19<>+0(SB), Z1, Z1
+	VPERMB       Z0, Z1, Z3
+	VPMOVB2M     Z3, K1
+	VMOVDQU64    (DI), Z1
+	VMOVDQU64    128(DI), Z0
+	VPERMT2B     64(DI), Z3, Z1
+	VPERMT2B     192(DI), Z3, Z0
+	VMOVDQU8     Z0, K1, Z1
+	VMOVDQU64    256(DI), Z0
+	VMOVDQU64    384(DI), Z2
+	VPERMT2B     320(DI), Z3, Z0
+	VPERMT2B     448(DI), Z3, Z2
+	VMOVDQU8     Z2, K1, Z0
+
+	// A step's high byte is the flip, and the multiples of 256 in a long run.
+	VMOVDQU64  table20<>+0(SB), Z2
+	VPSUBUSB   512(DI), Z3, Z3
+	VPANDQ     Z2, Z0, Z4
+	VPORQ      Z4, Z3, Z4
+	VPANDNQ    Z0, Z2, Z2
+	VPXORQ     Z4, Z4, Z3
+	VPUNPCKLBW Z4, Z1, Z0
+	VPUNPCKHBW Z4, Z1, Z1
+	VPUNPCKLBW Z3, Z2, Z4
+	VPUNPCKHBW Z3, Z2, Z5
+	VPADDW     Z1, Z0, Z2
+	VPSLLQ     $0x10, Z2, Z3
+	VPADDW     Z3, Z2, Z2
+	VPSLLQ     $0x20, Z2, Z3
+	VPADDW     Z3, Z2, Z2
+	VMOVDQU64  table21<>+0(SB), Z3
+	VPERMW     Z2, Z3, Z3
+	VPANDQ     table22<>+0(SB), Z3, Z3
+	VPADDW     Z3, Z2, Z2
+	VMOVDQU64  table23<>+0(SB), Z3
+	VPERMW     Z2, Z3, Z3
+	VPANDQ     table24<>+0(SB), Z3, Z3
+	VPADDW     Z3, Z2, Z2
+	VMOVDQU64  table25<>+0(SB), Z3
+	VPERMW     Z2, Z3, Z3
+	VPANDQ     table26<>+0(SB), Z3, Z3
+	VPADDW     Z3, Z2, Z3
+	VPSUBW     Z1, Z3, Z6
+	VPSUBW     Z0, Z6, Z2
+
+	// Under a flipped polarity, a phrase's zeros are the ones.
+	VPMOVW2M Z2, K1
+	VPSUBW   Z4, Z0, K1, Z4
+	VPADDW   Z6, Z6, Z2
+
+	// Under a flipped polarity, a phrase's zeros are the ones.
+	VPMOVW2M     Z6, K1
+	VPSUBW       Z5, Z1, K1, Z5
+	VPADDW       Z3, Z3, Z3
+	MOVL         8640(CX)(SI*1), R9
+	XORL         R8, R9
+	ANDL         $0x000001ff, R9
+	ADDL         R9, R9
+	VPBROADCASTW R9, Z6
+	MOVL         $0x00000000, R9
+	VPCMPUW      $0x02, Z6, Z2, K1
+	VMOVDQU16.Z  Z4, K1, Z2
+	VMOVDQU16.Z  Z0, K1, Z0
+	KMOVD        K1, R10
+	POPCNTL      R10, R10
+	ADDL         R10, R9
+	VPCMPUW      $0x02, Z6, Z3, K1
+	VPADDW       Z5, Z2, K1, Z2
+	VPADDW       Z1, Z0, K1, Z0
+	KMOVD        K1, R10
+	POPCNTL      R10, R10
+	ADDL         R10, R9
+	XORL         R8, R9
+	ANDL         $0x3f, R9
+	MOVBLZX      8640(BX)(R9*1), R8
+	MOVQ         576(DI)(R8*8), DI
+	MOVQ         DI, 7488(BX)(SI*1)
+
+	// Pair the two sums, and fold the vector in halves down to two pairs.
+	VPUNPCKLWD    Z0, Z2, Z1
+	VPUNPCKHWD    Z0, Z2, Z0
+	VPADDW        Z0, Z1, Z1
+	VEXTRACTI64X4 $0x01, Z1, Y0
+	VPADDW        Y0, Y1, Y1
+	VEXTRACTI32X4 $0x01, Y1, X0
+	VPADDW        X0, X1, X1
+	VPSRLDQ       $0x08, X1, X0
+	VPADDW        X0, X1, X1
+	VMOVQ         X1, 6336(BX)(SI*1)
+	ADDQ          $0x08, SI
+
+visit_test:
+	CMPQ SI, 14976(CX)
+	JB   visit
+	JMP  prefetch_test
+
+prefetch:
+	MOVQ       6912(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	MOVQ       12672(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 63(DI)
+	MOVQ       7488(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	ADDQ       $0x08, SI
+
+prefetch_test:
+	CMPQ SI, 14976(DX)
+	JB   prefetch
+	MOVQ 14976(CX), SI
+	MOVL $0x00000000, DI
+	MOVL $0x00000000, R8
+	XORL SI, SI
+	JMP  settle_test
+
+settle:
+	VMOVDQU64      3456(CX)(SI*1), Z0
+	VMOVDQU64      8640(CX)(SI*1), Z1
+	VPTESTNMQ.BCST table27<>+0(SB), Z1, K1
+	VPXORQ.BCST    table1<>+0(SB), Z1, K1, Z1
+	VPANDQ.BCST    table28<>+0(SB), Z1, Z1
+	VMOVDQU64      6336(BX)(SI*1), Z2
+	VPSRLQ         $0x20, Z2, Z3
+	VPADDW         Z3, Z2, Z2
+	VMOVDQU64      7488(BX)(SI*1), Z3
+	VPSRLQ         $0x10, Z2, Z4
+	VPANDQ.BCST    table29<>+0(SB), Z4, Z4
+	VPSUBQ         Z4, Z1, Z4
+	VPBROADCASTQ   table1<>+0(SB), Z5
+	VPSLLVQ        Z4, Z5, Z5
+	VPANDNQ        Z3, Z5, Z5
+	VPOPCNTQ       Z5, Z5
+	VPTESTMQ.BCST  table30<>+0(SB), Z2, K2
+	VPSUBQ         Z5, Z4, K2, Z5
+	VPANDQ.BCST    table29<>+0(SB), Z2, Z6
+	VPADDQ         Z6, Z5, Z5
+
+	// So far the block's first polarity was taken for zero.
+	VMOVDQU64      10944(CX)(SI*1), Z6
+	VPTESTMQ.BCST  table8<>+0(SB), Z6, K2
+	VPSUBQ         Z5, Z1, K2, Z5
+	VPSRLVQ        Z4, Z3, Z1
+	VPSRLQ         $0x1f, Z2, Z2
+	VPXORQ         Z2, Z1, Z1
+	VPXORQ         Z6, Z1, Z1
+	VPANDQ.BCST    table8<>+0(SB), Z1, Z1
+	VMOVDQU64      9792(CX)(SI*1), Z2
+	VPADDQ         Z5, Z2, Z3
+	VPADDQ         Z1, Z5, Z1
+	VPSUBQ         Z1, Z2, K1, Z3
+	VPSUBQ         8064(CX)(SI*1), Z3, Z1
+	VMOVDQU64      4608(BX)(SI*1), Z2
+	VPTESTNMQ.BCST table8<>+0(SB), Z2, K1
+	VPSUBQ         Z1, Z0, K1, Z1
+	VMOVDQU64      5760(BX)(SI*1), Z0
+	VMOVDQU64      5184(BX)(SI*1), K1, Z0
+	VMOVDQU64      5760(CX)(SI*1), Z3
+	VPTESTNMQ      Z3, Z3, K1
+	VPTESTMQ.BCST  table9<>+0(SB), Z2, K2
+	KORB           K1, K2, K1
+	VPTESTNMQ.BCST table10<>+0(SB), Z0, K2
+	KANDNB         K2, K1, K2
+
+	// At a leaf the ranks become places, as in leafPlace and leavePart.
+	VPANDQ.BCST   table11<>+0(SB), Z0, Z2
+	VPSRLQ        $0x18, Z0, Z4
+	VPANDQ.BCST   128(AX), Z4, Z4
+	VPORQ         Z4, Z2, Z2
+	VPANDQ.BCST   table7<>+0(SB), Z1, Z1
+	VPADDQ        Z1, Z2, Z2
+	VPMINUQ.BCST  48(AX), Z2, Z2
+	VMOVDQU64     1728(CX)(SI*1), Z4
+	VPADDQ        4608(CX)(SI*1), Z3, Z3
+	VPXORQ        Z3, Z3, K2, Z3
+	VPXORQ        Z0, Z0, K2, Z0
+	VMOVDQU64     576(CX)(SI*1), Z5
+	VMOVDQU64     1152(CX)(SI*1), Z6
+	VMOVDQU64     Z2, K2, Z4
+	VPADDQ.BCST   table8<>+0(SB), Z5, K2, Z5
+	VMOVDQU64     (CX)(SI*1), Z2
+	VPCMPGTQ      Z5, Z6, K2
+	KANDNB        K2, K1, K1
+	MOVQ          14976(CX), R9
+	MOVL          $0x000000ff, R10
+	SUBQ          SI, R9
+	SHRL          $0x03, R9
+	BZHIL         R9, R10, R10
+	KMOVB         R10, K2
+	KANDB         K2, K1, K3
+	KANDNB        K2, K1, K1
+	VPCOMPRESSQ.Z Z1, K3, Z1
+	VMOVDQU64     Z1, 3456(CX)(DI*1)
+	VPCOMPRESSQ.Z Z4, K3, Z1
+	VMOVDQU64     Z1, 1728(CX)(DI*1)
+	VPCOMPRESSQ.Z Z4, K1, Z1
+	VMOVDQU64     Z1, 2880(BX)(R8*1)
+	VPCOMPRESSQ.Z Z2, K3, Z1
+	VMOVDQU64     Z1, (CX)(DI*1)
+	VPCOMPRESSQ.Z Z2, K1, Z1
+	VMOVDQU64     Z1, 1728(BX)(R8*1)
+	VPCOMPRESSQ.Z Z5, K3, Z1
+	VMOVDQU64     Z1, 576(CX)(DI*1)
+	VPCOMPRESSQ.Z Z5, K1, Z1
+	VMOVDQU64     Z1, 2304(BX)(R8*1)
+	VPCOMPRESSQ.Z Z6, K3, Z1
+	VMOVDQU64     Z1, 1152(CX)(DI*1)
+	VPCOMPRESSQ.Z Z0, K3, Z0
+	VMOVDQU64     Z0, 2880(CX)(DI*1)
+	VPCOMPRESSQ.Z Z3, K3, Z0
+	VMOVDQU64     Z0, 4608(CX)(DI*1)
+	KMOVB         K3, R9
+	POPCNTL       R9, R9
+	LEAQ          (DI)(R9*8), DI
+	KMOVB         K1, R9
+	POPCNTL       R9, R9
+	LEAQ          (R8)(R9*8), R8
+	ADDQ          $0x40, SI
+
+settle_test:
+	CMPQ SI, 14976(CX)
+	JB   settle
+	MOVQ DI, 14976(CX)
+	XORL SI, SI
+	JMP  release_test
+
+release:
+	MOVQ 1728(BX)(SI*1), DI
+	MOVL 2304(BX)(SI*1), R9
+	MOVL R9, 16(DI)
+	MOVQ 2880(BX)(SI*1), R9
+	MOVQ R9, (DI)
+	ADDQ $0x08, SI
+
+release_test:
+	CMPQ SI, R8
+	JB   release
+	MOVQ (SP), DI
+	MOVQ 14976(CX), SI
+	JMP  recruit_test
+
+recruit:
+	MOVL 16(DI), R8
+	MOVL 20(DI), R9
+	CMPQ R8, R9
+	JAE  recruited
+	MOVQ DI, (CX)(SI*1)
+	MOVQ R8, 576(CX)(SI*1)
+	MOVQ R9, 1152(CX)(SI*1)
+	MOVQ (DI), R8
+	MOVQ R8, 1728(CX)(SI*1)
+	MOVQ $0x00000000, 2880(CX)(SI*1)
+	MOVQ $0x00000000, 4608(CX)(SI*1)
+	ADDQ $0x08, SI
+
+recruited:
+	ADDQ $0x18, DI
+
+recruit_test:
+	CMPQ DI, 8(SP)
+	JAE  recruit_done
+	CMPQ SI, $0x00000200
+	JB   recruit
+
+recruit_done:
+	MOVQ DI, (SP)
+	MOVQ SI, 14976(CX)
+	MOVQ 24(AX), DI
+	MOVQ symbols_base+24(FP), R8
+	XORL SI, SI
+	JMP  look_up_test
+
+look_up:
+	MOVQ    1728(CX)(SI*1), R9
+	SHRQ    $0x0d, R9
+	MOVQ    (DI)(R9*8), R10
+	MOVQ    R10, (BX)(SI*1)
+	MOVQ    64(AX), R10
+	MOVQ    (R10)(R9*8), R9
+	MOVQ    R9, 4032(BX)(SI*1)
+	MOVQ    576(CX)(SI*1), R9
+	MOVWLZX (R8)(R9*2), R9
+	MOVQ    R9, 576(BX)(SI*1)
+	ADDQ    $0x08, SI
+
+look_up_test:
+	CMPQ SI, 14976(CX)
+	JB   look_up
+	XORL SI, SI
+	JMP  aim_test
+
+aim:
+	// A lane at an unchecked part visits the desk instead, and then leaves.
+	VMOVDQU64    (BX)(SI*1), Z0
+	VPTESTNMQ    Z0, Z0, K1
+	VPSRLQ       $0x1d, Z0, Z1
+	VPSLLQ       $0x06, Z1, Z1
+	VPADDQ.BCST  (AX), Z1, Z1
+	VPBROADCASTQ 16(SP), K1, Z1
+
+	// Make a slot of the root.
+	VMOVDQU64     2880(CX)(SI*1), Z2
+	VPTESTNMQ     Z2, Z2, K2
+	VPSRLQ        $0x10, Z0, Z3
+	VPANDQ.BCST   table12<>+0(SB), Z3, Z3
+	VPSLLQ        $0x05, Z3, Z3
+	VPBROADCASTQ  112(AX), Z4
+	VPSLLQ        $0x20, Z4, Z4
+	VPORQ         Z4, Z3, Z3
+	VPANDQ.BCST   table13<>+0(SB), Z0, Z4
+	VPSLLQ        $0x30, Z4, Z4
+	VPORQ         Z4, Z3, Z3
+	VMOVDQU64     Z3, K2, Z2
+	VPSRLQ        $0x30, Z2, Z3
+	VPANDQ.BCST   table14<>+0(SB), Z3, Z3
+	VMOVDQU64     Z3, 5760(CX)(SI*1)
+	VPSRLQ        $0x20, Z2, Z3
+	VPANDQ.BCST   table7<>+0(SB), Z3, Z3
+	VPADDQ        Z3, Z1, Z3
+	VMOVDQU64     Z3, 6912(CX)(SI*1)
+	VMOVDQU64     576(BX)(SI*1), Z3
+	VPMULUDQ.BCST 104(AX), Z3, Z3
+	VPADDQ.BCST   96(AX), Z1, Z4
+	VPADDQ        Z3, Z4, Z3
+	VMOVDQU64     Z3, 7488(CX)(SI*1)
+	VPSRLQ        $0x08, Z0, Z0
+	VPANDQ.BCST   table13<>+0(SB), Z0, Z0
+	VMOVDQU64     1728(CX)(SI*1), Z3
+	VMOVDQU64     3456(CX)(SI*1), Z4
+	VPBROADCASTQ  table1<>+0(SB), Z5
+	VPSLLVQ       Z0, Z5, Z0
+	VPANDNQ       Z3, Z0, Z0
+	VMOVDQU64     Z0, K2, Z4
+	VMOVDQU64     Z4, 3456(CX)(SI*1)
+	VMOVDQU64     4032(BX)(SI*1), Z0
+	VPXORQ        Z0, Z0, K1, Z0
+	VPANDQ.BCST   table11<>+0(SB), Z0, Z3
+	VPADDQ        Z3, Z1, Z1
+	VPSRLQ        $0x20, Z0, Z0
+	VPSRLQ        $0x0d, Z0, Z3
+	VPADDQ.BCST   table8<>+0(SB), Z3, Z3
+	VPSLLQ        $0x03, Z3, Z3
+	VPADDQ        Z3, Z1, Z3
+	VPSRLQ        $0x38, Z2, Z5
+	VPSLLQ        $0x0c, Z5, Z5
+	VPSRLQ        $0x14, Z2, Z6
+	VPANDQ.BCST   table31<>+0(SB), Z6, Z6
+	VPORQ         Z6, Z5, Z5
+	VMOVDQU64     Z5, 8064(CX)(SI*1)
+	VPANDQ.BCST   table32<>+0(SB), Z2, Z2
+	VPADDQ        Z2, Z4, Z2
+	VPMINUQ       Z0, Z2, Z0
+	VMOVDQU64     Z0, 8640(CX)(SI*1)
+	VPSRLQ        $0x0d, Z0, Z2
+	VPSLLQ        $0x03, Z2, Z2
+	VPADDQ        Z2, Z1, Z2
+	VMOVDQU64     Z2, 9792(CX)(SI*1)
+	VPSRLQ        $0x0a, Z0, Z0
+	VPSLLQ        $0x02, Z0, Z0
+	VPADDQ        Z0, Z3, Z0
+	VMOVDQU64     Z0, 10944(CX)(SI*1)
+	VPXORQ        Z1, Z1, K1, Z1
+	VMOVDQU64     Z1, 12096(CX)(SI*1)
+	ADDQ          $0x40, SI
+
+aim_test:
+	CMPQ SI, 14976(CX)
+	JB   aim
+	XORL SI, SI
+	JMP  directory_test
+
+directory:
+	MOVQ 9792(CX)(SI*1), DI
+	MOVQ (DI), DI
+	MOVQ DI, 9792(CX)(SI*1)
+	MOVQ 10944(CX)(SI*1), DI
+	MOVL (DI), DI
+	MOVQ DI, 10944(CX)(SI*1)
+	ADDQ $0x08, SI
+
+directory_test:
+	CMPQ SI, 14976(CX)
+	JB   directory
+	XORL SI, SI
+	JMP  windows_test
+
+windows:
+	VMOVDQU64     12096(CX)(SI*1), Z0
+	VPBROADCASTQ  (AX), Z1
+	VPADDQ.BCST   8(AX), Z1, Z1
+	VMOVDQU64     9792(CX)(SI*1), Z2
+	VMOVDQU64     10944(CX)(SI*1), Z3
+	VMOVDQU64     8640(CX)(SI*1), Z4
+	VPTESTMQ.BCST table27<>+0(SB), Z4, K1
+	VPSRLQ        $0x20, Z2, Z4
+	VPSRLQ        $0x12, Z3, Z5
+	VPADDQ        Z5, Z4, Z4
+	VMOVDQU64     Z4, 9792(CX)(SI*1)
+	VMOVDQU64     Z3, Z4
+	VPSRLQ        $0x04, Z3, Z5
+	VMOVDQU64     Z5, K1, Z4
+	VPANDQ.BCST   table14<>+0(SB), Z4, Z4
+	VMOVDQU64     Z4, 10944(CX)(SI*1)
+	VPANDQ.BCST   table11<>+0(SB), Z2, Z2
+	VPADDQ        Z2, Z0, Z2
+	VPSRLQ        $0x08, Z3, Z3
+	VPANDQ.BCST   table33<>+0(SB), Z3, Z3
+	VPADDQ        Z3, Z2, Z2
+	VPSUBQ.BCST   table34<>+0(SB), Z2, Z2
+	VPADDQ.BCST   table34<>+0(SB), Z2, K1, Z2
+	VMOVDQU64     Z2, 12672(CX)(SI*1)
+	VPSUBQ        Z2, Z1, Z1
+	VPTESTMQ.BCST table9<>+0(SB), Z1, K1
+	VPTESTNMQ     Z0, Z0, K2
+	KORB          K1, K2, K1
+	VPXORQ        Z1, Z1, K1, Z1
+	VPBROADCASTQ  table1<>+0(SB), Z0
+	VPBROADCASTQ  table1<>+0(SB), Z2
+	VPSLLVQ       Z1, Z2, Z1
+	VPANDNQ       Z0, Z1, Z0
+	VMOVDQU64     Z0, 13824(CX)(SI*1)
+	ADDQ          $0x40, SI
+
+windows_test:
+	CMPQ  SI, 14976(CX)
+	JB    windows
+	XCHGQ CX, DX
+	MOVQ  14976(CX), SI
+	ORQ   14976(DX), SI
+	JNZ   round
+	VZEROUPPER
+	RET
+
+DATA table19<>+0(SB)/8, $0x0e0c0a0806040200
+DATA table19<>+8(SB)/8, $0x0f0d0b0907050301
+DATA table19<>+16(SB)/8, $0x1e1c1a1816141210
+DATA table19<>+24(SB)/8, $0x1f1d1b1917151311
+DATA table19<>+32(SB)/8, $0x2e2c2a2826242220
+DATA table19<>+40(SB)/8, $0x2f2d2b2927252321
+DATA table19<>+48(SB)/8, $0x3e3c3a3836343230
+DATA table19<>+56(SB)/8, $0x3f3d3b3937353331
+GLOBL table19<>(SB), RODATA|NOPTR, $64
+
+DATA table20<>+0(SB)/8, $0x8080808080808080
+DATA table20<>+8(SB)/8, $0x8080808080808080
+DATA table20<>+16(SB)/8, $0x8080808080808080
+DATA table20<>+24(SB)/8, $0x8080808080808080
+DATA table20<>+32(SB)/8, $0x8080808080808080
+DATA table20<>+40(SB)/8, $0x8080808080808080
+DATA table20<>+48(SB)/8, $0x8080808080808080
+DATA table20<>+56(SB)/8, $0x8080808080808080
+GLOBL table20<>(SB), RODATA|NOPTR, $64
+
+DATA table21<>+0(SB)/8, $0xffffffffffffffff
+DATA table21<>+8(SB)/8, $0x0003000300030003
+DATA table21<>+16(SB)/8, $0x0007000700070007
+DATA table21<>+24(SB)/8, $0x000b000b000b000b
+DATA table21<>+32(SB)/8, $0x000f000f000f000f
+DATA table21<>+40(SB)/8, $0x0013001300130013
+DATA table21<>+48(SB)/8, $0x0017001700170017
+DATA table21<>+56(SB)/8, $0x001b001b001b001b
+GLOBL table21<>(SB), RODATA|NOPTR, $64
+
+DATA table22<>+0(SB)/8, $0x0000000000000000
+DATA table22<>+8(SB)/8, $0xffffffffffffffff
+DATA table22<>+16(SB)/8, $0x0000000000000000
+DATA table22<>+24(SB)/8, $0xffffffffffffffff
+DATA table22<>+32(SB)/8, $0x0000000000000000
+DATA table22<>+40(SB)/8, $0xffffffffffffffff
+DATA table22<>+48(SB)/8, $0x0000000000000000
+DATA table22<>+56(SB)/8, $0xffffffffffffffff
+GLOBL table22<>(SB), RODATA|NOPTR, $64
+
+DATA table23<>+0(SB)/8, $0xffffffffffffffff
+DATA table23<>+8(SB)/8, $0xffffffffffffffff
+DATA table23<>+16(SB)/8, $0x0007000700070007
+DATA table23<>+24(SB)/8, $0x0007000700070007
+DATA table23<>+32(SB)/8, $0x000f000f000f000f
+DATA table23<>+40(SB)/8, $0x000f000f000f000f
+DATA table23<>+48(SB)/8, $0x0017001700170017
+DATA table23<>+56(SB)/8, $0x0017001700170017
+GLOBL table23<>(SB), RODATA|NOPTR, $64
+
+DATA table24<>+0(SB)/8, $0x0000000000000000
+DATA table24<>+8(SB)/8, $0x0000000000000000
+DATA table24<>+16(SB)/8, $0xffffffffffffffff
+DATA table24<>+24(SB)/8, $0xffffffffffffffff
+DATA table24<>+32(SB)/8, $0x0000000000000000
+DATA table24<>+40(SB)/8, $0x0000000000000000
+DATA table24<>+48(SB)/8, $0xffffffffffffffff
+DATA table24<>+56(SB)/8, $0xffffffffffffffff
+GLOBL table24<>(SB), RODATA|NOPTR, $64
+
+DATA table25<>+0(SB)/8, $0xffffffffffffffff
+DATA table25<>+8(SB)/8, $0xffffffffffffffff
+DATA table25<>+16(SB)/8, $0xffffffffffffffff
+DATA table25<>+24(SB)/8, $0xffffffffffffffff
+DATA table25<>+32(SB)/8, $0x000f000f000f000f
+DATA table25<>+40(SB)/8, $0x000f000f000f000f
+DATA table25<>+48(SB)/8, $0x000f000f000f000f
+DATA table25<>+56(SB)/8, $0x000f000f000f000f
+GLOBL table25<>(SB), RODATA|NOPTR, $64
+
+DATA table26<>+0(SB)/8, $0x0000000000000000
+DATA table26<>+8(SB)/8, $0x0000000000000000
+DATA table26<>+16(SB)/8, $0x0000000000000000
+DATA table26<>+24(SB)/8, $0x0000000000000000
+DATA table26<>+32(SB)/8, $0xffffffffffffffff
+DATA table26<>+40(SB)/8, $0xffffffffffffffff
+DATA table26<>+48(SB)/8, $0xffffffffffffffff
+DATA table26<>+56(SB)/8, $0xffffffffffffffff
+GLOBL table26<>(SB), RODATA|NOPTR, $64
+
+DATA table27<>+0(SB)/8, $0x0000000000000200
+GLOBL table27<>(SB), RODATA|NOPTR, $8
+
+DATA table28<>+0(SB)/8, $0x00000000000001ff
+GLOBL table28<>(SB), RODATA|NOPTR, $8
+
+DATA table29<>+0(SB)/8, $0x0000000000007fff
+GLOBL table29<>(SB), RODATA|NOPTR, $8
+
+DATA table30<>+0(SB)/8, $0x0000000080000000
+GLOBL table30<>(SB), RODATA|NOPTR, $8
+
+DATA table31<>+0(SB)/8, $0x0000000000000fff
+GLOBL table31<>(SB), RODATA|NOPTR, $8
+
+DATA table32<>+0(SB)/8, $0x00000000000fffff
+GLOBL table32<>(SB), RODATA|NOPTR, $8
+
+DATA table33<>+0(SB)/8, $0x00000000000003ff
+GLOBL table33<>(SB), RODATA|NOPTR, $8
+
+DATA table34<>+0(SB)/8, $0x0000000000000040
+GLOBL table34<>(SB), RODATA|NOPTR, $8
+
+// func narrowAVX2(b uintptr, walks uintptr, n int, symbols []uint16)
+// Requires: AVX, AVX2, BMI2, CMOV, MMX+
+TEXT ·narrowAVX2(SB), $3096-48
+	MOVQ           b+0(FP), AX
+	VMOVDQU        constants<>+0(SB), Y0
+	VPCMPEQD       Y0, Y0, Y1
+	VPXOR          Y0, Y0, Y2
+	VBROADCASTI128 constants<>+32(SB), Y3
+	VPBROADCASTQ   constants<>+48(SB), Y4
+	MOVQ           walks+8(FP), CX
+	MOVQ           n+16(FP), DX
+	IMUL3Q         $0x18, DX, DX
+	ADDQ           CX, DX
+	MOVQ           CX, 3080(SP)
+	MOVQ           DX, 3088(SP)
+	LEAQ           (SP), CX
 
 grow:
 	LEAQ 96(CX), DX
@@ -2894,8 +3145,8 @@ visit:
 	ADDQ  DX, SI
 	MOVQ  24(CX), DX
 	MOVL  (DX), DI
-	ANDL  88(AX), DI
-	SUBL  92(AX), DI
+	ANDL  120(AX), DI
+	SUBL  124(AX), DI
 	JCS   no_path
 	BZHIL BX, DI, DX
 	SHRXL BX, DI, DI
@@ -2910,68 +3161,92 @@ visit:
 	MOVQ  40(CX), R10
 
 	// Keep the bits before the position.
-	VPBROADCASTD 48(CX), Y3
-	VPSUBUSW     Y3, Y0, Y3
-	VPSRLVD      Y3, Y1, Y3
-	VPBROADCASTD 52(CX), Y4
-	VPSUBUSW     Y4, Y0, Y4
-	VPSRLVD      Y4, Y1, Y4
+	VPBROADCASTD 48(CX), Y5
+	VPSUBUSW     Y5, Y0, Y5
+	VPSRLVD      Y5, Y1, Y5
+	VPBROADCASTD 52(CX), Y6
+	VPSUBUSW     Y6, Y0, Y6
+	VPSRLVD      Y6, Y1, Y6
 
 	// Keep those whose every plane agrees with the digit.
-	VPBROADCASTD 16(SI), Y5
-	VPTERNLOGD   $0x60, (R9), Y5, Y3
-	VPTERNLOGD   $0x60, (R10), Y5, Y4
+	VPBROADCASTD 16(SI), Y7
+	VPXOR        (R9), Y7, Y8
+	VPAND        Y8, Y5, Y5
+	VPXOR        (R10), Y7, Y7
+	VPAND        Y7, Y6, Y6
 	MOVL         32(SI), R11
-	VPBROADCASTD 20(SI), Y5
-	VPTERNLOGD   $0x60, (R9)(R11*1), Y5, Y3
-	VPTERNLOGD   $0x60, (R10)(R11*1), Y5, Y4
+	VPBROADCASTD 20(SI), Y7
+	VPXOR        (R9)(R11*1), Y7, Y8
+	VPAND        Y8, Y5, Y5
+	VPXOR        (R10)(R11*1), Y7, Y7
+	VPAND        Y7, Y6, Y6
 	MOVL         36(SI), R11
-	VPBROADCASTD 24(SI), Y5
-	VPTERNLOGD   $0x60, (R9)(R11*1), Y5, Y3
-	VPTERNLOGD   $0x60, (R10)(R11*1), Y5, Y4
+	VPBROADCASTD 24(SI), Y7
+	VPXOR        (R9)(R11*1), Y7, Y8
+	VPAND        Y8, Y5, Y5
+	VPXOR        (R10)(R11*1), Y7, Y7
+	VPAND        Y7, Y6, Y6
 	MOVL         40(SI), R11
-	VPBROADCASTD 28(SI), Y5
-	VPTERNLOGD   $0x60, (R9)(R11*1), Y5, Y3
-	VPTERNLOGD   $0x60, (R10)(R11*1), Y5, Y4
+	VPBROADCASTD 28(SI), Y7
+	VPXOR        (R9)(R11*1), Y7, Y8
+	VPAND        Y8, Y5, Y5
+	VPXOR        (R10)(R11*1), Y7, Y7
+	VPAND        Y7, Y6, Y6
 
 	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
-	MOVL     44(SI), R11
-	VPOPCNTQ Y3, Y3
-	VPMOVQB  Y3, X3
-	VPSADBW  X2, X3, X3
-	VMOVD    X3, R12
-	MOVWLZX  (R9)(R11*1), R9
-	ADDL     R9, R12
-	SUBL     R12, DX
-	CMPL     48(SI), $0x00
-	CMOVLEQ  R12, DX
-	MOVWLZX  DX, DX
-	VPOPCNTQ Y4, Y4
-	VPMOVQB  Y4, X4
-	VPSADBW  X2, X4, X4
-	VMOVD    X4, R9
-	MOVWLZX  (R10)(R11*1), R10
-	ADDL     R10, R9
-	SUBL     R9, BX
-	CMPL     48(SI), $0x00
-	CMOVLEQ  R9, BX
-	MOVWLZX  BX, BX
-	MOVBLZX  6(R8), SI
-	TESTL    SI, SI
-	JNZ      child
-	MOVBLZX  7(R8), SI
-	SHLQ     $0x20, SI
-	ANDQ     96(AX), SI
-	MOVL     (R8), DI
-	ORQ      DI, SI
-	ADDQ     SI, DX
-	CMPQ     DX, 48(AX)
-	CMOVQHI  48(AX), DX
-	ADDQ     SI, BX
-	CMPQ     BX, 48(AX)
-	CMOVQHI  48(AX), BX
-	CMPQ     72(CX), $0x00
-	JNE      one_end
+	MOVL         44(SI), R11
+	VPSRLW       $0x04, Y5, Y7
+	VPAND        Y4, Y5, Y5
+	VPSHUFB      Y5, Y3, Y5
+	VPAND        Y4, Y7, Y7
+	VPSHUFB      Y7, Y3, Y7
+	VPADDB       Y7, Y5, Y5
+	VPSADBW      Y2, Y5, Y5
+	VEXTRACTI128 $0x01, Y5, X7
+	VPADDD       X7, X5, X5
+	VPSRLDQ      $0x08, X5, X7
+	VPADDD       X7, X5, X5
+	VMOVD        X5, R12
+	MOVWLZX      (R9)(R11*1), R9
+	ADDL         R9, R12
+	SUBL         R12, DX
+	CMPL         48(SI), $0x00
+	CMOVLEQ      R12, DX
+	MOVWLZX      DX, DX
+	VPSRLW       $0x04, Y6, Y5
+	VPAND        Y4, Y6, Y6
+	VPSHUFB      Y6, Y3, Y6
+	VPAND        Y4, Y5, Y5
+	VPSHUFB      Y5, Y3, Y5
+	VPADDB       Y5, Y6, Y6
+	VPSADBW      Y2, Y6, Y6
+	VEXTRACTI128 $0x01, Y6, X5
+	VPADDD       X5, X6, X6
+	VPSRLDQ      $0x08, X6, X5
+	VPADDD       X5, X6, X6
+	VMOVD        X6, R9
+	MOVWLZX      (R10)(R11*1), R10
+	ADDL         R10, R9
+	SUBL         R9, BX
+	CMPL         48(SI), $0x00
+	CMOVLEQ      R9, BX
+	MOVWLZX      BX, BX
+	MOVBLZX      6(R8), SI
+	TESTL        SI, SI
+	JNZ          child
+	MOVBLZX      7(R8), SI
+	SHLQ         $0x20, SI
+	ANDQ         128(AX), SI
+	MOVL         (R8), DI
+	ORQ          DI, SI
+	ADDQ         SI, DX
+	CMPQ         DX, 48(AX)
+	CMOVQHI      48(AX), DX
+	ADDQ         SI, BX
+	CMPQ         BX, 48(AX)
+	CMOVQHI      48(AX), BX
+	CMPQ         72(CX), $0x00
+	JNE          one_end
 
 placed:
 	CMPQ DX, BX
@@ -3014,7 +3289,7 @@ enter:
 	ADDQ       DI, R8
 	MOVBLZX    (SI), SI
 	MOVQ       DI, 8(CX)
-	MOVQ       80(AX), R9
+	MOVQ       112(AX), R9
 	ADDQ       DI, R9
 	MOVQ       R9, 16(CX)
 	MOVL       SI, 68(CX)
@@ -3059,8 +3334,8 @@ enter:
 	MOVQ       symbols_base+24(FP), BX
 	MOVL       16(DX), DX
 	MOVWLZX    (BX)(DX*2), DX
-	IMULQ      72(AX), DX
-	ADDQ       64(AX), DX
+	IMULQ      104(AX), DX
+	ADDQ       96(AX), DX
 	ADDQ       DI, DX
 	PREFETCHT0 (DX)
 	MOVQ       DX, 24(CX)
@@ -3112,7 +3387,7 @@ child:
 	MOVL       BX, 60(CX)
 	BZHIL      SI, DI, DX
 	PREFETCHT0 (R8)(DX*8)
-	ADDL       92(AX), DI
+	ADDL       124(AX), DI
 	MOVL       DI, 64(CX)
 	LEAQ       64(CX), DX
 	MOVQ       DX, 24(CX)
@@ -3185,28 +3460,1270 @@ shrink:
 	MOVQ    3072(SP), DX
 	CMPQ    CX, DX
 	JEQ     round
-	VMOVDQU (DX), Y3
-	VMOVDQU Y3, (CX)
-	VMOVDQU 32(DX), Y3
-	VMOVDQU Y3, 32(CX)
-	VMOVDQU 64(DX), Y3
-	VMOVDQU Y3, 64(CX)
+	VMOVDQU (DX), Y5
+	VMOVDQU Y5, (CX)
+	VMOVDQU 32(DX), Y5
+	VMOVDQU Y5, 32(CX)
+	VMOVDQU 64(DX), Y5
+	VMOVDQU Y5, 64(CX)
 	JMP     visit
 
-// func accessAVX512(b uintptr, walks uintptr, n int, symbols []uint16)
-// Requires: AVX, AVX2, AVX512F, AVX512VL, AVX512VPOPCNTDQ, BMI2, CMOV, MMX+
-TEXT ·accessAVX512(SB), $3096-48
-	MOVQ     b+0(FP), AX
-	VMOVDQU  constants<>+0(SB), Y0
-	VPCMPEQD Y0, Y0, Y1
-	VPXOR    Y0, Y0, Y2
-	MOVQ     walks+8(FP), CX
-	MOVQ     n+16(FP), DX
-	IMUL3Q   $0x18, DX, DX
-	ADDQ     CX, DX
-	MOVQ     CX, 3080(SP)
-	MOVQ     DX, 3088(SP)
-	LEAQ     (SP), CX
+// func narrowAVX512(b uintptr, walks uintptr, n int, symbols []uint16)
+// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, AVX512VL, AVX512VPOPCNTDQ, BMI2, CMOV, MMX+, POPCNT
+TEXT ·narrowAVX512(SB), $41112-48
+	MOVQ   b+0(FP), AX
+	MOVQ   walks+8(FP), CX
+	MOVQ   n+16(FP), DX
+	IMUL3Q $0x18, DX, DX
+	ADDQ   CX, DX
+	MOVQ   CX, (SP)
+	MOVQ   DX, 8(SP)
+	LEAQ   87(SP), CX
+	ANDQ   $-64, CX
+	LEAQ   15040(CX), DX
+	LEAQ   30080(CX), BX
+	MOVQ   BX, 16(SP)
+	MOVQ   $0x00000000, 14976(CX)
+	MOVQ   $0x00000000, 14976(DX)
+
+round:
+	XORL SI, SI
+	JMP  visit_test
+
+visit:
+	CMPQ       SI, 14976(DX)
+	JAE        prefetched
+	MOVQ       10368(DX)(SI*1), DI
+	MOVL       12(DI), DI
+	MOVQ       6912(DX)(SI*1), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(DI*1)
+	MOVQ       8064(DX)(SI*1), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(DI*1)
+	MOVQ       8640(DX)(SI*1), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(DI*1)
+	MOVQ       7488(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+
+prefetched:
+	MOVQ         10368(CX)(SI*1), DI
+	MOVQ         8064(CX)(SI*1), R8
+	MOVQ         8640(CX)(SI*1), R9
+	MOVQ         7488(CX)(SI*1), R10
+	MOVL         (R10), R10
+	ANDL         120(AX), R10
+	MOVL         124(AX), R11
+	SUBQ         R11, R10
+	MOVQ         4608(CX)(SI*1), R11
+	SARXQ        R11, R10, R10
+	MOVQ         R10, 4032(BX)(SI*1)
+	ANDL         52(DI), R10
+	MOVQ         6912(CX)(SI*1), R11
+	MOVQ         (R11)(R10*8), R11
+	MOVQ         R11, 4608(BX)(SI*1)
+	SHLL         $0x06, R10
+	ADDQ         R10, DI
+	VPBROADCASTD 16(DI), Y1
+	VPXORD       (R8), Y1, Y0
+	VPXORD       (R9), Y1, Y1
+	MOVL         32(DI), R10
+	VPBROADCASTD 20(DI), Y2
+	VPTERNLOGD   $0x60, (R8)(R10*1), Y2, Y0
+	VPTERNLOGD   $0x60, (R9)(R10*1), Y2, Y1
+	MOVL         36(DI), R10
+	VPBROADCASTD 24(DI), Y2
+	VPTERNLOGD   $0x60, (R8)(R10*1), Y2, Y0
+	VPTERNLOGD   $0x60, (R9)(R10*1), Y2, Y1
+	MOVL         40(DI), R10
+	VPBROADCASTD 28(DI), Y2
+	VPTERNLOGD   $0x60, (R8)(R10*1), Y2, Y0
+	VPTERNLOGD   $0x60, (R9)(R10*1), Y2, Y1
+	MOVL         44(DI), DI
+	VMOVDQU64    Y0, 6336(BX)(SI*4)
+	MOVWLZX      (R8)(DI*1), R8
+	MOVQ         R8, 5184(BX)(SI*1)
+	VMOVDQU64    Y1, 8640(BX)(SI*4)
+	MOVWLZX      (R9)(DI*1), DI
+	MOVQ         DI, 5760(BX)(SI*1)
+	ADDQ         $0x08, SI
+
+visit_test:
+	CMPQ SI, 14976(CX)
+	JB   visit
+	JMP  prefetch_test
+
+prefetch:
+	MOVQ       10368(DX)(SI*1), DI
+	MOVL       12(DI), DI
+	MOVQ       6912(DX)(SI*1), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(DI*1)
+	MOVQ       8064(DX)(SI*1), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(DI*1)
+	MOVQ       8640(DX)(SI*1), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(DI*1)
+	MOVQ       7488(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	ADDQ       $0x08, SI
+
+prefetch_test:
+	CMPQ SI, 14976(DX)
+	JB   prefetch
+	MOVQ 14976(CX), SI
+	MOVL $0x00000000, DI
+	MOVL $0x00000000, R8
+	XORL SI, SI
+	JMP  settle_test
+
+settle:
+	VMOVDQU64    3456(CX)(SI*1), Z0
+	VMOVDQU64    4032(CX)(SI*1), Z1
+	VMOVDQU64    9216(CX)(SI*1), Z2
+	VMOVDQU64    table0<>+0(SB), Z3
+	VPBROADCASTQ table1<>+0(SB), Z4
+	VMOVDQU64    table2<>+0(SB), Z5
+	VPERMQ       Z2, Z5, Z5
+	VPSUBUSW     Z5, Z3, Z5
+	VPSRLVQ      Z5, Z4, Z5
+	VPANDQ       6336(BX)(SI*4), Z5, Z5
+	VPOPCNTQ     Z5, Z5
+	VMOVDQU64    table3<>+0(SB), Z6
+	VPERMQ       Z2, Z6, Z6
+	VPSUBUSW     Z6, Z3, Z6
+	VPSRLVQ      Z6, Z4, Z6
+	VPANDQ       6400(BX)(SI*4), Z6, Z6
+	VPOPCNTQ     Z6, Z6
+	VPSLLQ       $0x10, Z6, Z6
+	VPORQ        Z6, Z5, Z5
+	VMOVDQU64    table4<>+0(SB), Z6
+	VPERMQ       Z2, Z6, Z6
+	VPSUBUSW     Z6, Z3, Z6
+	VPSRLVQ      Z6, Z4, Z6
+	VPANDQ       6464(BX)(SI*4), Z6, Z6
+	VPOPCNTQ     Z6, Z6
+	VPSLLQ       $0x20, Z6, Z6
+	VPORQ        Z6, Z5, Z5
+	VMOVDQU64    table5<>+0(SB), Z6
+	VPERMQ       Z2, Z6, Z2
+	VPSUBUSW     Z2, Z3, Z2
+	VPSRLVQ      Z2, Z4, Z2
+	VPANDQ       6528(BX)(SI*4), Z2, Z2
+	VPOPCNTQ     Z2, Z2
+	VPSLLQ       $0x30, Z2, Z2
+	VPORQ        Z2, Z5, Z2
+	VPERMQ       $0xb1, Z2, Z3
+	VPADDQ       Z3, Z2, Z2
+	VPERMQ       $0x4e, Z2, Z3
+	VPADDQ       Z3, Z2, Z2
+	VMOVDQU64    table6<>+0(SB), Z3
+	VPERMW       Z2, Z3, Z2
+	VPANDQ.BCST  table7<>+0(SB), Z2, Z2
+	VPADDQ       5184(BX)(SI*1), Z2, Z2
+	VMOVDQU64    9792(CX)(SI*1), Z3
+	VMOVDQU64    table0<>+0(SB), Z4
+	VPBROADCASTQ table1<>+0(SB), Z5
+	VMOVDQU64    table2<>+0(SB), Z6
+	VPERMQ       Z3, Z6, Z6
+	VPSUBUSW     Z6, Z4, Z6
+	VPSRLVQ      Z6, Z5, Z6
+	VPANDQ       8640(BX)(SI*4), Z6, Z6
+	VPOPCNTQ     Z6, Z6
+	VMOVDQU64    table3<>+0(SB), Z7
+	VPERMQ       Z3, Z7, Z7
+	VPSUBUSW     Z7, Z4, Z7
+	VPSRLVQ      Z7, Z5, Z7
+	VPANDQ       8704(BX)(SI*4), Z7, Z7
+	VPOPCNTQ     Z7, Z7
+	VPSLLQ       $0x10, Z7, Z7
+	VPORQ        Z7, Z6, Z6
+	VMOVDQU64    table4<>+0(SB), Z7
+	VPERMQ       Z3, Z7, Z7
+	VPSUBUSW     Z7, Z4, Z7
+	VPSRLVQ      Z7, Z5, Z7
+	VPANDQ       8768(BX)(SI*4), Z7, Z7
+	VPOPCNTQ     Z7, Z7
+	VPSLLQ       $0x20, Z7, Z7
+	VPORQ        Z7, Z6, Z6
+	VMOVDQU64    table5<>+0(SB), Z7
+	VPERMQ       Z3, Z7, Z3
+	VPSUBUSW     Z3, Z4, Z3
+	VPSRLVQ      Z3, Z5, Z3
+	VPANDQ       8832(BX)(SI*4), Z3, Z3
+	VPOPCNTQ     Z3, Z3
+	VPSLLQ       $0x30, Z3, Z3
+	VPORQ        Z3, Z6, Z3
+	VPERMQ       $0xb1, Z3, Z4
+	VPADDQ       Z4, Z3, Z3
+	VPERMQ       $0x4e, Z3, Z4
+	VPADDQ       Z4, Z3, Z3
+	VMOVDQU64    table6<>+0(SB), Z4
+	VPERMW       Z3, Z4, Z3
+	VPANDQ.BCST  table7<>+0(SB), Z3, Z3
+	VPADDQ       5760(BX)(SI*1), Z3, Z3
+
+	// A one-bit node counts ones, so its zeros are the rest.
+	VMOVDQU64      4032(BX)(SI*1), Z4
+	VMOVDQU64      5760(CX)(SI*1), Z5
+	VPCMPEQQ.BCST  table8<>+0(SB), Z5, K1
+	VPTESTNMQ.BCST table8<>+0(SB), Z4, K2
+	KANDB          K1, K2, K1
+	VPSUBQ         Z2, Z0, K1, Z2
+	VPSUBQ         Z3, Z1, K1, Z3
+	VMOVDQU64      4608(BX)(SI*1), Z0
+	VMOVDQU64      5760(CX)(SI*1), Z1
+	VPTESTNMQ      Z1, Z1, K1
+	VPTESTMQ.BCST  table9<>+0(SB), Z4, K2
+	KORB           K1, K2, K1
+	VPTESTNMQ.BCST table10<>+0(SB), Z0, K2
+	KANDNB         K2, K1, K2
+
+	// At a leaf the ranks become places, as in leafPlace and leavePart.
+	VPANDQ.BCST   table11<>+0(SB), Z0, Z5
+	VPSRLQ        $0x18, Z0, Z6
+	VPANDQ.BCST   128(AX), Z6, Z6
+	VPORQ         Z6, Z5, Z5
+	VPANDQ.BCST   table7<>+0(SB), Z2, Z2
+	VPADDQ        Z2, Z5, Z6
+	VPMINUQ.BCST  48(AX), Z6, Z6
+	VMOVDQU64     1728(CX)(SI*1), Z7
+	VPANDQ.BCST   table7<>+0(SB), Z3, Z3
+	VPADDQ        Z3, Z5, Z5
+	VPMINUQ.BCST  48(AX), Z5, Z5
+	VMOVDQU64     2304(CX)(SI*1), Z8
+	VPADDQ        4608(CX)(SI*1), Z1, Z1
+	VPXORQ        Z1, Z1, K2, Z1
+	VPXORQ        Z0, Z0, K2, Z0
+	VMOVDQU64     576(CX)(SI*1), Z9
+	VMOVDQU64     1152(CX)(SI*1), Z10
+	VMOVDQU64     5184(CX)(SI*1), Z11
+	VMOVDQU64     6336(CX)(SI*1), Z12
+	VPTESTMQ.BCST table9<>+0(SB), Z11, K3
+	KANDB         K2, K3, K4
+	VPTESTMQ      Z12, Z12, K5
+	KANDB         K4, K5, K4
+	KANDNB        K2, K4, K2
+	VMOVDQU64     Z11, K2, Z7
+	KANDB         K2, K3, K3
+	VMOVDQU64     Z6, K3, Z7
+	VMOVDQU64     Z5, K2, Z8
+	VPBROADCASTQ  table1<>+0(SB), K2, Z11
+	VMOVDQU64     Z6, K4, Z11
+	VPADDQ.BCST   table8<>+0(SB), Z9, K2, Z9
+
+	// If one part holds the range and lacks the symbol, nothing is left.
+	VPBROADCASTQ  table1<>+0(SB), Z5
+	VPCMPGTQ      Z4, Z5, K3
+	VPTESTNMQ     Z12, Z12, K4
+	KANDB         K3, K4, K3
+	VMOVDQU64     5760(CX)(SI*1), Z4
+	VPTESTNMQ     Z4, Z4, K4
+	KANDNB        K3, K4, K3
+	VPCMPGTQ      Z7, Z8, K4
+	KANDNB        K2, K4, K2
+	KORB          K3, K2, K2
+	VMOVDQU64     Z7, K2, Z8
+	VMOVDQU64     Z10, K2, Z9
+	VMOVDQU64     (CX)(SI*1), Z4
+	VPCMPGTQ      Z9, Z10, K2
+	KANDNB        K2, K1, K1
+	MOVQ          14976(CX), R9
+	MOVL          $0x000000ff, R10
+	SUBQ          SI, R9
+	SHRL          $0x03, R9
+	BZHIL         R9, R10, R10
+	KMOVB         R10, K2
+	KANDB         K2, K1, K3
+	KANDNB        K2, K1, K1
+	VPCOMPRESSQ.Z Z2, K3, Z2
+	VMOVDQU64     Z2, 3456(CX)(DI*1)
+	VPCOMPRESSQ.Z Z7, K3, Z2
+	VMOVDQU64     Z2, 1728(CX)(DI*1)
+	VPCOMPRESSQ.Z Z7, K1, Z2
+	VMOVDQU64     Z2, 2880(BX)(R8*1)
+	VPCOMPRESSQ.Z Z3, K3, Z2
+	VMOVDQU64     Z2, 4032(CX)(DI*1)
+	VPCOMPRESSQ.Z Z8, K3, Z2
+	VMOVDQU64     Z2, 2304(CX)(DI*1)
+	VPCOMPRESSQ.Z Z8, K1, Z2
+	VMOVDQU64     Z2, 3456(BX)(R8*1)
+	VPCOMPRESSQ.Z Z11, K3, Z2
+	VMOVDQU64     Z2, 5184(CX)(DI*1)
+	VPCOMPRESSQ.Z Z4, K3, Z2
+	VMOVDQU64     Z2, (CX)(DI*1)
+	VPCOMPRESSQ.Z Z4, K1, Z2
+	VMOVDQU64     Z2, 1728(BX)(R8*1)
+	VPCOMPRESSQ.Z Z9, K3, Z2
+	VMOVDQU64     Z2, 576(CX)(DI*1)
+	VPCOMPRESSQ.Z Z9, K1, Z2
+	VMOVDQU64     Z2, 2304(BX)(R8*1)
+	VPCOMPRESSQ.Z Z10, K3, Z2
+	VMOVDQU64     Z2, 1152(CX)(DI*1)
+	VPCOMPRESSQ.Z Z0, K3, Z0
+	VMOVDQU64     Z0, 2880(CX)(DI*1)
+	VPCOMPRESSQ.Z Z1, K3, Z0
+	VMOVDQU64     Z0, 4608(CX)(DI*1)
+	KMOVB         K3, R9
+	POPCNTL       R9, R9
+	LEAQ          (DI)(R9*8), DI
+	KMOVB         K1, R9
+	POPCNTL       R9, R9
+	LEAQ          (R8)(R9*8), R8
+	ADDQ          $0x40, SI
+
+settle_test:
+	CMPQ SI, 14976(CX)
+	JB   settle
+	MOVQ DI, 14976(CX)
+	XORL SI, SI
+	JMP  release_test
+
+release:
+	MOVQ 1728(BX)(SI*1), DI
+	MOVL 2304(BX)(SI*1), R9
+	MOVL R9, 16(DI)
+	MOVQ 2880(BX)(SI*1), R9
+	MOVQ R9, (DI)
+	MOVQ 3456(BX)(SI*1), R9
+	MOVQ R9, 8(DI)
+	ADDQ $0x08, SI
+
+release_test:
+	CMPQ SI, R8
+	JB   release
+	MOVQ (SP), DI
+	MOVQ 14976(CX), SI
+	JMP  recruit_test
+
+recruit:
+	MOVL 16(DI), R8
+	MOVL 20(DI), R9
+	CMPQ R8, R9
+	JAE  recruited
+	MOVQ DI, (CX)(SI*1)
+	MOVQ R8, 576(CX)(SI*1)
+	MOVQ R9, 1152(CX)(SI*1)
+	MOVQ (DI), R8
+	MOVQ R8, 1728(CX)(SI*1)
+	MOVQ 8(DI), R8
+	MOVQ R8, 2304(CX)(SI*1)
+	MOVQ $0x00000000, 2880(CX)(SI*1)
+	MOVQ $0x00000000, 4608(CX)(SI*1)
+	MOVQ $-1, 5184(CX)(SI*1)
+	ADDQ $0x08, SI
+
+recruited:
+	ADDQ $0x18, DI
+
+recruit_test:
+	CMPQ DI, 8(SP)
+	JAE  recruit_done
+	CMPQ SI, $0x00000200
+	JB   recruit
+
+recruit_done:
+	MOVQ DI, (SP)
+	MOVQ SI, 14976(CX)
+	MOVQ 24(AX), DI
+	MOVQ symbols_base+24(FP), R8
+	XORL SI, SI
+	JMP  look_up_test
+
+look_up:
+	MOVQ    1728(CX)(SI*1), R9
+	CMPQ    5184(CX)(SI*1), $0x00
+	CMOVQGE 2304(CX)(SI*1), R9
+	SHRQ    $0x0d, R9
+	MOVQ    (DI)(R9*8), R9
+	MOVQ    R9, (BX)(SI*1)
+	MOVQ    576(CX)(SI*1), R9
+	MOVWLZX (R8)(R9*2), R9
+	MOVQ    R9, 576(BX)(SI*1)
+	ADDQ    $0x08, SI
+
+look_up_test:
+	CMPQ SI, 14976(CX)
+	JB   look_up
+	XORL SI, SI
+	JMP  aim_test
+
+aim:
+	// A lane at an unchecked part visits the desk instead, and then leaves.
+	VMOVDQU64    (BX)(SI*1), Z0
+	VPTESTNMQ    Z0, Z0, K1
+	VPSRLQ       $0x1d, Z0, Z1
+	VPSLLQ       $0x06, Z1, Z1
+	VPADDQ.BCST  (AX), Z1, Z1
+	VPBROADCASTQ 16(SP), K1, Z1
+
+	// Make a slot of the root.
+	VMOVDQU64     2880(CX)(SI*1), Z2
+	VPTESTNMQ     Z2, Z2, K1
+	VPSRLQ        $0x10, Z0, Z3
+	VPANDQ.BCST   table12<>+0(SB), Z3, Z3
+	VPSLLQ        $0x05, Z3, Z3
+	VPBROADCASTQ  112(AX), Z4
+	VPSLLQ        $0x20, Z4, Z4
+	VPORQ         Z4, Z3, Z3
+	VPANDQ.BCST   table13<>+0(SB), Z0, Z4
+	VPSLLQ        $0x30, Z4, Z4
+	VPORQ         Z4, Z3, Z3
+	VMOVDQU64     Z3, K1, Z2
+	VPSRLQ        $0x30, Z2, Z3
+	VPANDQ.BCST   table14<>+0(SB), Z3, Z3
+	VMOVDQU64     Z3, 5760(CX)(SI*1)
+	VPSRLQ        $0x20, Z2, Z3
+	VPANDQ.BCST   table7<>+0(SB), Z3, Z3
+	VPADDQ        Z3, Z1, Z3
+	VMOVDQU64     Z3, 6912(CX)(SI*1)
+	VMOVDQU64     576(BX)(SI*1), Z3
+	VPMULUDQ.BCST 104(AX), Z3, Z3
+	VPADDQ.BCST   96(AX), Z1, Z4
+	VPADDQ        Z3, Z4, Z3
+	VMOVDQU64     Z3, 7488(CX)(SI*1)
+	VPSRLQ        $0x08, Z0, Z0
+	VPANDQ.BCST   table13<>+0(SB), Z0, Z0
+	VMOVDQU64     1728(CX)(SI*1), Z3
+
+	// Across parts, the end whose turn it is stands for both.
+	VMOVDQU64     2304(CX)(SI*1), Z4
+	VPXORQ        Z4, Z3, Z5
+	VPSRLVQ       Z0, Z5, Z5
+	VMOVDQU64     Z5, 6336(CX)(SI*1)
+	VMOVDQU64     5184(CX)(SI*1), Z6
+	VPCMPGTQ.BCST table1<>+0(SB), Z6, K2
+	VMOVDQU64     Z4, K2, Z3
+	VPTESTMQ      Z5, Z5, K2
+	VMOVDQU64     Z3, K2, Z4
+	VMOVDQU64     3456(CX)(SI*1), Z5
+	VPBROADCASTQ  table1<>+0(SB), Z6
+	VPSLLVQ       Z0, Z6, Z6
+	VPANDNQ       Z3, Z6, Z3
+	VMOVDQU64     Z3, K1, Z5
+	VMOVDQU64     Z5, 3456(CX)(SI*1)
+	VMOVDQU64     4032(CX)(SI*1), Z3
+	VPBROADCASTQ  table1<>+0(SB), Z6
+	VPSLLVQ       Z0, Z6, Z0
+	VPANDNQ       Z4, Z0, Z0
+	VMOVDQU64     Z0, K1, Z3
+	VMOVDQU64     Z3, 4032(CX)(SI*1)
+	VMOVDQU64     5760(CX)(SI*1), Z0
+	VPANDQ.BCST   table11<>+0(SB), Z2, Z2
+	VPADDQ        Z2, Z1, Z1
+	VPERMQ        table15<>+0(SB), Z0, Z2
+	VPERMQ        table16<>+0(SB), Z0, Z4
+	VPERMQ        table17<>+0(SB), Z0, Z6
+	VPMULUDQ      Z2, Z5, Z7
+	VPSRLQ        $0x20, Z7, Z7
+	VPMULUDQ      Z6, Z7, Z8
+	VPADDQ        Z8, Z1, Z8
+	VMOVDQU64     Z8, 8064(CX)(SI*1)
+	VPMULUDQ      Z4, Z7, Z7
+	VPSUBQ        Z7, Z5, Z5
+	VMOVDQU64     Z5, 9216(CX)(SI*1)
+	VPMULUDQ      Z2, Z3, Z2
+	VPSRLQ        $0x20, Z2, Z2
+	VPMULUDQ      Z6, Z2, Z5
+	VPADDQ        Z5, Z1, Z1
+	VMOVDQU64     Z1, 8640(CX)(SI*1)
+	VPMULUDQ      Z4, Z2, Z1
+	VPSUBQ        Z1, Z3, Z1
+	VMOVDQU64     Z1, 9792(CX)(SI*1)
+	LEAQ          ·Recipes+0(SB), DI
+	VPBROADCASTQ  DI, Z1
+	VPMULUDQ.BCST table18<>+0(SB), Z0, Z0
+	VPADDQ        Z0, Z1, Z0
+	VMOVDQU64     Z0, 10368(CX)(SI*1)
+	ADDQ          $0x40, SI
+
+aim_test:
+	CMPQ  SI, 14976(CX)
+	JB    aim
+	XCHGQ CX, DX
+	MOVQ  14976(CX), SI
+	ORQ   14976(DX), SI
+	JNZ   round
+	VZEROUPPER
+	RET
+
+// func narrowCompressedAVX512(b uintptr, walks uintptr, n int, symbols []uint16)
+// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, AVX512VBMI, AVX512VL, AVX512VPOPCNTDQ, BMI2, CMOV, MMX+, POPCNT
+TEXT ·narrowCompressedAVX512(SB), $41112-48
+	MOVQ   b+0(FP), AX
+	MOVQ   walks+8(FP), CX
+	MOVQ   n+16(FP), DX
+	IMUL3Q $0x18, DX, DX
+	ADDQ   CX, DX
+	MOVQ   CX, (SP)
+	MOVQ   DX, 8(SP)
+	LEAQ   87(SP), CX
+	ANDQ   $-64, CX
+	LEAQ   15040(CX), DX
+	LEAQ   30080(CX), BX
+	MOVQ   BX, 16(SP)
+	MOVQ   $0x00000000, 14976(CX)
+	MOVQ   $0x00000000, 14976(DX)
+
+round:
+	XORL SI, SI
+	JMP  visit_test
+
+visit:
+	CMPQ       SI, 14976(DX)
+	JAE        prefetched
+	MOVQ       6912(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	MOVQ       12672(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 63(DI)
+	MOVQ       13248(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 63(DI)
+	MOVQ       7488(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+
+prefetched:
+	MOVQ   6912(CX)(SI*1), DI
+	MOVQ   (DI), R8
+	MOVQ   R8, 5184(BX)(SI*1)
+	MOVQ   8(DI), DI
+	MOVQ   DI, 5760(BX)(SI*1)
+	MOVQ   7488(CX)(SI*1), DI
+	MOVL   (DI), DI
+	ANDL   120(AX), DI
+	MOVL   124(AX), R8
+	SUBQ   R8, DI
+	MOVQ   4608(CX)(SI*1), R8
+	SARXQ  R8, DI, DI
+	MOVQ   DI, 4608(BX)(SI*1)
+	MOVL   10944(CX)(SI*1), DI
+	SHRL   $0x01, DI
+	IMUL3Q $0x00000a40, DI, DI
+	ADDQ   88(AX), DI
+	MOVL   8640(CX)(SI*1), R8
+	SHRL   $0x09, R8
+	ANDL   $0x01, R8
+	DECL   R8
+
+	// Put the codes in order. Going backward, code i is byte 63-i, or ^i.
+	KMOVQ        13824(CX)(SI*1), K1
+	MOVQ         12672(CX)(SI*1), R9
+	VMOVDQU8.Z   (R9), K1, Z0
+	VMOVDQU64    Z0, 8640(BX)
+	VPBROADCASTD R8, Z1
+	VPXORQ       table19<>+0(SB), Z1, Z1
+	VPERMB       Z0, Z1, Z3
+	VPMOVB2M     Z3, K1
+	VMOVDQU64    (DI), Z1
+	VMOVDQU64    128(DI), Z0
+	VPERMT2B     64(DI), Z3, Z1
+	VPERMT2B     192(DI), Z3, Z0
+	VMOVDQU8     Z0, K1, Z1
+	VMOVDQU64    256(DI), Z0
+	VMOVDQU64    384(DI), Z2
+	VPERMT2B     320(DI), Z3, Z0
+	VPERMT2B     448(DI), Z3, Z2
+	VMOVDQU8     Z2, K1, Z0
+
+	// A step's high byte is the flip, and the multiples of 256 in a long run.
+	VMOVDQU64  table20<>+0(SB), Z2
+	VPSUBUSB   512(DI), Z3, Z3
+	VPANDQ     Z2, Z0, Z4
+	VPORQ      Z4, Z3, Z4
+	VPANDNQ    Z0, Z2, Z2
+	VPXORQ     Z4, Z4, Z3
+	VPUNPCKLBW Z4, Z1, Z0
+	VPUNPCKHBW Z4, Z1, Z1
+	VPUNPCKLBW Z3, Z2, Z4
+	VPUNPCKHBW Z3, Z2, Z5
+	VPADDW     Z1, Z0, Z2
+	VPSLLQ     $0x10, Z2, Z3
+	VPADDW     Z3, Z2, Z2
+	VPSLLQ     $0x20, Z2, Z3
+	VPADDW     Z3, Z2, Z2
+	VMOVDQU64  table21<>+0(SB), Z3
+	VPERMW     Z2, Z3, Z3
+	VPANDQ     table22<>+0(SB), Z3, Z3
+	VPADDW     Z3, Z2, Z2
+	VMOVDQU64  table23<>+0(SB), Z3
+	VPERMW     Z2, Z3, Z3
+	VPANDQ     table24<>+0(SB), Z3, Z3
+	VPADDW     Z3, Z2, Z2
+	VMOVDQU64  table25<>+0(SB), Z3
+	VPERMW     Z2, Z3, Z3
+	VPANDQ     table26<>+0(SB), Z3, Z3
+	VPADDW     Z3, Z2, Z3
+	VPSUBW     Z1, Z3, Z6
+	VPSUBW     Z0, Z6, Z2
+
+	// Under a flipped polarity, a phrase's zeros are the ones.
+	VPMOVW2M Z2, K1
+	VPSUBW   Z4, Z0, K1, Z4
+	VPADDW   Z6, Z6, Z2
+
+	// Under a flipped polarity, a phrase's zeros are the ones.
+	VPMOVW2M     Z6, K1
+	VPSUBW       Z5, Z1, K1, Z5
+	VPADDW       Z3, Z3, Z3
+	MOVL         8640(CX)(SI*1), R9
+	XORL         R8, R9
+	ANDL         $0x000001ff, R9
+	ADDL         R9, R9
+	VPBROADCASTW R9, Z6
+	MOVL         $0x00000000, R9
+	VPCMPUW      $0x02, Z6, Z2, K1
+	VMOVDQU16.Z  Z4, K1, Z7
+	VMOVDQU16.Z  Z0, K1, Z8
+	KMOVD        K1, R10
+	POPCNTL      R10, R10
+	ADDL         R10, R9
+	VPCMPUW      $0x02, Z6, Z3, K1
+	VPADDW       Z5, Z7, K1, Z7
+	VPADDW       Z1, Z8, K1, Z8
+	KMOVD        K1, R10
+	POPCNTL      R10, R10
+	ADDL         R10, R9
+	XORL         R8, R9
+	ANDL         $0x3f, R9
+	MOVBLZX      8640(BX)(R9*1), R9
+	MOVQ         576(DI)(R9*8), R9
+	MOVQ         R9, 7488(BX)(SI*1)
+
+	// Pair the two sums, and fold the vector in halves down to two pairs.
+	VPUNPCKLWD    Z8, Z7, Z6
+	VPUNPCKHWD    Z8, Z7, Z7
+	VPADDW        Z7, Z6, Z6
+	VEXTRACTI64X4 $0x01, Z6, Y7
+	VPADDW        Y7, Y6, Y6
+	VEXTRACTI32X4 $0x01, Y6, X7
+	VPADDW        X7, X6, X6
+	VPSRLDQ       $0x08, X6, X7
+	VPADDW        X7, X6, X6
+	VMOVQ         X6, 6336(BX)(SI*1)
+
+	// The ends of a range are mostly in one block.
+	MOVQ   8640(CX)(SI*1), R9
+	XORQ   9216(CX)(SI*1), R9
+	SHRQ   $0x09, R9
+	JZ     decoded
+	MOVL   11520(CX)(SI*1), DI
+	SHRL   $0x01, DI
+	IMUL3Q $0x00000a40, DI, DI
+	ADDQ   88(AX), DI
+	MOVL   9216(CX)(SI*1), R8
+	SHRL   $0x09, R8
+	ANDL   $0x01, R8
+	DECL   R8
+
+	// Put the codes in order. Going backward, code i is byte 63-i, or ^i.
+	KMOVQ        14400(CX)(SI*1), K1
+	MOVQ         13248(CX)(SI*1), R9
+	VMOVDQU8.Z   (R9), K1, Z0
+	VMOVDQU64    Z0, 8640(BX)
+	VPBROADCASTD R8, Z1
+	VPXORQ       table19<>+0(SB), Z1, Z1
+	VPERMB       Z0, Z1, Z3
+	VPMOVB2M     Z3, K1
+	VMOVDQU64    (DI), Z1
+	VMOVDQU64    128(DI), Z0
+	VPERMT2B     64(DI), Z3, Z1
+	VPERMT2B     192(DI), Z3, Z0
+	VMOVDQU8     Z0, K1, Z1
+	VMOVDQU64    256(DI), Z0
+	VMOVDQU64    384(DI), Z2
+	VPERMT2B     320(DI), Z3, Z0
+	VPERMT2B     448(DI), Z3, Z2
+	VMOVDQU8     Z2, K1, Z0
+
+	// A step's high byte is the flip, and the multiples of 256 in a long run.
+	VMOVDQU64  table20<>+0(SB), Z2
+	VPSUBUSB   512(DI), Z3, Z3
+	VPANDQ     Z2, Z0, Z4
+	VPORQ      Z4, Z3, Z4
+	VPANDNQ    Z0, Z2, Z2
+	VPXORQ     Z4, Z4, Z3
+	VPUNPCKLBW Z4, Z1, Z0
+	VPUNPCKHBW Z4, Z1, Z1
+	VPUNPCKLBW Z3, Z2, Z4
+	VPUNPCKHBW Z3, Z2, Z5
+	VPADDW     Z1, Z0, Z2
+	VPSLLQ     $0x10, Z2, Z3
+	VPADDW     Z3, Z2, Z2
+	VPSLLQ     $0x20, Z2, Z3
+	VPADDW     Z3, Z2, Z2
+	VMOVDQU64  table21<>+0(SB), Z3
+	VPERMW     Z2, Z3, Z3
+	VPANDQ     table22<>+0(SB), Z3, Z3
+	VPADDW     Z3, Z2, Z2
+	VMOVDQU64  table23<>+0(SB), Z3
+	VPERMW     Z2, Z3, Z3
+	VPANDQ     table24<>+0(SB), Z3, Z3
+	VPADDW     Z3, Z2, Z2
+	VMOVDQU64  table25<>+0(SB), Z3
+	VPERMW     Z2, Z3, Z3
+	VPANDQ     table26<>+0(SB), Z3, Z3
+	VPADDW     Z3, Z2, Z3
+	VPSUBW     Z1, Z3, Z6
+	VPSUBW     Z0, Z6, Z2
+
+	// Under a flipped polarity, a phrase's zeros are the ones.
+	VPMOVW2M Z2, K1
+	VPSUBW   Z4, Z0, K1, Z4
+	VPADDW   Z6, Z6, Z2
+
+	// Under a flipped polarity, a phrase's zeros are the ones.
+	VPMOVW2M Z6, K1
+	VPSUBW   Z5, Z1, K1, Z5
+	VPADDW   Z3, Z3, Z3
+
+decoded:
+	MOVL         9216(CX)(SI*1), R9
+	XORL         R8, R9
+	ANDL         $0x000001ff, R9
+	ADDL         R9, R9
+	VPBROADCASTW R9, Z6
+	MOVL         $0x00000000, R9
+	VPCMPUW      $0x02, Z6, Z2, K1
+	VMOVDQU16.Z  Z4, K1, Z2
+	VMOVDQU16.Z  Z0, K1, Z0
+	KMOVD        K1, R10
+	POPCNTL      R10, R10
+	ADDL         R10, R9
+	VPCMPUW      $0x02, Z6, Z3, K1
+	VPADDW       Z5, Z2, K1, Z2
+	VPADDW       Z1, Z0, K1, Z0
+	KMOVD        K1, R10
+	POPCNTL      R10, R10
+	ADDL         R10, R9
+	XORL         R8, R9
+	ANDL         $0x3f, R9
+	MOVBLZX      8640(BX)(R9*1), R8
+	MOVQ         576(DI)(R8*8), DI
+	MOVQ         DI, 8064(BX)(SI*1)
+
+	// Pair the two sums, and fold the vector in halves down to two pairs.
+	VPUNPCKLWD    Z0, Z2, Z1
+	VPUNPCKHWD    Z0, Z2, Z0
+	VPADDW        Z0, Z1, Z1
+	VEXTRACTI64X4 $0x01, Z1, Y0
+	VPADDW        Y0, Y1, Y1
+	VEXTRACTI32X4 $0x01, Y1, X0
+	VPADDW        X0, X1, X1
+	VPSRLDQ       $0x08, X1, X0
+	VPADDW        X0, X1, X1
+	VMOVQ         X1, 6912(BX)(SI*1)
+	ADDQ          $0x08, SI
+
+visit_test:
+	CMPQ SI, 14976(CX)
+	JB   visit
+	JMP  prefetch_test
+
+prefetch:
+	MOVQ       6912(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	MOVQ       12672(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 63(DI)
+	MOVQ       13248(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 63(DI)
+	MOVQ       7488(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	ADDQ       $0x08, SI
+
+prefetch_test:
+	CMPQ SI, 14976(DX)
+	JB   prefetch
+	MOVQ 14976(CX), SI
+	MOVL $0x00000000, DI
+	MOVL $0x00000000, R8
+	XORL SI, SI
+	JMP  settle_test
+
+settle:
+	VMOVDQU64      3456(CX)(SI*1), Z0
+	VMOVDQU64      4032(CX)(SI*1), Z1
+	VMOVDQU64      8640(CX)(SI*1), Z2
+	VPTESTNMQ.BCST table27<>+0(SB), Z2, K1
+	VPXORQ.BCST    table1<>+0(SB), Z2, K1, Z2
+	VPANDQ.BCST    table28<>+0(SB), Z2, Z2
+	VMOVDQU64      6336(BX)(SI*1), Z3
+	VPSRLQ         $0x20, Z3, Z4
+	VPADDW         Z4, Z3, Z3
+	VMOVDQU64      7488(BX)(SI*1), Z4
+	VPSRLQ         $0x10, Z3, Z5
+	VPANDQ.BCST    table29<>+0(SB), Z5, Z5
+	VPSUBQ         Z5, Z2, Z5
+	VPBROADCASTQ   table1<>+0(SB), Z6
+	VPSLLVQ        Z5, Z6, Z6
+	VPANDNQ        Z4, Z6, Z6
+	VPOPCNTQ       Z6, Z6
+	VPTESTMQ.BCST  table30<>+0(SB), Z3, K2
+	VPSUBQ         Z6, Z5, K2, Z6
+	VPANDQ.BCST    table29<>+0(SB), Z3, Z7
+	VPADDQ         Z7, Z6, Z6
+
+	// So far the block's first polarity was taken for zero.
+	VMOVDQU64      10944(CX)(SI*1), Z7
+	VPTESTMQ.BCST  table8<>+0(SB), Z7, K2
+	VPSUBQ         Z6, Z2, K2, Z6
+	VPSRLVQ        Z5, Z4, Z2
+	VPSRLQ         $0x1f, Z3, Z3
+	VPXORQ         Z3, Z2, Z2
+	VPXORQ         Z7, Z2, Z2
+	VPANDQ.BCST    table8<>+0(SB), Z2, Z2
+	VMOVDQU64      9792(CX)(SI*1), Z3
+	VPADDQ         Z6, Z3, Z4
+	VPADDQ         Z2, Z6, Z2
+	VPSUBQ         Z2, Z3, K1, Z4
+	VPSUBQ         8064(CX)(SI*1), Z4, Z2
+	VMOVDQU64      9216(CX)(SI*1), Z3
+	VPTESTNMQ.BCST table27<>+0(SB), Z3, K1
+	VPXORQ.BCST    table1<>+0(SB), Z3, K1, Z3
+	VPANDQ.BCST    table28<>+0(SB), Z3, Z3
+	VMOVDQU64      6912(BX)(SI*1), Z4
+	VPSRLQ         $0x20, Z4, Z5
+	VPADDW         Z5, Z4, Z4
+	VMOVDQU64      8064(BX)(SI*1), Z5
+	VPSRLQ         $0x10, Z4, Z6
+	VPANDQ.BCST    table29<>+0(SB), Z6, Z6
+	VPSUBQ         Z6, Z3, Z6
+	VPBROADCASTQ   table1<>+0(SB), Z7
+	VPSLLVQ        Z6, Z7, Z7
+	VPANDNQ        Z5, Z7, Z7
+	VPOPCNTQ       Z7, Z7
+	VPTESTMQ.BCST  table30<>+0(SB), Z4, K2
+	VPSUBQ         Z7, Z6, K2, Z7
+	VPANDQ.BCST    table29<>+0(SB), Z4, Z8
+	VPADDQ         Z8, Z7, Z7
+
+	// So far the block's first polarity was taken for zero.
+	VMOVDQU64      11520(CX)(SI*1), Z8
+	VPTESTMQ.BCST  table8<>+0(SB), Z8, K2
+	VPSUBQ         Z7, Z3, K2, Z7
+	VPSRLVQ        Z6, Z5, Z3
+	VPSRLQ         $0x1f, Z4, Z4
+	VPXORQ         Z4, Z3, Z3
+	VPXORQ         Z8, Z3, Z3
+	VPANDQ.BCST    table8<>+0(SB), Z3, Z3
+	VMOVDQU64      10368(CX)(SI*1), Z4
+	VPADDQ         Z7, Z4, Z5
+	VPADDQ         Z3, Z7, Z3
+	VPSUBQ         Z3, Z4, K1, Z5
+	VPSUBQ         8064(CX)(SI*1), Z5, Z3
+	VMOVDQU64      4608(BX)(SI*1), Z4
+	VPTESTNMQ.BCST table8<>+0(SB), Z4, K1
+	VPSUBQ         Z2, Z0, K1, Z2
+	VPSUBQ         Z3, Z1, K1, Z3
+	VMOVDQU64      5760(BX)(SI*1), Z0
+	VMOVDQU64      5184(BX)(SI*1), K1, Z0
+	VMOVDQU64      5760(CX)(SI*1), Z1
+	VPTESTNMQ      Z1, Z1, K1
+	VPTESTMQ.BCST  table9<>+0(SB), Z4, K2
+	KORB           K1, K2, K1
+	VPTESTNMQ.BCST table10<>+0(SB), Z0, K2
+	KANDNB         K2, K1, K2
+
+	// At a leaf the ranks become places, as in leafPlace and leavePart.
+	VPANDQ.BCST   table11<>+0(SB), Z0, Z5
+	VPSRLQ        $0x18, Z0, Z6
+	VPANDQ.BCST   128(AX), Z6, Z6
+	VPORQ         Z6, Z5, Z5
+	VPANDQ.BCST   table7<>+0(SB), Z2, Z2
+	VPADDQ        Z2, Z5, Z6
+	VPMINUQ.BCST  48(AX), Z6, Z6
+	VMOVDQU64     1728(CX)(SI*1), Z7
+	VPANDQ.BCST   table7<>+0(SB), Z3, Z3
+	VPADDQ        Z3, Z5, Z5
+	VPMINUQ.BCST  48(AX), Z5, Z5
+	VMOVDQU64     2304(CX)(SI*1), Z8
+	VPADDQ        4608(CX)(SI*1), Z1, Z1
+	VPXORQ        Z1, Z1, K2, Z1
+	VPXORQ        Z0, Z0, K2, Z0
+	VMOVDQU64     576(CX)(SI*1), Z9
+	VMOVDQU64     1152(CX)(SI*1), Z10
+	VMOVDQU64     5184(CX)(SI*1), Z11
+	VMOVDQU64     6336(CX)(SI*1), Z12
+	VPTESTMQ.BCST table9<>+0(SB), Z11, K3
+	KANDB         K2, K3, K4
+	VPTESTMQ      Z12, Z12, K5
+	KANDB         K4, K5, K4
+	KANDNB        K2, K4, K2
+	VMOVDQU64     Z11, K2, Z7
+	KANDB         K2, K3, K3
+	VMOVDQU64     Z6, K3, Z7
+	VMOVDQU64     Z5, K2, Z8
+	VPBROADCASTQ  table1<>+0(SB), K2, Z11
+	VMOVDQU64     Z6, K4, Z11
+	VPADDQ.BCST   table8<>+0(SB), Z9, K2, Z9
+
+	// If one part holds the range and lacks the symbol, nothing is left.
+	VPBROADCASTQ  table1<>+0(SB), Z5
+	VPCMPGTQ      Z4, Z5, K3
+	VPTESTNMQ     Z12, Z12, K4
+	KANDB         K3, K4, K3
+	VMOVDQU64     5760(CX)(SI*1), Z4
+	VPTESTNMQ     Z4, Z4, K4
+	KANDNB        K3, K4, K3
+	VPCMPGTQ      Z7, Z8, K4
+	KANDNB        K2, K4, K2
+	KORB          K3, K2, K2
+	VMOVDQU64     Z7, K2, Z8
+	VMOVDQU64     Z10, K2, Z9
+	VMOVDQU64     (CX)(SI*1), Z4
+	VPCMPGTQ      Z9, Z10, K2
+	KANDNB        K2, K1, K1
+	MOVQ          14976(CX), R9
+	MOVL          $0x000000ff, R10
+	SUBQ          SI, R9
+	SHRL          $0x03, R9
+	BZHIL         R9, R10, R10
+	KMOVB         R10, K2
+	KANDB         K2, K1, K3
+	KANDNB        K2, K1, K1
+	VPCOMPRESSQ.Z Z2, K3, Z2
+	VMOVDQU64     Z2, 3456(CX)(DI*1)
+	VPCOMPRESSQ.Z Z7, K3, Z2
+	VMOVDQU64     Z2, 1728(CX)(DI*1)
+	VPCOMPRESSQ.Z Z7, K1, Z2
+	VMOVDQU64     Z2, 2880(BX)(R8*1)
+	VPCOMPRESSQ.Z Z3, K3, Z2
+	VMOVDQU64     Z2, 4032(CX)(DI*1)
+	VPCOMPRESSQ.Z Z8, K3, Z2
+	VMOVDQU64     Z2, 2304(CX)(DI*1)
+	VPCOMPRESSQ.Z Z8, K1, Z2
+	VMOVDQU64     Z2, 3456(BX)(R8*1)
+	VPCOMPRESSQ.Z Z11, K3, Z2
+	VMOVDQU64     Z2, 5184(CX)(DI*1)
+	VPCOMPRESSQ.Z Z4, K3, Z2
+	VMOVDQU64     Z2, (CX)(DI*1)
+	VPCOMPRESSQ.Z Z4, K1, Z2
+	VMOVDQU64     Z2, 1728(BX)(R8*1)
+	VPCOMPRESSQ.Z Z9, K3, Z2
+	VMOVDQU64     Z2, 576(CX)(DI*1)
+	VPCOMPRESSQ.Z Z9, K1, Z2
+	VMOVDQU64     Z2, 2304(BX)(R8*1)
+	VPCOMPRESSQ.Z Z10, K3, Z2
+	VMOVDQU64     Z2, 1152(CX)(DI*1)
+	VPCOMPRESSQ.Z Z0, K3, Z0
+	VMOVDQU64     Z0, 2880(CX)(DI*1)
+	VPCOMPRESSQ.Z Z1, K3, Z0
+	VMOVDQU64     Z0, 4608(CX)(DI*1)
+	KMOVB         K3, R9
+	POPCNTL       R9, R9
+	LEAQ          (DI)(R9*8), DI
+	KMOVB         K1, R9
+	POPCNTL       R9, R9
+	LEAQ          (R8)(R9*8), R8
+	ADDQ          $0x40, SI
+
+settle_test:
+	CMPQ SI, 14976(CX)
+	JB   settle
+	MOVQ DI, 14976(CX)
+	XORL SI, SI
+	JMP  release_test
+
+release:
+	MOVQ 1728(BX)(SI*1), DI
+	MOVL 2304(BX)(SI*1), R9
+	MOVL R9, 16(DI)
+	MOVQ 2880(BX)(SI*1), R9
+	MOVQ R9, (DI)
+	MOVQ 3456(BX)(SI*1), R9
+	MOVQ R9, 8(DI)
+	ADDQ $0x08, SI
+
+release_test:
+	CMPQ SI, R8
+	JB   release
+	MOVQ (SP), DI
+	MOVQ 14976(CX), SI
+	JMP  recruit_test
+
+recruit:
+	MOVL 16(DI), R8
+	MOVL 20(DI), R9
+	CMPQ R8, R9
+	JAE  recruited
+	MOVQ DI, (CX)(SI*1)
+	MOVQ R8, 576(CX)(SI*1)
+	MOVQ R9, 1152(CX)(SI*1)
+	MOVQ (DI), R8
+	MOVQ R8, 1728(CX)(SI*1)
+	MOVQ 8(DI), R8
+	MOVQ R8, 2304(CX)(SI*1)
+	MOVQ $0x00000000, 2880(CX)(SI*1)
+	MOVQ $0x00000000, 4608(CX)(SI*1)
+	MOVQ $-1, 5184(CX)(SI*1)
+	ADDQ $0x08, SI
+
+recruited:
+	ADDQ $0x18, DI
+
+recruit_test:
+	CMPQ DI, 8(SP)
+	JAE  recruit_done
+	CMPQ SI, $0x00000200
+	JB   recruit
+
+recruit_done:
+	MOVQ DI, (SP)
+	MOVQ SI, 14976(CX)
+	MOVQ 24(AX), DI
+	MOVQ symbols_base+24(FP), R8
+	XORL SI, SI
+	JMP  look_up_test
+
+look_up:
+	MOVQ    1728(CX)(SI*1), R9
+	CMPQ    5184(CX)(SI*1), $0x00
+	CMOVQGE 2304(CX)(SI*1), R9
+	SHRQ    $0x0d, R9
+	MOVQ    (DI)(R9*8), R10
+	MOVQ    R10, (BX)(SI*1)
+	MOVQ    64(AX), R10
+	MOVQ    (R10)(R9*8), R9
+	MOVQ    R9, 4032(BX)(SI*1)
+	MOVQ    576(CX)(SI*1), R9
+	MOVWLZX (R8)(R9*2), R9
+	MOVQ    R9, 576(BX)(SI*1)
+	ADDQ    $0x08, SI
+
+look_up_test:
+	CMPQ SI, 14976(CX)
+	JB   look_up
+	XORL SI, SI
+	JMP  aim_test
+
+aim:
+	// A lane at an unchecked part visits the desk instead, and then leaves.
+	VMOVDQU64    (BX)(SI*1), Z0
+	VPTESTNMQ    Z0, Z0, K1
+	VPSRLQ       $0x1d, Z0, Z1
+	VPSLLQ       $0x06, Z1, Z1
+	VPADDQ.BCST  (AX), Z1, Z1
+	VPBROADCASTQ 16(SP), K1, Z1
+
+	// Make a slot of the root.
+	VMOVDQU64     2880(CX)(SI*1), Z2
+	VPTESTNMQ     Z2, Z2, K2
+	VPSRLQ        $0x10, Z0, Z3
+	VPANDQ.BCST   table12<>+0(SB), Z3, Z3
+	VPSLLQ        $0x05, Z3, Z3
+	VPBROADCASTQ  112(AX), Z4
+	VPSLLQ        $0x20, Z4, Z4
+	VPORQ         Z4, Z3, Z3
+	VPANDQ.BCST   table13<>+0(SB), Z0, Z4
+	VPSLLQ        $0x30, Z4, Z4
+	VPORQ         Z4, Z3, Z3
+	VMOVDQU64     Z3, K2, Z2
+	VPSRLQ        $0x30, Z2, Z3
+	VPANDQ.BCST   table14<>+0(SB), Z3, Z3
+	VMOVDQU64     Z3, 5760(CX)(SI*1)
+	VPSRLQ        $0x20, Z2, Z3
+	VPANDQ.BCST   table7<>+0(SB), Z3, Z3
+	VPADDQ        Z3, Z1, Z3
+	VMOVDQU64     Z3, 6912(CX)(SI*1)
+	VMOVDQU64     576(BX)(SI*1), Z3
+	VPMULUDQ.BCST 104(AX), Z3, Z3
+	VPADDQ.BCST   96(AX), Z1, Z4
+	VPADDQ        Z3, Z4, Z3
+	VMOVDQU64     Z3, 7488(CX)(SI*1)
+	VPSRLQ        $0x08, Z0, Z0
+	VPANDQ.BCST   table13<>+0(SB), Z0, Z0
+	VMOVDQU64     1728(CX)(SI*1), Z3
+
+	// Across parts, the end whose turn it is stands for both.
+	VMOVDQU64     2304(CX)(SI*1), Z4
+	VPXORQ        Z4, Z3, Z5
+	VPSRLVQ       Z0, Z5, Z5
+	VMOVDQU64     Z5, 6336(CX)(SI*1)
+	VMOVDQU64     5184(CX)(SI*1), Z6
+	VPCMPGTQ.BCST table1<>+0(SB), Z6, K3
+	VMOVDQU64     Z4, K3, Z3
+	VPTESTMQ      Z5, Z5, K3
+	VMOVDQU64     Z3, K3, Z4
+	VMOVDQU64     3456(CX)(SI*1), Z5
+	VPBROADCASTQ  table1<>+0(SB), Z6
+	VPSLLVQ       Z0, Z6, Z6
+	VPANDNQ       Z3, Z6, Z3
+	VMOVDQU64     Z3, K2, Z5
+	VMOVDQU64     Z5, 3456(CX)(SI*1)
+	VMOVDQU64     4032(CX)(SI*1), Z3
+	VPBROADCASTQ  table1<>+0(SB), Z6
+	VPSLLVQ       Z0, Z6, Z0
+	VPANDNQ       Z4, Z0, Z0
+	VMOVDQU64     Z0, K2, Z3
+	VMOVDQU64     Z3, 4032(CX)(SI*1)
+	VMOVDQU64     4032(BX)(SI*1), Z0
+	VPXORQ        Z0, Z0, K1, Z0
+	VPANDQ.BCST   table11<>+0(SB), Z0, Z4
+	VPADDQ        Z4, Z1, Z1
+	VPSRLQ        $0x20, Z0, Z0
+	VPSRLQ        $0x0d, Z0, Z4
+	VPADDQ.BCST   table8<>+0(SB), Z4, Z4
+	VPSLLQ        $0x03, Z4, Z4
+	VPADDQ        Z4, Z1, Z4
+	VPSRLQ        $0x38, Z2, Z6
+	VPSLLQ        $0x0c, Z6, Z6
+	VPSRLQ        $0x14, Z2, Z7
+	VPANDQ.BCST   table31<>+0(SB), Z7, Z7
+	VPORQ         Z7, Z6, Z6
+	VMOVDQU64     Z6, 8064(CX)(SI*1)
+	VPANDQ.BCST   table32<>+0(SB), Z2, Z6
+	VPADDQ        Z6, Z5, Z5
+	VPMINUQ       Z0, Z5, Z5
+	VMOVDQU64     Z5, 8640(CX)(SI*1)
+	VPSRLQ        $0x0d, Z5, Z6
+	VPSLLQ        $0x03, Z6, Z6
+	VPADDQ        Z6, Z1, Z6
+	VMOVDQU64     Z6, 9792(CX)(SI*1)
+	VPSRLQ        $0x0a, Z5, Z5
+	VPSLLQ        $0x02, Z5, Z5
+	VPADDQ        Z5, Z4, Z5
+	VMOVDQU64     Z5, 10944(CX)(SI*1)
+	VPANDQ.BCST   table32<>+0(SB), Z2, Z2
+	VPADDQ        Z2, Z3, Z2
+	VPMINUQ       Z0, Z2, Z0
+	VMOVDQU64     Z0, 9216(CX)(SI*1)
+	VPSRLQ        $0x0d, Z0, Z2
+	VPSLLQ        $0x03, Z2, Z2
+	VPADDQ        Z2, Z1, Z2
+	VMOVDQU64     Z2, 10368(CX)(SI*1)
+	VPSRLQ        $0x0a, Z0, Z0
+	VPSLLQ        $0x02, Z0, Z0
+	VPADDQ        Z0, Z4, Z0
+	VMOVDQU64     Z0, 11520(CX)(SI*1)
+	VPXORQ        Z1, Z1, K1, Z1
+	VMOVDQU64     Z1, 12096(CX)(SI*1)
+	ADDQ          $0x40, SI
+
+aim_test:
+	CMPQ SI, 14976(CX)
+	JB   aim
+	XORL SI, SI
+	JMP  directory_test
+
+directory:
+	MOVQ 9792(CX)(SI*1), DI
+	MOVQ (DI), DI
+	MOVQ DI, 9792(CX)(SI*1)
+	MOVQ 10944(CX)(SI*1), DI
+	MOVL (DI), DI
+	MOVQ DI, 10944(CX)(SI*1)
+	MOVQ 10368(CX)(SI*1), DI
+	MOVQ (DI), DI
+	MOVQ DI, 10368(CX)(SI*1)
+	MOVQ 11520(CX)(SI*1), DI
+	MOVL (DI), DI
+	MOVQ DI, 11520(CX)(SI*1)
+	ADDQ $0x08, SI
+
+directory_test:
+	CMPQ SI, 14976(CX)
+	JB   directory
+	XORL SI, SI
+	JMP  windows_test
+
+windows:
+	VMOVDQU64     12096(CX)(SI*1), Z0
+	VPBROADCASTQ  (AX), Z1
+	VPADDQ.BCST   8(AX), Z1, Z1
+	VMOVDQU64     9792(CX)(SI*1), Z2
+	VMOVDQU64     10944(CX)(SI*1), Z3
+	VMOVDQU64     8640(CX)(SI*1), Z4
+	VPTESTMQ.BCST table27<>+0(SB), Z4, K1
+	VPSRLQ        $0x20, Z2, Z4
+	VPSRLQ        $0x12, Z3, Z5
+	VPADDQ        Z5, Z4, Z4
+	VMOVDQU64     Z4, 9792(CX)(SI*1)
+	VMOVDQU64     Z3, Z4
+	VPSRLQ        $0x04, Z3, Z5
+	VMOVDQU64     Z5, K1, Z4
+	VPANDQ.BCST   table14<>+0(SB), Z4, Z4
+	VMOVDQU64     Z4, 10944(CX)(SI*1)
+	VPANDQ.BCST   table11<>+0(SB), Z2, Z2
+	VPADDQ        Z2, Z0, Z2
+	VPSRLQ        $0x08, Z3, Z3
+	VPANDQ.BCST   table33<>+0(SB), Z3, Z3
+	VPADDQ        Z3, Z2, Z2
+	VPSUBQ.BCST   table34<>+0(SB), Z2, Z2
+	VPADDQ.BCST   table34<>+0(SB), Z2, K1, Z2
+	VMOVDQU64     Z2, 12672(CX)(SI*1)
+	VPSUBQ        Z2, Z1, Z2
+	VPTESTMQ.BCST table9<>+0(SB), Z2, K1
+	VPTESTNMQ     Z0, Z0, K2
+	KORB          K1, K2, K1
+	VPXORQ        Z2, Z2, K1, Z2
+	VPBROADCASTQ  table1<>+0(SB), Z3
+	VPBROADCASTQ  table1<>+0(SB), Z4
+	VPSLLVQ       Z2, Z4, Z2
+	VPANDNQ       Z3, Z2, Z2
+	VMOVDQU64     Z2, 13824(CX)(SI*1)
+	VMOVDQU64     10368(CX)(SI*1), Z2
+	VMOVDQU64     11520(CX)(SI*1), Z3
+	VMOVDQU64     9216(CX)(SI*1), Z4
+	VPTESTMQ.BCST table27<>+0(SB), Z4, K1
+	VPSRLQ        $0x20, Z2, Z4
+	VPSRLQ        $0x12, Z3, Z5
+	VPADDQ        Z5, Z4, Z4
+	VMOVDQU64     Z4, 10368(CX)(SI*1)
+	VMOVDQU64     Z3, Z4
+	VPSRLQ        $0x04, Z3, Z5
+	VMOVDQU64     Z5, K1, Z4
+	VPANDQ.BCST   table14<>+0(SB), Z4, Z4
+	VMOVDQU64     Z4, 11520(CX)(SI*1)
+	VPANDQ.BCST   table11<>+0(SB), Z2, Z2
+	VPADDQ        Z2, Z0, Z2
+	VPSRLQ        $0x08, Z3, Z3
+	VPANDQ.BCST   table33<>+0(SB), Z3, Z3
+	VPADDQ        Z3, Z2, Z2
+	VPSUBQ.BCST   table34<>+0(SB), Z2, Z2
+	VPADDQ.BCST   table34<>+0(SB), Z2, K1, Z2
+	VMOVDQU64     Z2, 13248(CX)(SI*1)
+	VPSUBQ        Z2, Z1, Z1
+	VPTESTMQ.BCST table9<>+0(SB), Z1, K1
+	VPTESTNMQ     Z0, Z0, K2
+	KORB          K1, K2, K1
+	VPXORQ        Z1, Z1, K1, Z1
+	VPBROADCASTQ  table1<>+0(SB), Z0
+	VPBROADCASTQ  table1<>+0(SB), Z2
+	VPSLLVQ       Z1, Z2, Z1
+	VPANDNQ       Z0, Z1, Z0
+	VMOVDQU64     Z0, 14400(CX)(SI*1)
+	ADDQ          $0x40, SI
+
+windows_test:
+	CMPQ  SI, 14976(CX)
+	JB    windows
+	XCHGQ CX, DX
+	MOVQ  14976(CX), SI
+	ORQ   14976(DX), SI
+	JNZ   round
+	VZEROUPPER
+	RET
+
+// func accessAVX2(b uintptr, walks uintptr, n int, symbols []uint16)
+// Requires: AVX, AVX2, BMI2, CMOV, MMX+
+TEXT ·accessAVX2(SB), $3096-48
+	MOVQ           b+0(FP), AX
+	VMOVDQU        constants<>+0(SB), Y0
+	VPCMPEQD       Y0, Y0, Y1
+	VPXOR          Y0, Y0, Y2
+	VBROADCASTI128 constants<>+32(SB), Y3
+	VPBROADCASTQ   constants<>+48(SB), Y4
+	MOVQ           walks+8(FP), CX
+	MOVQ           n+16(FP), DX
+	IMUL3Q         $0x18, DX, DX
+	ADDQ           CX, DX
+	MOVQ           CX, 3080(SP)
+	MOVQ           DX, 3088(SP)
+	LEAQ           (SP), CX
 
 grow:
 	LEAQ 96(CX), DX
@@ -3250,54 +4767,66 @@ visit:
 	MOVQ    32(CX), DI
 
 	// Keep the bits before the position.
-	VPBROADCASTD 48(CX), Y3
-	VPSUBUSW     Y3, Y0, Y3
-	VPSRLVD      Y3, Y1, Y3
+	VPBROADCASTD 48(CX), Y5
+	VPSUBUSW     Y5, Y0, Y5
+	VPSRLVD      Y5, Y1, Y5
 
 	// Keep those whose every plane agrees with the digit.
-	VPBROADCASTD 16(BX), Y4
-	VPTERNLOGD   $0x60, (DI), Y4, Y3
+	VPBROADCASTD 16(BX), Y6
+	VPXOR        (DI), Y6, Y6
+	VPAND        Y6, Y5, Y5
 	MOVL         32(BX), R8
-	VPBROADCASTD 20(BX), Y4
-	VPTERNLOGD   $0x60, (DI)(R8*1), Y4, Y3
+	VPBROADCASTD 20(BX), Y6
+	VPXOR        (DI)(R8*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
 	MOVL         36(BX), R8
-	VPBROADCASTD 24(BX), Y4
-	VPTERNLOGD   $0x60, (DI)(R8*1), Y4, Y3
+	VPBROADCASTD 24(BX), Y6
+	VPXOR        (DI)(R8*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
 	MOVL         40(BX), R8
-	VPBROADCASTD 28(BX), Y4
-	VPTERNLOGD   $0x60, (DI)(R8*1), Y4, Y3
+	VPBROADCASTD 28(BX), Y6
+	VPXOR        (DI)(R8*1), Y6, Y6
+	VPAND        Y6, Y5, Y5
 
 	// Add the cell's counter. A one-bit node counts ones, so its zeros are the rest.
-	MOVL     44(BX), R8
-	VPOPCNTQ Y3, Y3
-	VPMOVQB  Y3, X3
-	VPSADBW  X2, X3, X3
-	VMOVD    X3, R9
-	MOVWLZX  (DI)(R8*1), DI
-	ADDL     DI, R9
-	SUBL     R9, DX
-	CMPL     48(BX), $0x00
-	CMOVLEQ  R9, DX
-	MOVWLZX  DX, DX
-	MOVBLZX  6(SI), BX
-	TESTL    BX, BX
-	JNZ      child
-	MOVBLZX  7(SI), BX
-	SHLQ     $0x20, BX
-	ANDQ     96(AX), BX
-	MOVL     (SI), DI
-	ORQ      DI, BX
-	ADDQ     BX, DX
-	CMPQ     DX, 48(AX)
-	CMOVQHI  48(AX), DX
-	MOVQ     (CX), BX
-	MOVWLZX  4(SI), SI
-	ANDL     $0x000001ff, SI
-	MOVQ     symbols_base+24(FP), DI
-	MOVL     16(BX), R8
-	MOVW     SI, (DI)(R8*2)
-	MOVQ     DX, (BX)
-	INCL     16(BX)
+	MOVL         44(BX), R8
+	VPSRLW       $0x04, Y5, Y6
+	VPAND        Y4, Y5, Y5
+	VPSHUFB      Y5, Y3, Y5
+	VPAND        Y4, Y6, Y6
+	VPSHUFB      Y6, Y3, Y6
+	VPADDB       Y6, Y5, Y5
+	VPSADBW      Y2, Y5, Y5
+	VEXTRACTI128 $0x01, Y5, X6
+	VPADDD       X6, X5, X5
+	VPSRLDQ      $0x08, X5, X6
+	VPADDD       X6, X5, X5
+	VMOVD        X5, R9
+	MOVWLZX      (DI)(R8*1), DI
+	ADDL         DI, R9
+	SUBL         R9, DX
+	CMPL         48(BX), $0x00
+	CMOVLEQ      R9, DX
+	MOVWLZX      DX, DX
+	MOVBLZX      6(SI), BX
+	TESTL        BX, BX
+	JNZ          child
+	MOVBLZX      7(SI), BX
+	SHLQ         $0x20, BX
+	ANDQ         128(AX), BX
+	MOVL         (SI), DI
+	ORQ          DI, BX
+	ADDQ         BX, DX
+	CMPQ         DX, 48(AX)
+	CMOVQHI      48(AX), DX
+	MOVQ         (CX), BX
+	MOVWLZX      4(SI), SI
+	ANDL         $0x000001ff, SI
+	MOVQ         symbols_base+24(FP), DI
+	MOVL         16(BX), R8
+	MOVW         SI, (DI)(R8*2)
+	MOVQ         DX, (BX)
+	INCL         16(BX)
 
 step:
 	MOVQ       (CX), BX
@@ -3322,7 +4851,7 @@ step:
 	ADDQ       SI, DI
 	MOVBLZX    (BX), BX
 	MOVQ       SI, 8(CX)
-	MOVQ       80(AX), R8
+	MOVQ       112(AX), R8
 	ADDQ       SI, R8
 	MOVQ       R8, 16(CX)
 	MOVL       BX, 68(CX)
@@ -3417,10 +4946,871 @@ shrink:
 	MOVQ    3072(SP), DX
 	CMPQ    CX, DX
 	JEQ     round
-	VMOVDQU (DX), Y3
-	VMOVDQU Y3, (CX)
-	VMOVDQU 32(DX), Y3
-	VMOVDQU Y3, 32(CX)
-	VMOVDQU 64(DX), Y3
-	VMOVDQU Y3, 64(CX)
+	VMOVDQU (DX), Y5
+	VMOVDQU Y5, (CX)
+	VMOVDQU 32(DX), Y5
+	VMOVDQU Y5, 32(CX)
+	VMOVDQU 64(DX), Y5
+	VMOVDQU Y5, 64(CX)
 	JMP     visit
+
+// func accessAVX512(b uintptr, walks uintptr, n int, symbols []uint16)
+// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, AVX512VL, AVX512VPOPCNTDQ, BMI2, MMX+, POPCNT
+TEXT ·accessAVX512(SB), $41112-48
+	MOVQ   b+0(FP), AX
+	MOVQ   walks+8(FP), CX
+	MOVQ   n+16(FP), DX
+	IMUL3Q $0x18, DX, DX
+	ADDQ   CX, DX
+	MOVQ   CX, (SP)
+	MOVQ   DX, 8(SP)
+	LEAQ   87(SP), CX
+	ANDQ   $-64, CX
+	LEAQ   15040(CX), DX
+	LEAQ   30080(CX), BX
+	MOVQ   BX, 16(SP)
+	MOVQ   $0x00000000, 14976(CX)
+	MOVQ   $0x00000000, 14976(DX)
+
+round:
+	XORL SI, SI
+	JMP  visit_test
+
+visit:
+	CMPQ       SI, 14976(DX)
+	JAE        prefetched
+	MOVQ       10368(DX)(SI*1), DI
+	MOVL       12(DI), DI
+	MOVQ       6912(DX)(SI*1), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(DI*1)
+	MOVQ       8064(DX)(SI*1), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(DI*1)
+
+prefetched:
+	MOVQ         10368(CX)(SI*1), DI
+	MOVQ         8064(CX)(SI*1), R8
+	MOVL         9216(CX)(SI*1), R10
+	MOVL         9216(CX)(SI*1), R11
+	SHRL         $0x03, R10
+	ADDQ         R8, R10
+	ANDL         $0x07, R11
+	XORL         R9, R9
+	MOVL         40(DI), R12
+	MOVBLZX      (R10)(R12*1), R12
+	BTL          R11, R12
+	ADCL         R9, R9
+	MOVL         36(DI), R12
+	MOVBLZX      (R10)(R12*1), R12
+	BTL          R11, R12
+	ADCL         R9, R9
+	MOVL         32(DI), R12
+	MOVBLZX      (R10)(R12*1), R12
+	BTL          R11, R12
+	ADCL         R9, R9
+	MOVBLZX      (R10), R10
+	BTL          R11, R10
+	ADCL         R9, R9
+	ANDL         52(DI), R9
+	MOVQ         R9, 4032(BX)(SI*1)
+	MOVQ         6912(CX)(SI*1), R10
+	MOVQ         (R10)(R9*8), R10
+	MOVQ         R10, 4608(BX)(SI*1)
+	SHLL         $0x06, R9
+	ADDQ         R9, DI
+	VPBROADCASTD 16(DI), Y0
+	VPXORD       (R8), Y0, Y0
+	MOVL         32(DI), R9
+	VPBROADCASTD 20(DI), Y1
+	VPTERNLOGD   $0x60, (R8)(R9*1), Y1, Y0
+	MOVL         36(DI), R9
+	VPBROADCASTD 24(DI), Y1
+	VPTERNLOGD   $0x60, (R8)(R9*1), Y1, Y0
+	MOVL         40(DI), R9
+	VPBROADCASTD 28(DI), Y1
+	VPTERNLOGD   $0x60, (R8)(R9*1), Y1, Y0
+	MOVL         44(DI), DI
+	VMOVDQU64    Y0, 6336(BX)(SI*4)
+	MOVWLZX      (R8)(DI*1), DI
+	MOVQ         DI, 5184(BX)(SI*1)
+	ADDQ         $0x08, SI
+
+visit_test:
+	CMPQ SI, 14976(CX)
+	JB   visit
+	JMP  prefetch_test
+
+prefetch:
+	MOVQ       10368(DX)(SI*1), DI
+	MOVL       12(DI), DI
+	MOVQ       6912(DX)(SI*1), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(DI*1)
+	MOVQ       8064(DX)(SI*1), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(DI*1)
+	ADDQ       $0x08, SI
+
+prefetch_test:
+	CMPQ SI, 14976(DX)
+	JB   prefetch
+	MOVQ 14976(CX), DI
+	MOVL $0x00000000, R8
+	MOVL $0x00000000, R9
+	XORL SI, SI
+	JMP  settle_test
+
+settle:
+	VMOVDQU64    3456(CX)(SI*1), Z0
+	VMOVDQU64    9216(CX)(SI*1), Z1
+	VMOVDQU64    table0<>+0(SB), Z2
+	VPBROADCASTQ table1<>+0(SB), Z3
+	VMOVDQU64    table2<>+0(SB), Z4
+	VPERMQ       Z1, Z4, Z4
+	VPSUBUSW     Z4, Z2, Z4
+	VPSRLVQ      Z4, Z3, Z4
+	VPANDQ       6336(BX)(SI*4), Z4, Z4
+	VPOPCNTQ     Z4, Z4
+	VMOVDQU64    table3<>+0(SB), Z5
+	VPERMQ       Z1, Z5, Z5
+	VPSUBUSW     Z5, Z2, Z5
+	VPSRLVQ      Z5, Z3, Z5
+	VPANDQ       6400(BX)(SI*4), Z5, Z5
+	VPOPCNTQ     Z5, Z5
+	VPSLLQ       $0x10, Z5, Z5
+	VPORQ        Z5, Z4, Z4
+	VMOVDQU64    table4<>+0(SB), Z5
+	VPERMQ       Z1, Z5, Z5
+	VPSUBUSW     Z5, Z2, Z5
+	VPSRLVQ      Z5, Z3, Z5
+	VPANDQ       6464(BX)(SI*4), Z5, Z5
+	VPOPCNTQ     Z5, Z5
+	VPSLLQ       $0x20, Z5, Z5
+	VPORQ        Z5, Z4, Z4
+	VMOVDQU64    table5<>+0(SB), Z5
+	VPERMQ       Z1, Z5, Z1
+	VPSUBUSW     Z1, Z2, Z1
+	VPSRLVQ      Z1, Z3, Z1
+	VPANDQ       6528(BX)(SI*4), Z1, Z1
+	VPOPCNTQ     Z1, Z1
+	VPSLLQ       $0x30, Z1, Z1
+	VPORQ        Z1, Z4, Z1
+	VPERMQ       $0xb1, Z1, Z2
+	VPADDQ       Z2, Z1, Z1
+	VPERMQ       $0x4e, Z1, Z2
+	VPADDQ       Z2, Z1, Z1
+	VMOVDQU64    table6<>+0(SB), Z2
+	VPERMW       Z1, Z2, Z1
+	VPANDQ.BCST  table7<>+0(SB), Z1, Z1
+	VPADDQ       5184(BX)(SI*1), Z1, Z1
+
+	// A one-bit node counts ones, so its zeros are the rest.
+	VMOVDQU64      4032(BX)(SI*1), Z2
+	VMOVDQU64      5760(CX)(SI*1), Z3
+	VPCMPEQQ.BCST  table8<>+0(SB), Z3, K1
+	VPTESTNMQ.BCST table8<>+0(SB), Z2, K2
+	KANDB          K1, K2, K1
+	VPSUBQ         Z1, Z0, K1, Z1
+	VMOVDQU64      4608(BX)(SI*1), Z0
+	VMOVDQU64      5760(CX)(SI*1), Z2
+	VPTESTNMQ      Z2, Z2, K1
+	VPSRLQ         $0x20, Z0, Z3
+	VPANDQ.BCST    table28<>+0(SB), Z3, Z3
+	VMOVDQU64      Z3, 576(BX)(SI*1)
+	VMOVDQU64      576(CX)(SI*1), Z3
+	VMOVDQU64      Z3, 1152(BX)(SI*1)
+	VPTESTNMQ.BCST table10<>+0(SB), Z0, K2
+	KANDNB         K2, K1, K2
+
+	// At a leaf the ranks become places, as in leafPlace and leavePart.
+	VPANDQ.BCST   table11<>+0(SB), Z0, Z3
+	VPSRLQ        $0x18, Z0, Z4
+	VPANDQ.BCST   128(AX), Z4, Z4
+	VPORQ         Z4, Z3, Z3
+	VPANDQ.BCST   table7<>+0(SB), Z1, Z1
+	VPADDQ        Z1, Z3, Z3
+	VPMINUQ.BCST  48(AX), Z3, Z3
+	VMOVDQU64     1728(CX)(SI*1), Z4
+	VPADDQ        4608(CX)(SI*1), Z2, Z2
+	VPXORQ        Z2, Z2, K2, Z2
+	VPXORQ        Z0, Z0, K2, Z0
+	VMOVDQU64     576(CX)(SI*1), Z5
+	VMOVDQU64     1152(CX)(SI*1), Z6
+	VMOVDQU64     Z3, K2, Z4
+	VPADDQ.BCST   table8<>+0(SB), Z5, K2, Z5
+	VMOVDQU64     (CX)(SI*1), Z3
+	VPCMPGTQ      Z5, Z6, K2
+	KANDNB        K2, K1, K1
+	MOVQ          14976(CX), R10
+	MOVL          $0x000000ff, R11
+	SUBQ          SI, R10
+	SHRL          $0x03, R10
+	BZHIL         R10, R11, R11
+	KMOVB         R11, K2
+	KANDB         K2, K1, K3
+	KANDNB        K2, K1, K1
+	VPCOMPRESSQ.Z Z1, K3, Z1
+	VMOVDQU64     Z1, 3456(CX)(R8*1)
+	VPCOMPRESSQ.Z Z4, K3, Z1
+	VMOVDQU64     Z1, 1728(CX)(R8*1)
+	VPCOMPRESSQ.Z Z4, K1, Z1
+	VMOVDQU64     Z1, 2880(BX)(R9*1)
+	VPCOMPRESSQ.Z Z3, K3, Z1
+	VMOVDQU64     Z1, (CX)(R8*1)
+	VPCOMPRESSQ.Z Z3, K1, Z1
+	VMOVDQU64     Z1, 1728(BX)(R9*1)
+	VPCOMPRESSQ.Z Z5, K3, Z1
+	VMOVDQU64     Z1, 576(CX)(R8*1)
+	VPCOMPRESSQ.Z Z5, K1, Z1
+	VMOVDQU64     Z1, 2304(BX)(R9*1)
+	VPCOMPRESSQ.Z Z6, K3, Z1
+	VMOVDQU64     Z1, 1152(CX)(R8*1)
+	VPCOMPRESSQ.Z Z0, K3, Z0
+	VMOVDQU64     Z0, 2880(CX)(R8*1)
+	VPCOMPRESSQ.Z Z2, K3, Z0
+	VMOVDQU64     Z0, 4608(CX)(R8*1)
+	KMOVB         K3, R10
+	POPCNTL       R10, R10
+	LEAQ          (R8)(R10*8), R8
+	KMOVB         K1, R10
+	POPCNTL       R10, R10
+	LEAQ          (R9)(R10*8), R9
+	ADDQ          $0x40, SI
+
+settle_test:
+	CMPQ SI, 14976(CX)
+	JB   settle
+	MOVQ R8, 14976(CX)
+	XORL SI, SI
+	JMP  release_test
+
+release:
+	MOVQ 1728(BX)(SI*1), R8
+	MOVL 2304(BX)(SI*1), R10
+	MOVL R10, 16(R8)
+	MOVQ 2880(BX)(SI*1), R10
+	MOVQ R10, (R8)
+	ADDQ $0x08, SI
+
+release_test:
+	CMPQ SI, R9
+	JB   release
+	MOVQ symbols_base+24(FP), R8
+	XORL SI, SI
+	JMP  symbols_test
+
+symbols:
+	MOVL 576(BX)(SI*1), R9
+	MOVQ 1152(BX)(SI*1), R10
+	MOVW R9, (R8)(R10*2)
+	ADDQ $0x08, SI
+
+symbols_test:
+	CMPQ SI, DI
+	JB   symbols
+	MOVQ (SP), DI
+	MOVQ 14976(CX), SI
+	JMP  recruit_test
+
+recruit:
+	MOVL 16(DI), R8
+	MOVL 20(DI), R9
+	CMPQ R8, R9
+	JAE  recruited
+	MOVQ DI, (CX)(SI*1)
+	MOVQ R8, 576(CX)(SI*1)
+	MOVQ R9, 1152(CX)(SI*1)
+	MOVQ (DI), R8
+	MOVQ R8, 1728(CX)(SI*1)
+	MOVQ $0x00000000, 2880(CX)(SI*1)
+	MOVQ $0x00000000, 4608(CX)(SI*1)
+	ADDQ $0x08, SI
+
+recruited:
+	ADDQ $0x18, DI
+
+recruit_test:
+	CMPQ DI, 8(SP)
+	JAE  recruit_done
+	CMPQ SI, $0x00000200
+	JB   recruit
+
+recruit_done:
+	MOVQ DI, (SP)
+	MOVQ SI, 14976(CX)
+	MOVQ 24(AX), DI
+	MOVQ symbols_base+24(FP), SI
+	XORL SI, SI
+	JMP  look_up_test
+
+look_up:
+	MOVQ 1728(CX)(SI*1), R8
+	SHRQ $0x0d, R8
+	MOVQ (DI)(R8*8), R8
+	MOVQ R8, (BX)(SI*1)
+	ADDQ $0x08, SI
+
+look_up_test:
+	CMPQ SI, 14976(CX)
+	JB   look_up
+	XORL SI, SI
+	JMP  aim_test
+
+aim:
+	// A lane at an unchecked part visits the desk instead, and then leaves.
+	VMOVDQU64    (BX)(SI*1), Z0
+	VPTESTNMQ    Z0, Z0, K1
+	VPSRLQ       $0x1d, Z0, Z1
+	VPSLLQ       $0x06, Z1, Z1
+	VPADDQ.BCST  (AX), Z1, Z1
+	VPBROADCASTQ 16(SP), K1, Z1
+
+	// Make a slot of the root.
+	VMOVDQU64     2880(CX)(SI*1), Z2
+	VPTESTNMQ     Z2, Z2, K1
+	VPSRLQ        $0x10, Z0, Z3
+	VPANDQ.BCST   table12<>+0(SB), Z3, Z3
+	VPSLLQ        $0x05, Z3, Z3
+	VPBROADCASTQ  112(AX), Z4
+	VPSLLQ        $0x20, Z4, Z4
+	VPORQ         Z4, Z3, Z3
+	VPANDQ.BCST   table13<>+0(SB), Z0, Z4
+	VPSLLQ        $0x30, Z4, Z4
+	VPORQ         Z4, Z3, Z3
+	VMOVDQU64     Z3, K1, Z2
+	VPSRLQ        $0x30, Z2, Z3
+	VPANDQ.BCST   table14<>+0(SB), Z3, Z3
+	VMOVDQU64     Z3, 5760(CX)(SI*1)
+	VPSRLQ        $0x20, Z2, Z3
+	VPANDQ.BCST   table7<>+0(SB), Z3, Z3
+	VPADDQ        Z3, Z1, Z3
+	VMOVDQU64     Z3, 6912(CX)(SI*1)
+	VPSRLQ        $0x08, Z0, Z0
+	VPANDQ.BCST   table13<>+0(SB), Z0, Z0
+	VMOVDQU64     1728(CX)(SI*1), Z3
+	VMOVDQU64     3456(CX)(SI*1), Z4
+	VPBROADCASTQ  table1<>+0(SB), Z5
+	VPSLLVQ       Z0, Z5, Z0
+	VPANDNQ       Z3, Z0, Z0
+	VMOVDQU64     Z0, K1, Z4
+	VMOVDQU64     Z4, 3456(CX)(SI*1)
+	VMOVDQU64     5760(CX)(SI*1), Z0
+	VPANDQ.BCST   table11<>+0(SB), Z2, Z2
+	VPADDQ        Z2, Z1, Z1
+	VPERMQ        table15<>+0(SB), Z0, Z2
+	VPERMQ        table16<>+0(SB), Z0, Z3
+	VPERMQ        table17<>+0(SB), Z0, Z5
+	VPMULUDQ      Z2, Z4, Z2
+	VPSRLQ        $0x20, Z2, Z2
+	VPMULUDQ      Z5, Z2, Z5
+	VPADDQ        Z5, Z1, Z1
+	VMOVDQU64     Z1, 8064(CX)(SI*1)
+	VPMULUDQ      Z3, Z2, Z1
+	VPSUBQ        Z1, Z4, Z1
+	VMOVDQU64     Z1, 9216(CX)(SI*1)
+	LEAQ          ·Recipes+0(SB), DI
+	VPBROADCASTQ  DI, Z1
+	VPMULUDQ.BCST table18<>+0(SB), Z0, Z0
+	VPADDQ        Z0, Z1, Z0
+	VMOVDQU64     Z0, 10368(CX)(SI*1)
+	ADDQ          $0x40, SI
+
+aim_test:
+	CMPQ  SI, 14976(CX)
+	JB    aim
+	XCHGQ CX, DX
+	MOVQ  14976(CX), SI
+	ORQ   14976(DX), SI
+	JNZ   round
+	VZEROUPPER
+	RET
+
+// func accessCompressedAVX512(b uintptr, walks uintptr, n int, symbols []uint16)
+// Requires: AVX, AVX2, AVX512BW, AVX512DQ, AVX512F, AVX512VBMI, AVX512VL, AVX512VPOPCNTDQ, BMI2, MMX+, POPCNT
+TEXT ·accessCompressedAVX512(SB), $41112-48
+	MOVQ   b+0(FP), AX
+	MOVQ   walks+8(FP), CX
+	MOVQ   n+16(FP), DX
+	IMUL3Q $0x18, DX, DX
+	ADDQ   CX, DX
+	MOVQ   CX, (SP)
+	MOVQ   DX, 8(SP)
+	LEAQ   87(SP), CX
+	ANDQ   $-64, CX
+	LEAQ   15040(CX), DX
+	LEAQ   30080(CX), BX
+	MOVQ   BX, 16(SP)
+	MOVQ   $0x00000000, 14976(CX)
+	MOVQ   $0x00000000, 14976(DX)
+
+round:
+	XORL SI, SI
+	JMP  visit_test
+
+visit:
+	CMPQ       SI, 14976(DX)
+	JAE        prefetched
+	MOVQ       6912(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	MOVQ       12672(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 63(DI)
+
+prefetched:
+	MOVQ   6912(CX)(SI*1), DI
+	MOVQ   (DI), R8
+	MOVQ   R8, 5184(BX)(SI*1)
+	MOVQ   8(DI), DI
+	MOVQ   DI, 5760(BX)(SI*1)
+	MOVL   10944(CX)(SI*1), DI
+	SHRL   $0x01, DI
+	IMUL3Q $0x00000a40, DI, DI
+	ADDQ   88(AX), DI
+	MOVL   8640(CX)(SI*1), R8
+	SHRL   $0x09, R8
+	ANDL   $0x01, R8
+	DECL   R8
+
+	// Put the codes in order. Going backward, code i is byte 63-i, or ^i.
+	KMOVQ        13824(CX)(SI*1), K1
+	MOVQ         12672(CX)(SI*1), R9
+	VMOVDQU8.Z   (R9), K1, Z0
+	VMOVDQU64    Z0, 8640(BX)
+	VPBROADCASTD R8, Z1
+	VPXORQ       table19<>+0(SB), Z1, Z1
+	VPERMB       Z0, Z1, Z3
+	VPMOVB2M     Z3, K1
+	VMOVDQU64    (DI), Z1
+	VMOVDQU64    128(DI), Z0
+	VPERMT2B     64(DI), Z3, Z1
+	VPERMT2B     192(DI), Z3, Z0
+	VMOVDQU8     Z0, K1, Z1
+	VMOVDQU64    256(DI), Z0
+	VMOVDQU64    384(DI), Z2
+	VPERMT2B     320(DI), Z3, Z0
+	VPERMT2B     448(DI), Z3, Z2
+	VMOVDQU8     Z2, K1, Z0
+
+	// A step's high byte is the flip, and the multiples of 256 in a long run.
+	VMOVDQU64  table20<>+0(SB), Z2
+	VPSUBUSB   512(DI), Z3, Z3
+	VPANDQ     Z2, Z0, Z4
+	VPORQ      Z4, Z3, Z4
+	VPANDNQ    Z0, Z2, Z2
+	VPXORQ     Z4, Z4, Z3
+	VPUNPCKLBW Z4, Z1, Z0
+	VPUNPCKHBW Z4, Z1, Z1
+	VPUNPCKLBW Z3, Z2, Z4
+	VPUNPCKHBW Z3, Z2, Z5
+	VPADDW     Z1, Z0, Z2
+	VPSLLQ     $0x10, Z2, Z3
+	VPADDW     Z3, Z2, Z2
+	VPSLLQ     $0x20, Z2, Z3
+	VPADDW     Z3, Z2, Z2
+	VMOVDQU64  table21<>+0(SB), Z3
+	VPERMW     Z2, Z3, Z3
+	VPANDQ     table22<>+0(SB), Z3, Z3
+	VPADDW     Z3, Z2, Z2
+	VMOVDQU64  table23<>+0(SB), Z3
+	VPERMW     Z2, Z3, Z3
+	VPANDQ     table24<>+0(SB), Z3, Z3
+	VPADDW     Z3, Z2, Z2
+	VMOVDQU64  table25<>+0(SB), Z3
+	VPERMW     Z2, Z3, Z3
+	VPANDQ     table26<>+0(SB), Z3, Z3
+	VPADDW     Z3, Z2, Z3
+	VPSUBW     Z1, Z3, Z6
+	VPSUBW     Z0, Z6, Z2
+
+	// Under a flipped polarity, a phrase's zeros are the ones.
+	VPMOVW2M Z2, K1
+	VPSUBW   Z4, Z0, K1, Z4
+	VPADDW   Z6, Z6, Z2
+
+	// Under a flipped polarity, a phrase's zeros are the ones.
+	VPMOVW2M     Z6, K1
+	VPSUBW       Z5, Z1, K1, Z5
+	VPADDW       Z3, Z3, Z3
+	MOVL         8640(CX)(SI*1), R9
+	XORL         R8, R9
+	ANDL         $0x000001ff, R9
+	ADDL         R9, R9
+	VPBROADCASTW R9, Z6
+	MOVL         $0x00000000, R9
+	VPCMPUW      $0x02, Z6, Z2, K1
+	VMOVDQU16.Z  Z4, K1, Z2
+	VMOVDQU16.Z  Z0, K1, Z0
+	KMOVD        K1, R10
+	POPCNTL      R10, R10
+	ADDL         R10, R9
+	VPCMPUW      $0x02, Z6, Z3, K1
+	VPADDW       Z5, Z2, K1, Z2
+	VPADDW       Z1, Z0, K1, Z0
+	KMOVD        K1, R10
+	POPCNTL      R10, R10
+	ADDL         R10, R9
+	XORL         R8, R9
+	ANDL         $0x3f, R9
+	MOVBLZX      8640(BX)(R9*1), R8
+	MOVQ         576(DI)(R8*8), DI
+	MOVQ         DI, 7488(BX)(SI*1)
+
+	// Pair the two sums, and fold the vector in halves down to two pairs.
+	VPUNPCKLWD    Z0, Z2, Z1
+	VPUNPCKHWD    Z0, Z2, Z0
+	VPADDW        Z0, Z1, Z1
+	VEXTRACTI64X4 $0x01, Z1, Y0
+	VPADDW        Y0, Y1, Y1
+	VEXTRACTI32X4 $0x01, Y1, X0
+	VPADDW        X0, X1, X1
+	VPSRLDQ       $0x08, X1, X0
+	VPADDW        X0, X1, X1
+	VMOVQ         X1, 6336(BX)(SI*1)
+	ADDQ          $0x08, SI
+
+visit_test:
+	CMPQ SI, 14976(CX)
+	JB   visit
+	JMP  prefetch_test
+
+prefetch:
+	MOVQ       6912(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	MOVQ       12672(DX)(SI*1), DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 63(DI)
+	ADDQ       $0x08, SI
+
+prefetch_test:
+	CMPQ SI, 14976(DX)
+	JB   prefetch
+	MOVQ 14976(CX), DI
+	MOVL $0x00000000, R8
+	MOVL $0x00000000, R9
+	XORL SI, SI
+	JMP  settle_test
+
+settle:
+	VMOVDQU64      3456(CX)(SI*1), Z0
+	VMOVDQU64      8640(CX)(SI*1), Z1
+	VPTESTNMQ.BCST table27<>+0(SB), Z1, K1
+	VPXORQ.BCST    table1<>+0(SB), Z1, K1, Z1
+	VPANDQ.BCST    table28<>+0(SB), Z1, Z1
+	VMOVDQU64      6336(BX)(SI*1), Z2
+	VPSRLQ         $0x20, Z2, Z3
+	VPADDW         Z3, Z2, Z2
+	VMOVDQU64      7488(BX)(SI*1), Z3
+	VPSRLQ         $0x10, Z2, Z4
+	VPANDQ.BCST    table29<>+0(SB), Z4, Z4
+	VPSUBQ         Z4, Z1, Z4
+	VPBROADCASTQ   table1<>+0(SB), Z5
+	VPSLLVQ        Z4, Z5, Z5
+	VPANDNQ        Z3, Z5, Z5
+	VPOPCNTQ       Z5, Z5
+	VPTESTMQ.BCST  table30<>+0(SB), Z2, K2
+	VPSUBQ         Z5, Z4, K2, Z5
+	VPANDQ.BCST    table29<>+0(SB), Z2, Z6
+	VPADDQ         Z6, Z5, Z5
+
+	// So far the block's first polarity was taken for zero.
+	VMOVDQU64      10944(CX)(SI*1), Z6
+	VPTESTMQ.BCST  table8<>+0(SB), Z6, K2
+	VPSUBQ         Z5, Z1, K2, Z5
+	VPSRLVQ        Z4, Z3, Z1
+	VPSRLQ         $0x1f, Z2, Z2
+	VPXORQ         Z2, Z1, Z1
+	VPXORQ         Z6, Z1, Z1
+	VPANDQ.BCST    table8<>+0(SB), Z1, Z1
+	VMOVDQU64      9792(CX)(SI*1), Z2
+	VPADDQ         Z5, Z2, Z3
+	VPADDQ         Z1, Z5, Z4
+	VPSUBQ         Z4, Z2, K1, Z3
+	VPSUBQ         8064(CX)(SI*1), Z3, Z2
+	VPTESTNMQ.BCST table8<>+0(SB), Z1, K1
+	VPSUBQ         Z2, Z0, K1, Z2
+	VMOVDQU64      5760(BX)(SI*1), Z0
+	VMOVDQU64      5184(BX)(SI*1), K1, Z0
+	VMOVDQU64      5760(CX)(SI*1), Z1
+	VPTESTNMQ      Z1, Z1, K1
+	VPSRLQ         $0x20, Z0, Z3
+	VPANDQ.BCST    table28<>+0(SB), Z3, Z3
+	VMOVDQU64      Z3, 576(BX)(SI*1)
+	VMOVDQU64      576(CX)(SI*1), Z3
+	VMOVDQU64      Z3, 1152(BX)(SI*1)
+	VPTESTNMQ.BCST table10<>+0(SB), Z0, K2
+	KANDNB         K2, K1, K2
+
+	// At a leaf the ranks become places, as in leafPlace and leavePart.
+	VPANDQ.BCST   table11<>+0(SB), Z0, Z3
+	VPSRLQ        $0x18, Z0, Z4
+	VPANDQ.BCST   128(AX), Z4, Z4
+	VPORQ         Z4, Z3, Z3
+	VPANDQ.BCST   table7<>+0(SB), Z2, Z2
+	VPADDQ        Z2, Z3, Z3
+	VPMINUQ.BCST  48(AX), Z3, Z3
+	VMOVDQU64     1728(CX)(SI*1), Z4
+	VPADDQ        4608(CX)(SI*1), Z1, Z1
+	VPXORQ        Z1, Z1, K2, Z1
+	VPXORQ        Z0, Z0, K2, Z0
+	VMOVDQU64     576(CX)(SI*1), Z5
+	VMOVDQU64     1152(CX)(SI*1), Z6
+	VMOVDQU64     Z3, K2, Z4
+	VPADDQ.BCST   table8<>+0(SB), Z5, K2, Z5
+	VMOVDQU64     (CX)(SI*1), Z3
+	VPCMPGTQ      Z5, Z6, K2
+	KANDNB        K2, K1, K1
+	MOVQ          14976(CX), R10
+	MOVL          $0x000000ff, R11
+	SUBQ          SI, R10
+	SHRL          $0x03, R10
+	BZHIL         R10, R11, R11
+	KMOVB         R11, K2
+	KANDB         K2, K1, K3
+	KANDNB        K2, K1, K1
+	VPCOMPRESSQ.Z Z2, K3, Z2
+	VMOVDQU64     Z2, 3456(CX)(R8*1)
+	VPCOMPRESSQ.Z Z4, K3, Z2
+	VMOVDQU64     Z2, 1728(CX)(R8*1)
+	VPCOMPRESSQ.Z Z4, K1, Z2
+	VMOVDQU64     Z2, 2880(BX)(R9*1)
+	VPCOMPRESSQ.Z Z3, K3, Z2
+	VMOVDQU64     Z2, (CX)(R8*1)
+	VPCOMPRESSQ.Z Z3, K1, Z2
+	VMOVDQU64     Z2, 1728(BX)(R9*1)
+	VPCOMPRESSQ.Z Z5, K3, Z2
+	VMOVDQU64     Z2, 576(CX)(R8*1)
+	VPCOMPRESSQ.Z Z5, K1, Z2
+	VMOVDQU64     Z2, 2304(BX)(R9*1)
+	VPCOMPRESSQ.Z Z6, K3, Z2
+	VMOVDQU64     Z2, 1152(CX)(R8*1)
+	VPCOMPRESSQ.Z Z0, K3, Z0
+	VMOVDQU64     Z0, 2880(CX)(R8*1)
+	VPCOMPRESSQ.Z Z1, K3, Z0
+	VMOVDQU64     Z0, 4608(CX)(R8*1)
+	KMOVB         K3, R10
+	POPCNTL       R10, R10
+	LEAQ          (R8)(R10*8), R8
+	KMOVB         K1, R10
+	POPCNTL       R10, R10
+	LEAQ          (R9)(R10*8), R9
+	ADDQ          $0x40, SI
+
+settle_test:
+	CMPQ SI, 14976(CX)
+	JB   settle
+	MOVQ R8, 14976(CX)
+	XORL SI, SI
+	JMP  release_test
+
+release:
+	MOVQ 1728(BX)(SI*1), R8
+	MOVL 2304(BX)(SI*1), R10
+	MOVL R10, 16(R8)
+	MOVQ 2880(BX)(SI*1), R10
+	MOVQ R10, (R8)
+	ADDQ $0x08, SI
+
+release_test:
+	CMPQ SI, R9
+	JB   release
+	MOVQ symbols_base+24(FP), R8
+	XORL SI, SI
+	JMP  symbols_test
+
+symbols:
+	MOVL 576(BX)(SI*1), R9
+	MOVQ 1152(BX)(SI*1), R10
+	MOVW R9, (R8)(R10*2)
+	ADDQ $0x08, SI
+
+symbols_test:
+	CMPQ SI, DI
+	JB   symbols
+	MOVQ (SP), DI
+	MOVQ 14976(CX), SI
+	JMP  recruit_test
+
+recruit:
+	MOVL 16(DI), R8
+	MOVL 20(DI), R9
+	CMPQ R8, R9
+	JAE  recruited
+	MOVQ DI, (CX)(SI*1)
+	MOVQ R8, 576(CX)(SI*1)
+	MOVQ R9, 1152(CX)(SI*1)
+	MOVQ (DI), R8
+	MOVQ R8, 1728(CX)(SI*1)
+	MOVQ $0x00000000, 2880(CX)(SI*1)
+	MOVQ $0x00000000, 4608(CX)(SI*1)
+	ADDQ $0x08, SI
+
+recruited:
+	ADDQ $0x18, DI
+
+recruit_test:
+	CMPQ DI, 8(SP)
+	JAE  recruit_done
+	CMPQ SI, $0x00000200
+	JB   recruit
+
+recruit_done:
+	MOVQ DI, (SP)
+	MOVQ SI, 14976(CX)
+	MOVQ 24(AX), DI
+	MOVQ symbols_base+24(FP), SI
+	XORL SI, SI
+	JMP  look_up_test
+
+look_up:
+	MOVQ 1728(CX)(SI*1), R8
+	SHRQ $0x0d, R8
+	MOVQ (DI)(R8*8), R9
+	MOVQ R9, (BX)(SI*1)
+	MOVQ 64(AX), R9
+	MOVQ (R9)(R8*8), R8
+	MOVQ R8, 4032(BX)(SI*1)
+	ADDQ $0x08, SI
+
+look_up_test:
+	CMPQ SI, 14976(CX)
+	JB   look_up
+	XORL SI, SI
+	JMP  aim_test
+
+aim:
+	// A lane at an unchecked part visits the desk instead, and then leaves.
+	VMOVDQU64    (BX)(SI*1), Z0
+	VPTESTNMQ    Z0, Z0, K1
+	VPSRLQ       $0x1d, Z0, Z1
+	VPSLLQ       $0x06, Z1, Z1
+	VPADDQ.BCST  (AX), Z1, Z1
+	VPBROADCASTQ 16(SP), K1, Z1
+
+	// Make a slot of the root.
+	VMOVDQU64    2880(CX)(SI*1), Z2
+	VPTESTNMQ    Z2, Z2, K2
+	VPSRLQ       $0x10, Z0, Z3
+	VPANDQ.BCST  table12<>+0(SB), Z3, Z3
+	VPSLLQ       $0x05, Z3, Z3
+	VPBROADCASTQ 112(AX), Z4
+	VPSLLQ       $0x20, Z4, Z4
+	VPORQ        Z4, Z3, Z3
+	VPANDQ.BCST  table13<>+0(SB), Z0, Z4
+	VPSLLQ       $0x30, Z4, Z4
+	VPORQ        Z4, Z3, Z3
+	VMOVDQU64    Z3, K2, Z2
+	VPSRLQ       $0x30, Z2, Z3
+	VPANDQ.BCST  table14<>+0(SB), Z3, Z3
+	VMOVDQU64    Z3, 5760(CX)(SI*1)
+	VPSRLQ       $0x20, Z2, Z3
+	VPANDQ.BCST  table7<>+0(SB), Z3, Z3
+	VPADDQ       Z3, Z1, Z3
+	VMOVDQU64    Z3, 6912(CX)(SI*1)
+	VPSRLQ       $0x08, Z0, Z0
+	VPANDQ.BCST  table13<>+0(SB), Z0, Z0
+	VMOVDQU64    1728(CX)(SI*1), Z3
+	VMOVDQU64    3456(CX)(SI*1), Z4
+	VPBROADCASTQ table1<>+0(SB), Z5
+	VPSLLVQ      Z0, Z5, Z0
+	VPANDNQ      Z3, Z0, Z0
+	VMOVDQU64    Z0, K2, Z4
+	VMOVDQU64    Z4, 3456(CX)(SI*1)
+	VMOVDQU64    4032(BX)(SI*1), Z0
+	VPXORQ       Z0, Z0, K1, Z0
+	VPANDQ.BCST  table11<>+0(SB), Z0, Z3
+	VPADDQ       Z3, Z1, Z1
+	VPSRLQ       $0x20, Z0, Z0
+	VPSRLQ       $0x0d, Z0, Z3
+	VPADDQ.BCST  table8<>+0(SB), Z3, Z3
+	VPSLLQ       $0x03, Z3, Z3
+	VPADDQ       Z3, Z1, Z3
+	VPSRLQ       $0x38, Z2, Z5
+	VPSLLQ       $0x0c, Z5, Z5
+	VPSRLQ       $0x14, Z2, Z6
+	VPANDQ.BCST  table31<>+0(SB), Z6, Z6
+	VPORQ        Z6, Z5, Z5
+	VMOVDQU64    Z5, 8064(CX)(SI*1)
+	VPANDQ.BCST  table32<>+0(SB), Z2, Z2
+	VPADDQ       Z2, Z4, Z2
+	VPMINUQ      Z0, Z2, Z0
+	VMOVDQU64    Z0, 8640(CX)(SI*1)
+	VPSRLQ       $0x0d, Z0, Z2
+	VPSLLQ       $0x03, Z2, Z2
+	VPADDQ       Z2, Z1, Z2
+	VMOVDQU64    Z2, 9792(CX)(SI*1)
+	VPSRLQ       $0x0a, Z0, Z0
+	VPSLLQ       $0x02, Z0, Z0
+	VPADDQ       Z0, Z3, Z0
+	VMOVDQU64    Z0, 10944(CX)(SI*1)
+	VPXORQ       Z1, Z1, K1, Z1
+	VMOVDQU64    Z1, 12096(CX)(SI*1)
+	ADDQ         $0x40, SI
+
+aim_test:
+	CMPQ SI, 14976(CX)
+	JB   aim
+	XORL SI, SI
+	JMP  directory_test
+
+directory:
+	MOVQ 9792(CX)(SI*1), DI
+	MOVQ (DI), DI
+	MOVQ DI, 9792(CX)(SI*1)
+	MOVQ 10944(CX)(SI*1), DI
+	MOVL (DI), DI
+	MOVQ DI, 10944(CX)(SI*1)
+	ADDQ $0x08, SI
+
+directory_test:
+	CMPQ SI, 14976(CX)
+	JB   directory
+	XORL SI, SI
+	JMP  windows_test
+
+windows:
+	VMOVDQU64     12096(CX)(SI*1), Z0
+	VPBROADCASTQ  (AX), Z1
+	VPADDQ.BCST   8(AX), Z1, Z1
+	VMOVDQU64     9792(CX)(SI*1), Z2
+	VMOVDQU64     10944(CX)(SI*1), Z3
+	VMOVDQU64     8640(CX)(SI*1), Z4
+	VPTESTMQ.BCST table27<>+0(SB), Z4, K1
+	VPSRLQ        $0x20, Z2, Z4
+	VPSRLQ        $0x12, Z3, Z5
+	VPADDQ        Z5, Z4, Z4
+	VMOVDQU64     Z4, 9792(CX)(SI*1)
+	VMOVDQU64     Z3, Z4
+	VPSRLQ        $0x04, Z3, Z5
+	VMOVDQU64     Z5, K1, Z4
+	VPANDQ.BCST   table14<>+0(SB), Z4, Z4
+	VMOVDQU64     Z4, 10944(CX)(SI*1)
+	VPANDQ.BCST   table11<>+0(SB), Z2, Z2
+	VPADDQ        Z2, Z0, Z2
+	VPSRLQ        $0x08, Z3, Z3
+	VPANDQ.BCST   table33<>+0(SB), Z3, Z3
+	VPADDQ        Z3, Z2, Z2
+	VPSUBQ.BCST   table34<>+0(SB), Z2, Z2
+	VPADDQ.BCST   table34<>+0(SB), Z2, K1, Z2
+	VMOVDQU64     Z2, 12672(CX)(SI*1)
+	VPSUBQ        Z2, Z1, Z1
+	VPTESTMQ.BCST table9<>+0(SB), Z1, K1
+	VPTESTNMQ     Z0, Z0, K2
+	KORB          K1, K2, K1
+	VPXORQ        Z1, Z1, K1, Z1
+	VPBROADCASTQ  table1<>+0(SB), Z0
+	VPBROADCASTQ  table1<>+0(SB), Z2
+	VPSLLVQ       Z1, Z2, Z1
+	VPANDNQ       Z0, Z1, Z0
+	VMOVDQU64     Z0, 13824(CX)(SI*1)
+	ADDQ          $0x40, SI
+
+windows_test:
+	CMPQ  SI, 14976(CX)
+	JB    windows
+	XCHGQ CX, DX
+	MOVQ  14976(CX), SI
+	ORQ   14976(DX), SI
+	JNZ   round
+	VZEROUPPER
+	RET

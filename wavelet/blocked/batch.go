@@ -177,7 +177,7 @@ func (t *Tree) finish(mode kernel.Mode, walks []kernel.Walk, symbols []uint16) e
 // pass advances the walks, and then clears the way of those that stopped short.
 // It reports whether any has steps left.
 func (t *Tree) pass(mode kernel.Mode, walks []kernel.Walk, symbols []uint16) (more bool, err error) {
-	if t.useKernels() {
+	if t.hasBatchKernel() {
 		t.kernel.Advance(mode, walks, symbols)
 	} else {
 		t.advance(mode, walks, symbols)

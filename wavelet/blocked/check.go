@@ -105,8 +105,8 @@ func (t *Tree) admit(s site) error {
 	}
 	t.records[s.block].Store(int64(s.record))
 	for i := s.position() / minPart; i < (s.position()+s.span)/minPart; i++ {
-		if t.heads != nil {
-			t.heads[i].Store(head)
+		if t.kernel.Heads != nil {
+			t.kernel.Heads[i].Store(head)
 		}
 		t.kernel.Roots[i].Store(uint64(root)) // last, since it publishes the rest
 	}
@@ -134,7 +134,7 @@ func (t *Tree) checkSlots(p *part) error {
 	if t.layout == Compressed {
 		at, length := int(le.Uint32(p.partBytes[bitsAt:])), int(le.Uint32(p.partBytes[bitLengthAt:]))
 		p.bits = hybrid.View(mem.Words(p.partBytes[min(at, len(p.partBytes))&^7:]), length)
-		if at%8 != 0 || !p.bits.HasDirectory() || p.root != t.compressedRoot() {
+		if at < t.kernel.Slots || at%8 != 0 || !p.bits.HasDirectory() || p.root != t.compressedRoot() {
 			return errors.New("its bitvector is malformed")
 		}
 	}

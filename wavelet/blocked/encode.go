@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ossa/ossa/internal/kernel"
 	"github.com/ossa/ossa/internal/mem"
 	"github.com/ossa/ossa/internal/succinct/bitpack"
 	"github.com/ossa/ossa/internal/succinct/cell"
@@ -216,7 +217,7 @@ func (e *Encoder) storeBits(size int, links []int) (partBytes, []slot) {
 	bits := hybrid.View(words, length)
 	slots := make([]slot, len(e.nodes))
 	for i, start := range e.starts[:len(slots)] {
-		slots[i] = nodeSlot(bitRange, 1, links[i], start|bits.Rank(start)<<20)
+		slots[i] = nodeSlot(bitRange, 1, links[i], start|bits.Rank(start)<<kernel.BitRangeStartBits)
 	}
 	b := partBytes(e.extend(size + 8*len(words)))
 	copy(b[size:], mem.Bytes(words))

@@ -24,7 +24,7 @@ const stepsPerCall = 1024
 func (t *Tree) Follow(r Range, path []byte, symbolOf *[256]uint16) (Range, error) {
 	t.mustHoldRange(r)
 	for rest := len(path); ; rest-- {
-		if t.useKernels() {
+		if t.hasSearchKernel() {
 			later := max(rest-stepsPerCall, 0)
 			rest, r.Lo, r.Hi = t.kernel.Search(path[later:rest], symbolOf, r.Lo, r.Hi)
 			rest += later

@@ -63,7 +63,9 @@ func (s slot) offset() int  { return int(uint32(s)) }
 // value returns all 40 bits.
 func (s slot) value() int { return s.offset() | int(s>>extraShift)<<32 }
 
-func (s slot) bitRange() (start, onesBefore int) { return s.value() % (1 << 20), s.value() >> 20 }
+func (s slot) bitRange() (start, onesBefore int) {
+	return s.value() % (1 << kernel.BitRangeStartBits), s.value() >> kernel.BitRangeStartBits
+}
 
 func (s slot) packedShape() (offset int, shape packed.Shape) {
 	return 8 * int(uint16(s)), packedShape(s.offset()>>16+1, s.width())

@@ -61,11 +61,7 @@ type Tree struct {
 	version int
 	*alphabet
 
-	// These are filled in as parts are checked, like kernel.Roots.
-	records []atomic.Int64 // the offset of each block's record
-	// heads spares a cache miss in the layouts whose root a kernel.Root cannot
-	// describe. It holds the root's slot or, for Compressed, where the bitvector is.
-	heads []atomic.Uint64
+	records []atomic.Int64 // the offset of each block's record, once a part of it is checked
 }
 
 // New returns the tree of a sequence, whose symbols must be below MaxSymbols.
@@ -124,7 +120,10 @@ func Open(storage Storage, layout Layout, counts []int) *Tree {
 	t.kernel.Roots = make([]atomic.Uint64, Blocks(t.Len())*maxParts)
 	t.records = make([]atomic.Int64, Blocks(t.Len()))
 	if !layout.hasOnlyCells() {
-		t.heads = make([]atomic.Uint64, len(t.kernel.Roots))
+		t.kernel.Heads = make([]atomic.Uint64, len(t.kernel.Roots))
+	}
+	if layout == Compressed {
+		t.kernel.Codebooks = hybrid.KernelCodebooks()
 	}
 	return t
 }
@@ -194,11 +193,11 @@ func (t *Tree) load(p *part, position int) {
 	p.partBytes, p.mask = t.kernel.Data[root.Part():], root.Mask()
 	switch t.layout {
 	case Compressed:
-		head := t.heads[position>>kernel.PartBits].Load()
+		head := t.kernel.Heads[position>>kernel.PartBits].Load()
 		p.root = t.compressedRoot()
 		p.bits = hybrid.View(mem.Words(p.partBytes[uint32(head):]), int(head>>32))
 	case Pruned:
-		p.root = slot(t.heads[position>>kernel.PartBits].Load())
+		p.root = slot(t.kernel.Heads[position>>kernel.PartBits].Load())
 	default:
 		p.root = nodeSlot(cells, root.Width(), t.kernel.Slots, root.Node())
 	}
@@ -206,4 +205,10 @@ func (t *Tree) load(p *part, position int) {
 
 func (t *Tree) compressedRoot() slot { return nodeSlot(bitRange, 1, t.kernel.Slots, 0) }
 
-func (t *Tree) useKernels() bool { return t.layout.hasOnlyCells() && kernel.Current() >= kernel.AVX2 }
+func (t *Tree) hasSearchKernel() bool {
+	return t.layout.hasOnlyCells() && kernel.Current() >= kernel.AVX2
+}
+
+func (t *Tree) hasBatchKernel() bool {
+	return t.hasSearchKernel() || t.layout == Compressed && kernel.Current() >= kernel.AVX512
+}

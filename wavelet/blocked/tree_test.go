@@ -348,19 +348,28 @@ func TestPlacesPast32Bits(t *testing.T) {
 
 func TestTheKernelsRun(t *testing.T) {
 	eachTree(t, func(t *testing.T, tree *Tree) {
-		ran := kernel.Ran(func() {
-			r := Range{BlockLen, BlockLen + 99}
-			_, err := tree.Follow(r, []byte{3}, &byteSymbols)
-			require.NoError(t, err)
-			require.NoError(t, tree.PlaceRanges([]Range{r}, []uint16{3}))
-			require.NoError(t, tree.PlaceAll([]int{5}, []uint16{7}))
-			require.NoError(t, tree.AccessAll([]int{5}, []uint16{0}))
-		})
-		var want []string
-		if (tree.layout == Fused || tree.layout == Binary) && kernel.Current() >= kernel.AVX2 {
-			want = []string{"access", "narrow", "place", "search"}
+		var search, small, large []string
+		switch level, cells := kernel.Current(), tree.layout == Fused || tree.layout == Binary; {
+		case cells && level == kernel.AVX512:
+			search, small, large = []string{"search"}, []string{"ring"}, []string{"lanes"}
+		case cells && level == kernel.AVX2:
+			search, small, large = []string{"search"}, []string{"ring"}, []string{"ring"}
+		case tree.layout == Compressed && level == kernel.AVX512:
+			small, large = []string{"compressed lanes"}, []string{"compressed lanes"}
 		}
-		require.Equal(t, want, ran)
+		require.Equal(t, search, kernel.Ran(func() {
+			_, err := tree.Follow(Range{0, 99}, []byte{7}, &byteSymbols)
+			require.NoError(t, err)
+		}))
+		for n, want := range map[int][]string{1: small, 100: large} {
+			for _, query := range []func() error{
+				func() error { return tree.PlaceRanges(make([]Range, n), make([]uint16, n)) },
+				func() error { return tree.PlaceAll(make([]int, n), make([]uint16, n)) },
+				func() error { return tree.AccessAll(make([]int, n), make([]uint16, n)) },
+			} {
+				require.Equal(t, want, kernel.Ran(func() { require.NoError(t, query()) }))
+			}
+		}
 	})
 }
 

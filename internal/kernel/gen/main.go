@@ -19,9 +19,11 @@ func main() {
 	for _, set := range []instructionSet{avx2, avx512} {
 		rankCells(set)
 		search(set)
-		walks(set, "place", kernel.Place)
-		walks(set, "narrow", kernel.Narrow)
-		walks(set, "access", kernel.Access)
+	}
+	for mode, name := range []string{kernel.Place: "place", kernel.Narrow: "narrow", kernel.Access: "access"} {
+		ringWalks(name, kernel.Mode(mode))
+		laneWalks(name, kernel.Mode(mode), cellNodes{})
+		laneWalks(name+"Compressed", kernel.Mode(mode), codeNodes{})
 	}
 	Generate()
 }

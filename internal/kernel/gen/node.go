@@ -42,10 +42,12 @@ func newRanker(set instructionSet) ranker {
 	return r
 }
 
+var recipesTable = NewDataAddr(Symbol{Name: "·Recipes"}, 0)
+
 // recipeOf returns the address of the recipe for digit 0 of a width.
 func recipeOf(width reg.GPVirtual) reg.GPVirtual {
 	recipe, offset := GP64(), load32(width.As32())
-	LEAQ(NewDataAddr(Symbol{Name: "·Recipes"}, 0), recipe)
+	LEAQ(recipesTable, recipe)
 	SHLL(log2(recipeRowSize), offset.As32())
 	ADDQ(offset, recipe)
 	return recipe
@@ -158,10 +160,12 @@ func (r ranker) rank(recipe reg.GPVirtual, ends ...end) {
 	}
 }
 
+// aAndBXorC is the truth table of a & (b ^ c).
+const aAndBXorC = 0x60
+
 // keepEqual sets matches to matches & (plane ^ flip).
 func (r ranker) keepEqual(matches reg.VecVirtual, plane Mem, flip reg.VecVirtual) {
 	if r.set == avx512 {
-		const aAndBXorC = 0x60 // the truth table of that expression
 		VPTERNLOGD(Imm(aAndBXorC), plane, flip, matches)
 		return
 	}

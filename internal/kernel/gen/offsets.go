@@ -13,6 +13,9 @@ import (
 // The assembly reads these Go types, so their offsets come from the compiler.
 const (
 	blocksData      = int(unsafe.Offsetof(kernel.Blocks{}.Data))
+	blocksDataLen   = blocksData + 8
+	blocksHeads     = int(unsafe.Offsetof(kernel.Blocks{}.Heads))
+	blocksCodebooks = int(unsafe.Offsetof(kernel.Blocks{}.Codebooks))
 	blocksRoots     = int(unsafe.Offsetof(kernel.Blocks{}.Roots))
 	blocksLen       = int(unsafe.Offsetof(kernel.Blocks{}.Len))
 	blocksSymbols   = int(unsafe.Offsetof(kernel.Blocks{}.Symbols))
@@ -35,6 +38,12 @@ const (
 	recipeDigitMask  = int(unsafe.Offsetof(kernel.Recipe{}.DigitMask))
 	recipeSize       = int(unsafe.Sizeof(kernel.Recipe{}))
 	recipeRowSize    = int(unsafe.Sizeof(kernel.Recipes[0]))
+
+	codebookLengths   = int(unsafe.Offsetof(kernel.Codebook{}.Lengths))
+	codebookOnes      = int(unsafe.Offsetof(kernel.Codebook{}.Ones))
+	codebookLastShort = int(unsafe.Offsetof(kernel.Codebook{}.LastShort))
+	codebookPhrases   = int(unsafe.Offsetof(kernel.Codebook{}.Phrases))
+	codebookSize      = int(unsafe.Sizeof(kernel.Codebook{}))
 
 	visitRun   = int(unsafe.Offsetof(kernel.Visit{}.Run))
 	visitPos   = int(unsafe.Offsetof(kernel.Visit{}.Pos))

@@ -110,3 +110,12 @@ func (t tree) leavePart(first reg.GPVirtual, ranks ...reg.GPVirtual) {
 		CMOVQHI(t.field(blocksLen), rank)
 	}
 }
+
+// boundWalks stores the addresses of the first walk, and of the end of the last.
+func boundWalks(first, end Mem) {
+	walks, n := Load(Param("walks"), GP64()), Load(Param("n"), GP64())
+	IMUL3Q(Imm(uint64(walkSize)), n, n)
+	ADDQ(walks, n)
+	MOVQ(walks, first)
+	MOVQ(n, end)
+}

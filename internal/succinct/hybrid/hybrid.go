@@ -23,18 +23,20 @@
 // The directory takes 0.039 bits a bit, and the codes at most 1.
 package hybrid
 
+import "github.com/ossa/ossa/internal/kernel"
+
 // MaxLen is the greatest length of a vector.
 const MaxLen = 1 << 31
 
 const (
-	blockShift  = 9
-	anchorShift = blockShift + 1
-	spanShift   = anchorShift + 3
+	blockShift  = kernel.BlockShift
+	anchorShift = kernel.AnchorShift
+	spanShift   = kernel.SpanShift
 	blockBits   = 1 << blockShift
 	spanAnchors = 1 << (spanShift - anchorShift)
 
-	modeBits   = 4
-	offsetBits = 10
+	modeBits   = kernel.ModeBits
+	offsetBits = kernel.OffsetBits
 )
 
 // Vector is a read-only view of an encoded bitvector.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/ossa/ossa/internal/kernel"
 	"github.com/ossa/ossa/internal/mem"
 )
 
@@ -42,7 +43,7 @@ func (v Vector) Validate() error {
 	return nil
 }
 
-// blockOnes counts the ones of a block, or reports that its codes leave the words.
+// blockOnes counts the ones of a block, or reports that its codes leave the words or are too many.
 func (v Vector) blockOnes(offset, modes, direction int) (ones int, fits bool) {
 	codes, mode := mem.Bytes(v.words), modeOf(modes, direction)
 	if mode>>1 == uniform {
@@ -50,7 +51,7 @@ func (v Vector) blockOnes(offset, modes, direction int) (ones int, fits bool) {
 	}
 	book, step := codebooks[mode>>1], direction|1
 	for at, covered := offset+direction, 0; covered < blockBits; at += step {
-		if uint(at) >= uint(len(codes)) {
+		if uint(at) >= uint(len(codes)) || (at-offset-direction)*step == kernel.MaxCodes {
 			return 0, false
 		}
 		covered += int(book.phrases[codes[at]].length)

@@ -10,8 +10,8 @@ import (
 	"github.com/ossa/ossa/internal/kernel"
 )
 
-// A batch of walks is bound by cache misses, so the kernel keeps a ring of them
-// under way. It visits one node of a walk, prefetches what that walk reads next,
+// This kernel serves AVX2, and batches too small to fill the lanes of AVX-512.
+// It keeps a ring of walks under way. It visits one node of a walk, prefetches what that walk reads next,
 // and goes on to the next in the ring. By the time that it comes round again, the
 // lines are there. Walks do not wait for each other: one that reaches a leaf
 // starts its next step at once, and one that ends gives its seat to a new one.
@@ -71,10 +71,10 @@ type ring struct {
 	lo, hi     reg.GPVirtual
 }
 
-func walks(set instructionSet, name string, mode kernel.Mode) {
-	function(name+string(set), "(b, walks uintptr, n int, symbols []uint16)")
+func ringWalks(name string, mode kernel.Mode) {
+	function(name+string(avx2), "(b, walks uintptr, n int, symbols []uint16)")
 	r := ring{
-		tree: loadTree(), ranker: newRanker(set), mode: mode,
+		tree: loadTree(), ranker: newRanker(avx2), mode: mode,
 		first: AllocLocal(seats * seatSize), end: AllocLocal(8), next: AllocLocal(8), last: AllocLocal(8),
 		current: GP64(), lo: GP64(), hi: GP64(),
 	}
@@ -82,11 +82,7 @@ func walks(set instructionSet, name string, mode kernel.Mode) {
 	if mode == kernel.Narrow {
 		r.positions = append(r.positions, r.hi)
 	}
-	first, last := Load(Param("walks"), GP64()), Load(Param("n"), GP64())
-	IMUL3Q(Imm(uint64(walkSize)), last, last)
-	ADDQ(first, last)
-	MOVQ(first, r.next)
-	MOVQ(last, r.last)
+	boundWalks(r.next, r.last)
 	LEAQ(r.first, r.current)
 	r.rotate()
 }
@@ -228,7 +224,7 @@ func (r ring) leaf(slot reg.GPVirtual) {
 		MOVW(symbol.As16(), r.symbol(walk))
 	}
 	for i, pos := range r.positions {
-		MOVQ(pos, at(walk, []int{walkLo, walkHi}[i]))
+		MOVQ(pos, at(walk, walkEnds[i]))
 	}
 	INCL(at(walk, walkAt))
 }
@@ -300,7 +296,7 @@ func (r ring) retire() {
 	ADDQ(Imm(uint64(walkSize)), r.next)
 	MOVQ(walk, r.seat(seatWalk))
 	for i, pos := range r.positions {
-		MOVQ(at(walk, []int{walkLo, walkHi}[i]), pos)
+		MOVQ(at(walk, walkEnds[i]), pos)
 	}
 	JMP(LabelRef("step"))
 
