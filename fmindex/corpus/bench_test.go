@@ -37,3 +37,20 @@ func BenchmarkSearches(b *testing.B) {
 		return err
 	})
 }
+
+// Each text has the same thousand strings, and ten times the hits of the one before.
+func BenchmarkVariants(b *testing.B) {
+	var phrases strings.Builder
+	for seed := range uint64(1000) {
+		phrases.WriteString("the " + randomString(seed, 6, "abcdefgh") + " of\n")
+	}
+	for _, copies := range []int{10, 100, 1000} {
+		ix, _ := buildTexts(b, &Options{SampleRate: new(0)}, strings.Repeat(phrases.String(), copies))
+		b.Run(fmt.Sprint(1000*copies, " hits"), func(b *testing.B) {
+			for b.Loop() {
+				_, err := ix.Variants(b.Context(), Query{Pattern: []byte(`\bthe \w+ of\b`), Regex: true})
+				require.NoError(b, err)
+			}
+		})
+	}
+}

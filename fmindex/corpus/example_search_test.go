@@ -42,6 +42,25 @@ func ExampleIndex_Find() {
 	// 9 1 true
 }
 
+func ExampleIndex_Variants() {
+	index := indexOf("the end of the top of", "bathe one of the end of it")
+	variants, err := index.Variants(context.Background(), corpus.Query{Pattern: []byte(`\bthe \w+ of\b`), Regex: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(variants)
+	// Output: [{the end of 2} {the top of 1}]
+}
+
+func ExampleIndex_Locate() {
+	hits, err := indexOf("banana", "ananas").Locate(context.Background(), []byte("nana"), -1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(hits)
+	// Output: [{0 2} {1 1}]
+}
+
 func ExampleIndex_Grep() {
 	index := indexOf("Row, row\nyour boat\ngently down\nthe stream\n")
 	q := corpus.Query{Pattern: []byte("ROW"), IgnoreCase: true}

@@ -33,11 +33,13 @@ func (ix *Index) planLines(ctx context.Context, q Query, patterns [][]byte) (*li
 	if err != nil {
 		return nil, err
 	}
-	lp := &linePlan{ctx: ctx, plan: p, query: q, exact: !q.Regex}
+	// What a regular expression or edits match in a line alone may differ from what
+	// they match in its document.
+	lp := &linePlan{ctx: ctx, plan: p, query: q, exact: !q.Regex && q.Edits == 0}
 	for i := range lp.literals {
 		lp.literals[i] = sync.OnceValue(func() *regex.Regex { return lp.compileLiterals(i == 1) })
 	}
-	if q.Regex {
+	if !lp.exact {
 		lp.seeds, err = ix.seedLines(ctx, p)
 	} else {
 		for i := range p.targets {
@@ -49,9 +51,10 @@ func (ix *Index) planLines(ctx context.Context, q Query, patterns [][]byte) (*li
 	return lp, cmp.Or(err, ix.checkSampled())
 }
 
-// seedLines returns the rarest seeds of a regular expression, or nil if it has none.
+// seedLines returns the rarest seeds of a plan, or nil if a scan is the only way.
 func (ix *Index) seedLines(ctx context.Context, p *plan) (*Matches, error) {
-	if p.forced == scanning || len(p.targets[0].regex.Seeds().Each) == 0 {
+	isRegex := len(p.targets) > 0 && p.targets[0].regex != nil
+	if p.forced == scanning || isRegex && len(p.targets[0].regex.Seeds().Each) == 0 {
 		return nil, nil
 	}
 	m, g := ix.newMatches(p), ix.newGatherer(ctx)
@@ -76,7 +79,10 @@ func (ix *Index) seedLines(ctx context.Context, p *plan) (*Matches, error) {
 		if g.shard.Tail > 0 { // the line across the cut may have its seed across it too
 			s.addLocated(kind{length: 1}, Hit{Doc: g.shard.Pieces - 1, Offset: g.shard.Tail - 1})
 		}
-		if cost == search.Unbounded {
+		if cost == search.Unbounded && !isRegex {
+			return nil, nil
+		}
+		if cost == search.Unbounded { // its seeds are then its matches, found by a scan
 			s.groups, s.forgotten, s.count = nil, true, g.shard.TextBytes
 		}
 		m.count += s.count

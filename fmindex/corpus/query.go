@@ -38,8 +38,11 @@ type Query struct {
 	// a regular expression's automaton counts as steps even then.
 	WorkLimit int
 
-	// Edits is how many bytes may be substituted, inserted or deleted. It cannot
-	// go with Mismatches or Word.
+	// Edits is how many bytes may be substituted, inserted or deleted. Of two parts
+	// of the text, the better is the one fewer edits from Pattern, or else the
+	// longer. A match is a part within Edits that is the best of all that start
+	// where it does, and of all that end where it does. Edits cannot go with
+	// Mismatches or Word.
 	Edits int
 
 	// IUPAC makes each nucleotide code in Pattern stand for its bases, with U and

@@ -1,8 +1,10 @@
-// Package search holds the searches that go beyond an exact match, each for one
-// shard. They use nothing but [fmindex.Cursor], so they work in every preset and
-// need no samples.
+// Package search is what the two mechanisms of a search need from a pattern, and
+// every kind of pattern but the regular expression. It knows one shard, and no cuts.
 //
-// Each comes twice: once for an index, and once for plain text, because a match
-// that crosses a cut between shards is in neither index. [Pattern.Find] has
-// [Pattern.Scan].
+// A walk runs a pattern's [Automaton] backward through an index, and ends with ranges
+// of rows. It uses nothing but [fmindex.Cursor], so it needs no samples. The other
+// mechanism locates a pattern's [Seeds], and has it scan the text around them. A
+// [Matcher] supplies both, and package corpus chooses between them.
+//
+// To add a kind of search, write a Matcher.
 package search

@@ -1,0 +1,121 @@
+package regex
+
+import (
+	"bytes"
+	"context"
+	"math"
+	"math/rand/v2"
+	"regexp"
+	"regexp/syntax"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/ossa/ossa/fmindex/corpus/internal/search"
+)
+
+// Package corpus compares walks, seeds and scans with package regexp.
+
+func unlimited() *search.Work { return search.NewWork(context.Background(), math.MaxInt) }
+
+func randomText(n int, letters string) []byte {
+	random, text := rand.New(rand.NewPCG(1, 2)), make([]byte, n)
+	for i := range text {
+		text[i] = letters[random.IntN(len(letters))]
+	}
+	return text
+}
+
+func TestShortened(t *testing.T) {
+	for expression, want := range map[string]string{
+		`foo.*`: `foo`, `\d+`: `\d`, `a+b{2,9}c?`: `a+bb`, `a*b*`: `a*b?`, `x(y+|z*)`: `x(?:y|(?:))`, `a+\b`: `a+\b`,
+	} {
+		tree, err := parse([][]byte{[]byte(expression)}, false)
+		require.NoError(t, err)
+		wanted, err := syntax.Parse(want, syntax.Perl)
+		require.NoError(t, err)
+		assert.Equal(t, program(wanted).String(), program(shortened(tree, false)).String(), expression)
+	}
+}
+
+func TestLiteralsMatchTheLinesThatHoldOne(t *testing.T) {
+	literals := bytes.Fields([]byte("ab abc abcabcabcab abcabcabcac ba ab é c.c"))
+	re, ok := Literals(literals, Options{Use: Lines, Fold: true, Word: true})
+	require.True(t, ok)
+	for line, want := range map[string]bool{
+		"x AB y": true, "abc": true, "abca": false, "abcabcabcac.": true, "É": true, "éa": false, "cxc": false, "c.c": true, "_ba": false, "": false,
+	} {
+		at, err := re.FirstLine([]byte("no\n"+line), unlimited())
+		require.NoError(t, err)
+		assert.Equal(t, want, at >= 3, line)
+	}
+	_, ok = Literals([][]byte{[]byte("\xff")}, Options{})
+	assert.False(t, ok, "an invalid byte would stand for all of them")
+}
+
+// Forward, this expression has a million states.
+func TestTheCacheIsBounded(t *testing.T) {
+	re, err := Compile([][]byte{[]byte(`a[ab]{20}c`)}, Options{Use: Lines})
+	require.NoError(t, err)
+	m := re.machine()
+	text, s, forgotten := randomText(100_000, "ab"), m.ahead.initial(startAnywhere, edge), 0
+	for _, b := range append(text, "abbbbbbbbbbbbbbbbbbbbc"...) {
+		size := m.ahead.size
+		next, err := m.ahead.step(s, re.classes.ascii[b], unlimited())
+		if err != nil || next&matched != 0 || m.ahead.size > cacheSize+1000 {
+			t.Fatalf("%v, move %x, %d bytes", err, next, m.ahead.size)
+		}
+		if m.ahead.size < size {
+			forgotten++
+		}
+		s = next.to()
+	}
+	assert.Positive(t, forgotten)
+	assert.NotZero(t, m.ahead.next(s, edge)&matched)
+}
+
+func FuzzLines(f *testing.F) {
+	f.Add(`(?i)^\w+?é|\bx*$`, "aÉ x\xff")
+	f.Add(`(a|ab)(c|bcd)*\B`, "abcdd")
+	f.Fuzz(func(t *testing.T, expression, line string) {
+		re, err := Compile([][]byte{[]byte(expression)}, Options{Use: Lines})
+		text, _, _ := bytes.Cut([]byte(line), []byte("\n"))
+		if err != nil {
+			t.Skip()
+		}
+		oracle := regexp.MustCompile(expression)
+		at, err := re.FirstLine(append(bytes.Clone(text), '\n'), unlimited())
+		require.NoError(t, err)
+		require.Equal(t, oracle.Match(text), at >= 0)
+
+		var want []search.Place
+		for _, span := range oracle.FindAllIndex(text, -1) {
+			if span[0] < span[1] {
+				want = append(want, search.Place{Start: span[0], Length: span[1] - span[0]})
+			}
+		}
+		got, err := re.InLine(nil, text, unlimited())
+		require.NoError(t, err)
+		require.Equal(t, want, got)
+	})
+}
+
+func BenchmarkScans(b *testing.B) {
+	const expression = `\w{5}\s+\w{5}\s+\w{5}\s+\w{5}\s+\w{5};;`
+	text := randomText(256<<10, "abcdefghijkl   (),\n")
+	run := func(name string, use Use, scan func(*Regex)) {
+		re, err := Compile([][]byte{[]byte(expression)}, Options{Use: use})
+		require.NoError(b, err)
+		b.Run(name, func(b *testing.B) {
+			b.SetBytes(int64(len(text)))
+			for b.Loop() {
+				scan(re)
+			}
+		})
+	}
+	oracle := regexp.MustCompile(expression)
+	run("lines", Lines, func(re *Regex) { _, _ = re.FirstLine(text, unlimited()) })
+	run("starts", Starts, func(re *Regex) { _, _ = re.CountIn(text, 0, len(text), unlimited()) })
+	run("package regexp", Lines, func(*Regex) { oracle.Match(text) })
+}
