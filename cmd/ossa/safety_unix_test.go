@@ -88,6 +88,9 @@ func TestKillAtAnyMoment(t *testing.T) {
 		{"whole", "add idx --shard-size 4KB more.txt", "1", "1001"},
 		{"whole", "build --force -o idx --shard-size 4KB more.txt", "1", "1000"},
 		{"cut", "compact idx --shard-size 9KB", "1001", "1001"},
+		{"cut", "merge --force -o idx --allow-duplicates --shard-size 20KB idx whole", "1001", "1002"},
+		{"cut", "remove idx more.txt", "1001", "1"},
+		{"whole", "update idx --shard-size 9KB more.txt", "1", "1001"},
 	} {
 		reset := "rm -r idx && cp -r " + c.start + " idx"
 		w.run(reset)
@@ -119,7 +122,7 @@ func TestSecondWriterAndLeftovers(t *testing.T) {
 	assert.Equal(t, "1", w.needles())
 	w.run("ossa add idx more.txt")
 	assert.Equal(t, "1001", w.needles())
-	assert.Len(t, w.files(), 5, "a manifest and two files a shard")
+	assert.Len(t, w.files(), 6, "a manifest, the notes, and two files a shard")
 }
 
 func TestInterruptUndoesTheWrite(t *testing.T) {
@@ -151,6 +154,15 @@ func TestFullDisk(t *testing.T) {
 	}
 	out := w.run(fmt.Sprintf(onSmallDisk, "cp -r idx disk && ! ossa add disk/idx --shard-size 1KB more.txt && diff -r idx disk/idx"))
 	assert.Contains(t, out, "no space left on device\nfree some space")
+}
+
+func TestADiskThatFillsDuringAMerge(t *testing.T) {
+	w := newWorkspace(t)
+	w.run("for i in $(seq 20); do cat more.txt; done >large.txt && ossa add idx large.txt && ossa add idx more.txt")
+	before := w.files()
+	assert.Contains(t, w.run("ulimit -f 100; ! ossa compact idx"), "file too large")
+	assert.Equal(t, before, w.files())
+	assert.Equal(t, "21001", w.needles())
 }
 
 func TestTheIndexIsSkippedUnderAnotherName(t *testing.T) {

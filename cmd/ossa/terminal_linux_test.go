@@ -34,6 +34,12 @@ func (w workspace) onTerminal(script string) string {
 	return strings.ReplaceAll(string(shown), "\r\n", "\n")
 }
 
+func TestTheBarCoversMerging(t *testing.T) {
+	w := newWorkspace(t)
+	shown := w.onTerminal("ossa add idx more.txt 2>&1 && ossa compact idx 2>&1")
+	assert.Regexp(t, `(?s)indexing.*indexed 1 document.*merging.*merged 2 shards`, shown)
+}
+
 func TestSearchesOnATerminal(t *testing.T) {
 	w := newWorkspace(t)
 	w.write("a\x1b\nb", []byte("\x1b[2J\tpin\x07 \u009b\xff é\r\n"))

@@ -79,11 +79,23 @@ func TestCompactMergesAndConvertsEveryKind(t *testing.T) {
 		require.Equal(t, before, after)
 		assert.Equal(t, filesOf(t, createDir(t, docs, &to)), filesOf(t, dir))
 
-		_, after, err = Compact(t.Context(), dir, &Options{Preset: from.Preset})
+		_, after, err = Compact(t.Context(), dir, &Options{Preset: from.Preset, sortSize: 1000})
 		require.NoError(t, err)
 		assert.Equal(t, 1, after)
 		to.ShardSize = 0
 		assert.Equal(t, filesOf(t, createDir(t, docs, &to)), filesOf(t, dir))
+	}
+}
+
+func TestTheLeastBudgetStillCompacts(t *testing.T) {
+	docs := mixedLengths(2)
+	for _, rate := range []int{0, 4} {
+		opts := Options{SampleRate: &rate}
+		want := filesOf(t, createDir(t, docs, &opts))
+		dir := createDir(t, docs, &Options{SampleRate: &rate, ShardSize: 700})
+		_, _, err := Compact(t.Context(), dir, &Options{Memory: opts.MinMemory()})
+		require.NoError(t, err)
+		assert.Equal(t, want, filesOf(t, dir))
 	}
 }
 
@@ -100,7 +112,7 @@ func TestMergeJoinsIndexesOfAnyKinds(t *testing.T) {
 	first := filesOf(t, dirs[0])
 
 	out := filepath.Join(t.TempDir(), "out")
-	summary, err := Merge(t.Context(), out, nil, dirs...)
+	summary, err := Merge(t.Context(), out, &Options{sortSize: 1000}, dirs...)
 	require.NoError(t, err)
 	assert.Equal(t, len(all), summary.Documents)
 	want := filesOf(t, createDir(t, all, &kindsOfIndex[0]))
@@ -126,7 +138,7 @@ func TestEndingAMergeAtAnyMomentLeavesTheOldIndex(t *testing.T) {
 	for fatal := 1; ; fatal += 1 + fatal/4 {
 		ctx, cancel := context.WithCancel(t.Context())
 		calls := 0
-		_, _, err := Compact(ctx, dir, &Options{Progress: func(int, int) {
+		_, _, err := Compact(ctx, dir, &Options{sortSize: 1000, Progress: func(int, int) {
 			calls++
 			if calls == fatal {
 				cancel()

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"io"
-	"slices"
 
 	"github.com/ossa/ossa/fmindex"
 )
@@ -98,7 +97,7 @@ func (m *merger) compact(parts []part) ([]Entry, error) {
 	var groups [][]part
 	m.done, m.total = 0, 0
 	for len(parts) > 0 {
-		group := parts[:m.mergeable(parts)]
+		group := parts[:max(m.mergeable(parts), m.sortable(parts))]
 		if !m.isFinal(group) {
 			m.total += mergeInput(group).Size
 		}
@@ -106,16 +105,47 @@ func (m *merger) compact(parts []part) ([]Entry, error) {
 	}
 	var entries []Entry
 	for _, group := range groups {
-		e, err := m.join(group)
+		joined, err := m.joinOrSort(group)
 		if err != nil {
 			return nil, err
 		}
-		entries = append(entries, e)
+		entries = append(entries, joined...)
 	}
 	return entries, nil
 }
 
-// mergeable returns how many of the first parts can be one shard: at least one.
+// joinOrSort makes one shard of a group in the cheaper way that the memory allows.
+func (m *merger) joinOrSort(group []part) ([]Entry, error) {
+	// Decoding and sorting a byte costs about what finding its place in a merge
+	// does. Each merge also has files to make, at the cost of so many bytes.
+	const mergeOverhead = 64 << 10
+	if len(group) > 1 && m.sortable(group) == len(group) {
+		sorting := float64(mergeInput(group).Size - mergeOverhead*(len(group)-1))
+		if m.mergeable(group) < len(group) || sorting < m.plan(group).cost {
+			config := m.config
+			config.ShardSize = 0 // they are known to fit
+			return m.sortAgain(group, config)
+		}
+	}
+	e, err := m.join(group)
+	return []Entry{e}, err
+}
+
+// sortable returns how many of the first parts fit in one sort. In a small
+// budget, that is more than can be merged.
+func (m *merger) sortable(parts []part) int {
+	capacity := m.config.SortCapacity()
+	room := min(capacity-slack(capacity, capacity), m.config.maxShardSize())
+	for i := range parts {
+		room -= parts[i].size()
+		if room < 0 || parts[i].Sequences != parts[0].Sequences {
+			return i
+		}
+	}
+	return len(parts)
+}
+
+// mergeable returns how many of the first parts can be merged: at least one.
 func (m *merger) mergeable(parts []part) int {
 	before := mergeInput(parts[:1])
 	for i := 1; i < len(parts); i++ {
@@ -133,7 +163,7 @@ func (m *merger) purgeAll(parts []part) ([]part, error) {
 	m.done, m.total = 0, 0
 	for i := range parts {
 		if parts[i].Removed != (Removal{}) {
-			m.total += parts[i].TextBytes - parts[i].Removed.TextBytes
+			m.total += parts[i].size()
 		}
 	}
 	var purged []part
@@ -159,88 +189,49 @@ func (m *merger) purge(p *part) ([]Entry, error) {
 		return nil, nil
 	}
 	config := m.config
-	// The old shard is mapped meanwhile. Its pages can be dropped and read again,
-	// so one that is too large to allow for in full gets half the budget.
-	if config.Memory != 0 {
+	// A shard of several runs stays mapped while they are sorted. Its pages can be
+	// dropped and read again, so it is allowed no more than half the budget.
+	if config.Memory != 0 && p.size() > config.SortCapacity() {
 		config.Memory = max(config.Memory-p.ShardSize, config.Memory/2, config.MinMemory())
 	}
+	return m.sortAgain([]part{*p}, config)
+}
+
+// sortAgain builds shards of the text of parts, but for their removed documents.
+func (m *merger) sortAgain(parts []part, config Config) ([]Entry, error) {
 	done := m.done
-	m.done += p.TextBytes - p.Removed.TextBytes
+	m.done += mergeInput(parts).Size
 	config.Progress = nil
 	if report := m.config.MergeProgress; report != nil {
-		config.Progress = func(indexed, _ int) { report(done+indexed, m.total) }
+		config.Progress = func(indexed, _ int) { report(done+indexed, max(m.total, m.done)) }
 	}
 	b, err := NewBuilder(m.ctx, m.store, config)
 	if err != nil {
 		return nil, err
 	}
 	defer b.Close()
-	b.follows = p.Head > 0
+	b.follows = parts[0].Head > 0
 	buffer := make([]byte, 64<<10)
-	err = p.with(func(_ *Set, shard *Shard) error {
-		return shard.Index.Texts(m.ctx, func(piece int, text io.Reader) error {
-			d, err := shard.names.document(piece)
-			if err != nil {
+	for i := range parts {
+		err := parts[i].with(func(_ *Set, shard *Shard) error {
+			return shard.Index.Texts(m.ctx, func(piece int, text io.Reader) error {
+				d, err := shard.names.document(piece)
+				if err == nil && (i == 0 || piece >= shard.firstNewPiece()) { // or it joins the piece before
+					err = b.Begin(d)
+				}
+				if err == nil {
+					_, err = io.CopyBuffer(b, text, buffer)
+				}
 				return err
-			}
-			if err := b.Begin(d); err != nil {
-				return err
-			}
-			_, err = io.CopyBuffer(b, text, buffer)
-			return err
+			})
 		})
-	})
-	if err != nil {
-		return nil, err
-	}
-	return b.finish(p.Tail > 0)
-}
-
-// Settle returns the shards of an index that has just been changed, after no
-// more merging than keeps their number logarithmic. The first old entries were
-// there before. Sequences and other text are listed apart, so documents move.
-//
-// The new shards of each kind are merged with those before them, as long as the
-// next is at most twice their size. So sizes fall by half along the list, and a
-// byte is merged again only when its shard grows by half. A shard that is mostly
-// removed is built anew.
-func Settle(ctx context.Context, store Store, config Config, index *Manifest, old int) ([]Entry, error) {
-	parts, err := partsOf(store, Stored{Manifest: index})
-	if err != nil || len(parts) == 0 {
-		return nil, err
-	}
-	m := merger{ctx: ctx, store: store, config: config}
-	var entries []Entry
-	for _, sequences := range []bool{parts[0].Sequences, !parts[0].Sequences} {
-		isOther := func(p part) bool { return p.Sequences != sequences }
-		kept := slices.DeleteFunc(slices.Clone(parts[:old]), isOther)
-		newest := slices.DeleteFunc(slices.Clone(parts[old:]), isOther)
-		size := mergeInput(newest).Size
-		for len(kept) > 0 && m.absorbs(size, &kept[len(kept)-1]) {
-			last := len(kept) - 1
-			size += kept[last].size()
-			kept, newest = kept[:last], slices.Insert(newest, 0, kept[last])
-		}
-		for _, p := range kept {
-			rebuilt := []Entry{p.Entry}
-			if 2*(p.Removed.TextBytes+p.Removed.Documents) > p.size() {
-				rebuilt, err = m.purge(&p)
-			}
-			if err != nil {
-				return nil, err
-			}
-			entries = append(entries, rebuilt...)
-		}
-		merged, err := m.compact(newest)
 		if err != nil {
 			return nil, err
 		}
-		entries = append(entries, merged...)
 	}
-	return entries, nil
-}
-
-// absorbs reports whether Settle merges p with the newer shards of some size.
-func (m *merger) absorbs(size int, p *part) bool {
-	return p.size() <= 2*size && p.size()+size <= m.config.maxShardSize()
+	entries, err := b.finish(parts[len(parts)-1].Tail > 0)
+	if err == nil && m.config.MergeProgress != nil {
+		m.config.MergeProgress(m.done, max(m.total, m.done))
+	}
+	return entries, err
 }

@@ -140,9 +140,6 @@ func (s *Set) Close() error {
 	return errors.Join(errs...)
 }
 
-// Blame returns err. An index that is mapped names its own file.
-func (*Entry) Blame(err error) error { return err }
-
 // Pattern returns what to look for in the shard's text, and in the window of
 // the cut after it, to find p.
 func (s *Shard) Pattern(p []byte) []byte {
