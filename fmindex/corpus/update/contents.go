@@ -1,0 +1,118 @@
+package update
+
+import (
+	"context"
+	"iter"
+	"sort"
+	"strings"
+
+	"github.com/ossa/ossa/fmindex/corpus"
+)
+
+// A span is the documents from..to. The records of a file are mostly one span.
+type span struct{ from, to int }
+
+func extended(spans []span, doc int) []span {
+	last := len(spans) - 1
+	if last >= 0 && spans[last].to == doc {
+		spans[last].to++
+		return spans
+	}
+	return append(spans, span{doc, doc + 1})
+}
+
+func each(spans []span) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for _, s := range spans {
+			for doc := s.from; doc < s.to; doc++ {
+				if !yield(doc) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func count(spans []span) (n int) {
+	for _, s := range spans {
+		n += s.to - s.from
+	}
+	return n
+}
+
+// contents is which file each document of an index came from, removed ones apart.
+type contents struct {
+	index     *corpus.Index
+	sequences []span // the documents that are sequences
+	byFile    map[path][]span
+	// pool holds by name the sequences that have no source, and that no file has
+	// claimed. The name of other text says where it came from; theirs does not.
+	pool map[string][]int
+}
+
+// readContents lists an index. isFile tells a file whose name ends like a record's.
+func readContents(ctx context.Context, index *corpus.Index, isFile func(path) bool) (*contents, error) {
+	c := &contents{index: index, byFile: map[path][]span{}, pool: map[string][]int{}}
+	first := 0
+	for _, shard := range index.Info().Shards {
+		if shard.Sequences {
+			c.sequences = append(c.sequences, span{first, first + shard.Documents})
+		}
+		first += shard.Documents
+	}
+	for doc := range index.NumDocuments() {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if index.Removed(doc) {
+			continue
+		}
+		if err := c.add(doc, isFile); err != nil {
+			return nil, err
+		}
+	}
+	return c, nil
+}
+
+func (c *contents) add(doc int, isFile func(path) bool) error {
+	source, err := c.index.Source(doc)
+	if err != nil {
+		return err
+	}
+	if source == "" {
+		name, err := c.index.Name(doc)
+		if err != nil {
+			return err
+		}
+		if c.isSequence(doc) {
+			c.pool[name] = append(c.pool[name], doc)
+			return nil
+		}
+		source = name
+		stem := strings.TrimRight(name, "0123456789")
+		if stem != name && strings.HasSuffix(stem, ":") && !isFile(path(name)) {
+			source = strings.TrimSuffix(stem, ":")
+		}
+	}
+	c.byFile[path(source)] = extended(c.byFile[path(source)], doc)
+	return nil
+}
+
+func (c *contents) isSequence(doc int) bool {
+	i := sort.Search(len(c.sequences), func(i int) bool { return doc < c.sequences[i].to })
+	return i < len(c.sequences) && c.sequences[i].from <= doc
+}
+
+// claim gives a file the first sequence of the pool that has some name, if any.
+func (c *contents) claim(file path, name string) bool {
+	docs := c.pool[name]
+	if len(docs) == 0 {
+		return false
+	}
+	c.byFile[file] = extended(c.byFile[file], docs[0])
+	c.pool[name] = docs[1:]
+	if len(docs) == 1 {
+		delete(c.pool, name)
+	}
+	return true
+}

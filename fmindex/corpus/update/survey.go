@@ -1,0 +1,161 @@
+package update
+
+import (
+	"maps"
+	"path/filepath"
+	"reflect"
+	"slices"
+
+	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/fmindex/corpus/files"
+)
+
+// A walk is what an update sees of one input.
+type walk struct {
+	in      *input
+	roots   []*root
+	reader  files.Reader
+	places  tree // that the roots cover
+	fresh   tree // those of roots that the index has not noted
+	files   []*file
+	amended bool // its options are not as noted
+}
+
+// A file is one that a walk found.
+type file struct {
+	files.File
+	stamp  uint64
+	record *record // nil if the index has not noted it
+
+	// What the index holds of it, once compared.
+	needsWriting bool
+	kept         int    // documents at its start that are in the index already
+	keptDigest   []byte // their hash
+}
+
+// survey lists the files under roots, and the documents of the index.
+func (u *updater) survey(old *corpus.Index, roots []*root) (err error) {
+	u.indexRecords()
+	byInput := map[*input]*walk{}
+	for _, r := range roots {
+		if byInput[r.in] == nil {
+			byInput[r.in] = &walk{in: r.in, places: tree{}, fresh: tree{}}
+			u.walks = append(u.walks, byInput[r.in])
+		}
+		w := byInput[r.in]
+		w.roots = append(w.roots, r)
+		maps.Copy(w.places, r.places())
+		if r.fresh {
+			maps.Copy(w.fresh, r.places())
+		}
+	}
+	taken := map[string]bool{}
+	u.found = map[path]bool{}
+	for _, w := range u.walks {
+		if err := u.list(w, taken); err != nil {
+			return err
+		}
+		for _, f := range w.files {
+			u.found[path(f.Name)] = true
+		}
+	}
+	u.contents, err = readContents(u.ctx, old, func(name path) bool { return u.found[name] || u.named[name] > 0 })
+	if err != nil {
+		return err
+	}
+	for _, w := range u.walks {
+		gone := map[path]bool{}
+		for _, r := range w.roots {
+			if err := u.checkPresent(r); err != nil {
+				return err
+			}
+			gone[r.path] = r.gone
+		}
+		isGone := func(p path) bool { return gone[p] }
+		w.in.Paths, w.in.Listed = slices.DeleteFunc(w.in.Paths, isGone), slices.DeleteFunc(w.in.Listed, isGone)
+	}
+	return nil
+}
+
+// indexRecords gives each file to the last input that read it.
+func (u *updater) indexRecords() {
+	u.records, u.named = map[string]*record{}, map[path]int{}
+	for _, in := range u.inputs {
+		for _, rec := range in.records {
+			place := u.places.place(in, rec.Name)
+			if earlier := u.records[place]; earlier != nil && earlier.Name == rec.Name {
+				u.drop(earlier)
+			}
+			u.records[place] = rec
+			u.named[rec.Name]++
+		}
+	}
+}
+
+func (u *updater) drop(rec *record) {
+	u.named[rec.Name]--
+	rec.in = nil
+}
+
+// list walks an input. taken holds the places of the files of the walks so far.
+func (u *updater) list(w *walk, taken map[string]bool) error {
+	if u.Amend != nil {
+		noted := w.in.Options
+		u.Amend(&w.in.Options)
+		w.amended = !reflect.DeepEqual(noted, w.in.Options)
+	}
+	w.reader = files.Reader{
+		Options: w.in.Options, Dir: string(w.in.Dir), Skip: u.skip(),
+		Window: u.Reader.Window, Warn: u.Reader.Warn, Progress: u.Reader.Progress,
+	}
+	stamps, err := newStamper(&w.in.Options)
+	if err != nil {
+		return err
+	}
+	var paths []string
+	for _, r := range w.roots {
+		switch {
+		case r.isMissing(): // checkPresent deals with it
+		case r.listed:
+			w.reader.Listed = append(w.reader.Listed, string(r.path))
+		default:
+			paths = append(paths, string(r.path))
+		}
+	}
+	if err := w.reader.Validate(); err != nil || len(paths)+len(w.reader.Listed) == 0 {
+		return err
+	}
+	own := map[path]*record{}
+	for _, rec := range w.in.records {
+		if rec.in == w.in {
+			own[rec.Name] = rec
+		}
+	}
+	return w.reader.Walk(u.ctx, paths, func(f files.File) error {
+		name := path(f.Name)
+		if f.Size < 0 || !w.places.holds(w.in.absolute(name)) {
+			return nil
+		}
+		place, rec := u.places.place(w.in, name), own[name]
+		if rec == nil && (taken[place] || u.records[place] != nil && u.records[place].in != w.in) {
+			return nil // it is another input's
+		}
+		taken[place] = true
+		if rec != nil {
+			rec.seen = true
+		}
+		w.files = append(w.files, &file{File: f, stamp: stamps.stamp(f), record: rec})
+		return nil
+	})
+}
+
+// skip returns the paths that no input may read, the index among them, made
+// absolute since each input has a directory of its own.
+func (u *updater) skip() (paths []string) {
+	for _, p := range append([]string{u.dir}, u.Reader.Skip...) {
+		if abs, err := filepath.Abs(p); err == nil {
+			paths = append(paths, abs)
+		}
+	}
+	return paths
+}

@@ -1,0 +1,163 @@
+package update
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/fmindex/corpus/files"
+)
+
+var (
+	// ErrNoInputs means that no paths were given, and that the index has noted none.
+	ErrNoInputs = errors.New("the index does not know its inputs")
+	// ErrMissing means that a path with documents in the index is missing altogether,
+	// as when a disk is not mounted.
+	ErrMissing = errors.New("an input is missing")
+
+	errDryRun = errors.New("a dry run changes nothing")
+)
+
+// Options say how to update an index. Nil means the defaults.
+type Options struct {
+	// Reader, if not nil, is the pattern for those that read the files, and gets
+	// their Summary. Its Dir is that of the paths given, and its Listed are more of
+	// them. Its other Options serve only if the index has noted none; otherwise a
+	// new path is read as those of the build were.
+	Reader *files.Reader
+	// Amend, if not nil, may change the noted options of each input that is looked at.
+	Amend func(*files.Options)
+	// Write is as for [corpus.Update].
+	Write *corpus.Options
+	// DryRun has Run only report.
+	DryRun bool
+}
+
+// Report names the files whose documents an update changed. Removed also names
+// sequences, of a version 1 index, whose file is not known.
+type Report struct {
+	Added, Changed, Removed []string
+	Unchanged               int
+	Written                 corpus.Summary // zero in a dry run
+}
+
+// Run brings the index in dir up to date with the files at and under paths, in
+// one atomic step. Documents that came from elsewhere stay. Without paths it
+// takes all those of earlier calls of [ReadAll] and Run.
+//
+// A document that [corpus.Remove] took out stays out until its file's documents
+// change, other than by more at the end.
+func Run(ctx context.Context, dir string, opts *Options, paths ...string) (Report, error) {
+	u := &updater{ctx: ctx, dir: dir, places: locator{}}
+	if opts != nil {
+		u.Options = *opts
+	}
+	if u.Reader == nil {
+		u.Reader = new(files.Reader)
+	}
+	written, err := corpus.Update(ctx, dir, u.Write, func(old *corpus.Index, w *corpus.Writer) error {
+		return u.update(old, w, paths)
+	})
+	if err != nil && !errors.Is(err, errDryRun) {
+		return Report{}, err
+	}
+	u.report.Written = written
+	return u.report, nil
+}
+
+// updater first finds out what has changed, and then writes it.
+type updater struct {
+	Options
+	ctx    context.Context
+	dir    string
+	places locator
+
+	inputs   []*input
+	records  map[string]*record // by the place of their file
+	named    map[path]int       // how many of those have a name
+	walks    []*walk
+	found    map[path]bool // the names of the walks' files
+	contents *contents
+
+	// Of contents.pool: a file that had some of it is gone; a file that may have
+	// some of it was not read.
+	poolIsAsked, poolIsUnsure bool
+
+	stale  []span // documents to remove
+	report Report
+}
+
+func (u *updater) update(old *corpus.Index, w *corpus.Writer, paths []string) error {
+	notes, err := w.Notes()
+	if err != nil {
+		return err
+	}
+	u.inputs, notes, err = decodeNotes(notes)
+	if err != nil {
+		return err
+	}
+	roots, err := u.roots(paths)
+	if err != nil {
+		return err
+	}
+	if err := u.survey(old, roots); err != nil {
+		return err
+	}
+	if err := u.compare(); err != nil {
+		return err
+	}
+	if u.DryRun {
+		return errDryRun
+	}
+
+	for doc := range each(u.stale) {
+		if err := w.Remove(doc); err != nil {
+			return err
+		}
+	}
+	for _, walk := range u.walks {
+		if err := u.write(w, walk); err != nil {
+			return err
+		}
+	}
+	for _, in := range u.inputs {
+		note, err := in.encode()
+		if err != nil {
+			return err
+		}
+		if !in.isEmpty() {
+			notes = append(notes, note)
+		}
+	}
+	w.SetNotes(notes)
+	return nil
+}
+
+// roots returns what to look at, and adds any new input.
+func (u *updater) roots(paths []string) ([]*root, error) {
+	if len(paths)+len(u.Reader.Listed) == 0 {
+		if len(u.inputs) == 0 {
+			return nil, ErrNoInputs
+		}
+		return allRoots(u.inputs), nil
+	}
+	given, err := newInput(u.Reader, paths)
+	if err != nil {
+		return nil, err
+	}
+	if err := u.Reader.Check(paths); err != nil {
+		return nil, err
+	}
+	for _, p := range given.Paths {
+		if given.isStream(p) {
+			return nil, fmt.Errorf("%s can be read only once, so it cannot be kept up to date; use 'ossa add'", p)
+		}
+	}
+	if len(u.inputs) > 0 {
+		given.Options = u.inputs[0].Options
+	}
+	roots := u.chooseRoots(given)
+	u.inputs = append(u.inputs, given)
+	return roots, nil
+}
