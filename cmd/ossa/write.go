@@ -11,6 +11,7 @@ import (
 	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex"
 	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/fmindex/corpus/update"
 )
 
 // tidyTime is how long a write may take to undo itself after Ctrl-C.
@@ -103,7 +104,10 @@ func (j *writeJob) run(ctx context.Context, write writeFunc, dir string, paths [
 	}
 
 	ctx = interruptible(ctx, tidyTime)
-	summary, err := write(ctx, dir, &j.options, func(w *corpus.Writer) error { return j.inputs.write(ctx, w) })
+	summary, err := write(ctx, dir, &j.options, func(w *corpus.Writer) error {
+		j.inputs.start(ctx)
+		return update.ReadAll(ctx, w, &j.inputs.reader, j.inputs.paths...)
+	})
 	j.inputs.finish()
 	if err != nil {
 		return cmp.Or(ctx.Err(), err) // Ctrl-C also ends whatever feeds our input

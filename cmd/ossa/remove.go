@@ -1,0 +1,62 @@
+package main
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ossa/ossa/cmd/internal/cli"
+	"github.com/ossa/ossa/fmindex/corpus"
+)
+
+func init() { subcommands = append(subcommands, newRemoveCommand) }
+
+func newRemoveCommand() *cobra.Command {
+	var list string
+	cmd := &cobra.Command{
+		Use:   "remove INDEX NAME...",
+		Short: "Take documents out of an index",
+		Long: `Take out every document that has NAME, or that came from the file NAME. A NAME
+that ends in / takes a whole directory. If any NAME takes none, nothing is removed.
+
+From then on no query counts or shows them. Their text stays in the index's files
+until 'ossa compact'.`,
+		Example: `  ossa remove web.ossa pages.jsonl:1041
+  ossa docs src.ossa -0 'BEGIN PRIVATE KEY' | ossa remove src.ossa --files-from -`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if list != "" {
+				return wantArgs(1, -1)(cmd, args)
+			}
+			return wantArgs(2, -1)(cmd, args)
+		},
+		RunE: func(cmd *cobra.Command, args []string) error { return runRemove(cmd, args, list) },
+	}
+	cmd.Flags().StringVar(&list, "files-from", "", "also take the names in `FILE` (- is standard input), one a line or ended by NUL")
+	addThreadsFlag(cmd)
+	return cmd
+}
+
+func runRemove(cmd *cobra.Command, args []string, list string) error {
+	if _, err := corpus.Stat(args[0]); err != nil {
+		return explainNotIndex(cmd, args, err)
+	}
+	names := args[1:]
+	if list != "" {
+		listed, err := cli.ReadList(list)
+		if err != nil {
+			return err
+		}
+		names = append(names, listed...)
+	}
+	removed, err := corpus.Remove(interruptible(cmd.Context(), tidyTime), args[0], names...)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(os.Stderr, "removed %s", cli.Plural(removed, "document"))
+	if removed > 0 {
+		fmt.Fprint(os.Stderr, "; the text stays in the index's files until 'ossa compact'")
+	}
+	fmt.Fprintln(os.Stderr)
+	return nil
+}
