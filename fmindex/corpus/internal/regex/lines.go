@@ -1,6 +1,7 @@
 package regex
 
 import (
+	"bytes"
 	"unicode/utf8"
 
 	"github.com/ossa/ossa/fmindex/corpus/internal/search"
@@ -8,10 +9,73 @@ import (
 
 // FirstLine returns an offset in the first line of text that has a match, even an
 // empty one, or -1. A line's newline is part of it, and the last may lack one.
-func (re *Regex) FirstLine(text []byte, work *search.Work) (_ int, err error) {
+func (re *Regex) FirstLine(text []byte, work *search.Work) (int, error) {
 	m := re.machine()
 	defer m.release()
-	d, ascii := m.ahead, &re.classes.ascii
+	// Where matches are dense, the first few lines have one.
+	for from, to := 0, lineEnd(text, shortestLane); from < len(text); {
+		found, err := m.firstLine(text[from:to], work)
+		if err != nil || found >= 0 {
+			return from + found, err
+		}
+		from, to = m.skipLines(text, to)
+	}
+	return -1, nil
+}
+
+// lineEnd returns where the line after that of text[at] starts.
+func lineEnd(text []byte, at int) int {
+	if at < len(text) {
+		if i := bytes.IndexByte(text[at:], '\n'); i >= 0 {
+			return at + i + 1
+		}
+	}
+	return len(text)
+}
+
+const shortestLane = 256
+
+// skipLines passes over lines, from the one that starts at from, for as long as plain
+// moves show that they have no match. It returns some that need a closer look.
+//
+// Each move of a DFA waits for the one before. But lines are independent, so four
+// lanes of them run side by side, in little more than the time of one.
+func (m *machine) skipLines(text []byte, from int) (start, end int) {
+	initial := uint32(m.ahead.initial(startAnywhere|emptyCounts, edge))
+	table, ascii := m.ahead.table, &m.classes.ascii
+	for {
+		second := lineEnd(text, from+shortestLane)
+		third := lineEnd(text, second+shortestLane)
+		fourth := lineEnd(text, third+shortestLane)
+		end := lineEnd(text, fourth+shortestLane)
+
+		// All go as far as the longest. It does no harm to run on into the next lane.
+		n := max(second-from, third-second, fourth-third, end-fourth)
+		if fourth+n >= len(text) || n > 4*shortestLane {
+			return from, end
+		}
+		a, b, c, d := text[from:][:n], text[second:][:n], text[third:][:n], text[fourth:][:n]
+		p, q, r, s := initial, initial, initial, initial
+		for i := range a {
+			if a[i]|b[i]|c[i]|d[i] >= utf8.RuneSelf {
+				return from, end
+			}
+			// The remainders change nothing, and spare the compiler a check.
+			p = uint32(table[p+uint32(ascii[a[i]%utf8.RuneSelf])])
+			q = uint32(table[q+uint32(ascii[b[i]%utf8.RuneSelf])])
+			r = uint32(table[r+uint32(ascii[c[i]%utf8.RuneSelf])])
+			s = uint32(table[s+uint32(ascii[d[i]%utf8.RuneSelf])])
+			if move(p|q|r|s) >= matched {
+				return from, end
+			}
+		}
+		from = end
+	}
+}
+
+// firstLine is FirstLine in one lane, for some lines.
+func (m *machine) firstLine(text []byte, work *search.Work) (_ int, err error) {
+	d, ascii := m.ahead, &m.classes.ascii
 	s := d.initial(startAnywhere|emptyCounts, edge)
 	for at := 0; at <= len(text); {
 		// As in findStarts, this loop takes the plain moves.
@@ -22,10 +86,10 @@ func (re *Regex) FirstLine(text []byte, work *search.Work) (_ int, err error) {
 			}
 			s = state(next)
 		}
-		if at == len(text) && (at == 0 || text[at-1] == '\n') {
+		if at == len(text) && text[at-1] == '\n' {
 			break // no line is left to end here
 		}
-		c, size := re.classes.after(text, at)
+		c, size := m.classes.after(text, at)
 		next := d.table[uint32(s)+uint32(c)]
 		if next == unknown {
 			next, err = d.step(s, c, work)

@@ -54,6 +54,35 @@ func TestLiteralsMatchTheLinesThatHoldOne(t *testing.T) {
 	assert.False(t, ok, "an invalid byte would stand for all of them")
 }
 
+// These texts are long enough for lanes, and the matches few enough.
+func TestFirstLineInLanes(t *testing.T) {
+	text := randomText(200_000, "abcdefghijkl   (),\n")
+	copy(text[90_000:], "é")
+	copy(text[120_000:], bytes.Repeat([]byte("x"), 3000))
+	text = append(text, "\nlast"...)
+	for _, expression := range []string{`abc`, `^ab.*\)$`, `\bkk\b`, `é`, `x\W`, `^,$`, `last$`, `^\(*$`} {
+		re, err := Compile([][]byte{[]byte(expression)}, Options{Use: Lines})
+		require.NoError(t, err)
+		oracle, start := regexp.MustCompile(expression), 0
+		var want, got []int
+		for line := range bytes.Lines(text) {
+			start += len(line)
+			if oracle.Match(bytes.TrimSuffix(line, []byte("\n"))) {
+				want = append(want, start)
+			}
+		}
+		for from := 0; ; got = append(got, from) {
+			at, err := re.FirstLine(text[from:], unlimited())
+			require.NoError(t, err)
+			if at < 0 {
+				break
+			}
+			from = lineEnd(text, from+at)
+		}
+		assert.Equal(t, want, got, expression)
+	}
+}
+
 // Forward, this expression has a million states.
 func TestTheCacheIsBounded(t *testing.T) {
 	re, err := Compile([][]byte{[]byte(`a[ab]{20}c`)}, Options{Use: Lines})
