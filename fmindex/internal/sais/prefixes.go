@@ -18,16 +18,13 @@ import (
 //     a 64-bit key, at one cache miss, and sorts by key in the free part of sa.
 //     Suffixes whose keys are equal form a tie, which goes to another round.
 //
-// A tie may be left once its shared prefix shows where the next LMS suffix starts:
+// A tie is left once its shared prefix shows where the next LMS suffix starts:
 // its suffixes then compare as their successors do, so they can share a name.
 // That bounds the symbols read to a few times the length of the text.
 
 const (
 	// maxBinBits keeps the bins' cursors, and the lines that they point to, in cache.
 	maxBinBits = 14
-	// extraRounds is how long a tie that could be left is still sorted. A round costs
-	// far less than the next level would spend on a suffix that it settles.
-	extraRounds = 1
 	// roundRows is how many suffixes of small ties share a round, so that their
 	// cache misses overlap.
 	roundRows = 1024
@@ -48,7 +45,7 @@ type stage int32
 const (
 	rising stage = iota
 	falling
-	complete // plus one for each round since
+	complete
 )
 
 // sortByPrefix leaves the LMS suffixes at the start of sa, and returns their
@@ -264,15 +261,10 @@ func (s *tieSorter[T]) partition(t tie) {
 
 // deepen takes a tie whose next keys are equal too, and queues it or leaves it.
 func (s *tieSorter[T]) deepen(t tie) {
-	depth := t.depth + int32(s.keys.symbols)
-	if t.stage >= complete {
-		t.stage++
-	} else {
-		p := s.sorted[t.from]
-		t.stage = stageAfter(t.stage, s.keys.text[p+max(t.depth-1, 0):p+depth])
-	}
-	t.depth = depth
-	if t.stage < complete+extraRounds {
+	p, known := s.sorted[t.from], max(t.depth-1, 0)
+	t.depth += int32(s.keys.symbols)
+	t.stage = stageAfter(t.stage, s.keys.text[p+known:p+t.depth])
+	if t.stage != complete {
 		s.ties = append(s.ties, t)
 		return
 	}

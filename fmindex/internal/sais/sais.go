@@ -16,7 +16,7 @@
 //  3. induces the order of all suffixes from that of the LMS ones (induce.go).
 //
 // The paper names by inducing too, which misses the cache once for every suffix.
-// Here step 1 misses it at most about once for every LMS suffix. If the text has
+// Here step 1 misses it once or twice for every LMS suffix. If the text has
 // few distinct LMS substrings it looks them up in a hash table (hashing.go).
 // Otherwise it sorts the LMS suffixes by their first symbols (prefixes.go), and
 // leaves out of the reduced text most of those that this settles (reduce.go).
