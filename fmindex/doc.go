@@ -1,6 +1,6 @@
 // Package fmindex is a compressed full-text index of a set of documents. It
-// counts and locates any byte string, and gives the documents back, from half
-// to two thirds of their size. A count takes one step for each byte of the
+// counts and locates any byte string, and gives the documents back, from about
+// half of their size. A count takes one step for each byte of the
 // pattern, however long the text.
 //
 // [Build] makes an [Index] in memory, [Index.WriteTo] stores it and [Open] maps
@@ -13,11 +13,13 @@
 // when a query first needs it: so it opens at once, and a damaged one gives the
 // right answer or an error.
 //
-// An Index is one shard. It holds at most [MaxSize], about 2 GiB, cannot change,
-// and knows its documents by number. Package corpus adds names, any size, files
-// to read from, and searches that are not exact.
+// An Index is one shard. It cannot change, and knows its documents by number. One
+// build takes up to [MaxSize], about 2 GiB, and [Merge] joins indexes up to
+// [MaxMergedSize], about 1 TiB. Package corpus adds names, any size, files to read
+// from, and searches that are not exact.
 //
-// It is the FM-index of Ferragina and Manzini. The Burrows-Wheeler transform is
-// cut into blocks of 65,536 symbols, each stored as a wavelet tree shaped by the
-// optimal skeleton tree of its own frequencies.
+// It is the FM-index of Ferragina and Manzini. Package blocked holds the
+// Burrows-Wheeler transform, in wavelet trees shaped by optimal skeleton trees, and
+// gives the LF mapping. This package adds backward search, suffix array samples to
+// locate and extract, and under the [Search] preset the text itself.
 package fmindex

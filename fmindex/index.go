@@ -17,7 +17,7 @@ import (
 	"github.com/ossa/ossa/wavelet/blocked"
 )
 
-// An Index takes 0.3 to 0.7 of the space of a large text, and replaces it. It
+// An Index takes 0.3 to 0.8 of the space of a large text, and replaces it. It
 // counts a pattern in one or two cache misses for each of the pattern's bytes.
 //
 // Any number of goroutines may query an Index at once.

@@ -25,12 +25,13 @@ func (x *Index) Locate(pattern []byte, limit int) (hits []Hit, err error) {
 	if err != nil || count == 0 {
 		return nil, err
 	}
-	l := locator{Index: x}
+	l := newLocator(x)
+	defer l.release()
 	hits = make([]Hit, 0, min(count, trustedHits))
 	if count == hi-lo || x.removed == nil {
 		hits, err = l.add(hits, lo, count, earlier)
 	} else {
-		hits, err = l.addLive(hits, lo, count)
+		hits, err = l.addLive(hits, x.removed, lo, count)
 	}
 	if err == nil {
 		err = l.finish(hits, 0)
@@ -59,6 +60,9 @@ func (x *Index) searchToLocate(pattern []byte, earlier []int) (_ []int, lo, hi i
 	for at := last - 1; at >= 0 && lo < hi && err == nil; at-- {
 		count := hi - lo
 		earlier = append(earlier, lo)
+		if count <= fewWalks { // so they are likely to stay together
+			x.samples.Prefetch(earlier[len(earlier)-1:])
+		}
 		lo, hi, err = x.backwardSearch(pattern[at:at+1], lo, hi)
 		if hi-lo != count {
 			earlier = earlier[:0]
@@ -75,9 +79,9 @@ func (c Cursor) Locate(dst []Hit, from, to int) ([]Hit, error) {
 		panic(fmt.Sprintf("fmindex: occurrences [%d:%d] out of range with count %d", from, to, c.Count()))
 	}
 	if from == to {
-		return c.index.locateRows(dst, 0, 0)
+		return c.index.locateRows(dst, nil, 0, 0)
 	}
-	return c.index.locateRows(dst, c.index.removed.liveRow(c.lo, from), to-from)
+	return c.index.locateRows(dst, c.index.removed, c.index.removed.liveRow(c.lo, from), to-from)
 }
 
 // LocateAll appends to dst all the occurrences of each cursor in turn, as
@@ -91,12 +95,13 @@ func (x *Index) LocateAll(dst []Hit, cursors []Cursor) (hits []Hit, err error) {
 	if err := x.enterSampled(); err != nil {
 		return dst, err
 	}
-	l, hits := locator{Index: x}, dst
+	l, hits := newLocator(x), dst
+	defer l.release()
 	for _, c := range cursors {
 		if c.index != x {
 			panic("fmindex: LocateAll was given a cursor of another index")
 		}
-		hits, err = l.addLive(hits, c.lo, c.Count())
+		hits, err = l.addLive(hits, x.removed, c.lo, c.Count())
 		if err != nil {
 			return dst, err
 		}
@@ -111,19 +116,19 @@ func (x *Index) LocateRow(row int) (Hit, error) {
 		panic(fmt.Sprintf("fmindex: row %d out of range [%d:%d]", row, x.NumDocuments(), x.NumDocuments()+x.Len()))
 	}
 	var hit [1]Hit
-	whole := Index{shard: x.shard} // the row may be a removed one
-	_, err := whole.locateRows(hit[:0], row, 1)
+	_, err := x.locateRows(hit[:0], nil, row, 1) // the row may be a removed one
 	return hit[0], err
 }
 
-// locateRows appends the hits of count live rows, from first on.
-func (x *Index) locateRows(dst []Hit, first, count int) (hits []Hit, err error) {
+// locateRows appends the hits of count rows that are not removed, from first on.
+func (x *Index) locateRows(dst []Hit, removed *Removed, first, count int) (hits []Hit, err error) {
 	defer x.leave(&err, debug.SetPanicOnFault(true))
 	if err := x.enterSampled(); err != nil {
 		return dst, err
 	}
-	l := locator{Index: x}
-	hits, err = l.addLive(dst, first, count)
+	l := newLocator(x)
+	defer l.release()
+	hits, err = l.addLive(dst, removed, first, count)
 	if err != nil {
 		return dst, err
 	}

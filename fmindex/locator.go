@@ -2,6 +2,7 @@ package fmindex
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/ossa/ossa/internal/chunk"
 )
@@ -23,6 +24,20 @@ type locator struct {
 	// These serve one step.
 	tested, ended, handles [batchSize]int
 	symbols                [batchSize]uint16
+}
+
+// Clearing a locator's arrays would cost a single hit more than several of its steps.
+var locators = sync.Pool{New: func() any { return new(locator) }}
+
+func newLocator(x *Index) *locator {
+	l := locators.Get().(*locator)
+	l.Index, l.round, l.walks = x, 0, 0
+	return l
+}
+
+func (l *locator) release() {
+	l.Index = nil
+	locators.Put(l)
 }
 
 const noHandle = -1
@@ -71,13 +86,13 @@ func (l *locator) add(hits []Hit, first, count int, earlier []int) ([]Hit, error
 }
 
 // addLive is add for the rows that are not removed.
-func (l *locator) addLive(hits []Hit, first, count int) (_ []Hit, err error) {
-	if l.removed.live(first, first+count) == count {
+func (l *locator) addLive(hits []Hit, removed *Removed, first, count int) (_ []Hit, err error) {
+	if removed.live(first, first+count) == count {
 		return l.add(hits, first, count, nil)
 	}
 	for row := first; count > 0 && err == nil; row, count = row+1, count-1 {
-		if l.removed.hasRow(row) {
-			row = l.removed.liveRow(row, 0)
+		if removed.hasRow(row) {
+			row = removed.liveRow(row, 0)
 		}
 		hits, err = l.add(hits, row, 1, nil)
 	}

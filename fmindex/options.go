@@ -13,7 +13,7 @@ import (
 type Preset uint8
 
 const (
-	// Fast stores plain bits: about 0.5 to 0.7 of the text.
+	// Fast stores plain bits: about 0.45 to 0.6 of the text.
 	Fast Preset = iota
 	// Small stores compressed bits: 0.3 to 0.4 of the text, and a few times slower.
 	// It always has the Binary layout.

@@ -9,8 +9,11 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/ossa/ossa/fmindex/internal/samples"
 	"github.com/ossa/ossa/internal/chunk"
+	"github.com/ossa/ossa/internal/mem"
 	"github.com/ossa/ossa/wavelet/blocked"
 )
 
@@ -29,9 +32,21 @@ func (x *Index) Verify(ctx context.Context) (err error) {
 	if err := x.verifyChecksums(ctx); err != nil {
 		return err
 	}
-	if _, err := x.bwt.Verify(ctx); err != nil {
+	// The trees are recounted on one thread, so the rest goes on meanwhile.
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() (err error) {
+		defer mem.CatchFault(&err, debug.SetPanicOnFault(true))
+		_, err = x.bwt.Verify(ctx)
 		return err
-	}
+	})
+	group.Go(func() (err error) {
+		defer mem.CatchFault(&err, debug.SetPanicOnFault(true))
+		return x.verifyAgainstTrees(ctx)
+	})
+	return group.Wait()
+}
+
+func (x *Index) verifyAgainstTrees(ctx context.Context) error {
 	table, err := x.searchPrefixes(ctx, func() {})
 	if err != nil {
 		return err

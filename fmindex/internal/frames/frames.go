@@ -13,6 +13,7 @@ import (
 
 	"github.com/ossa/ossa/fmindex/internal/paged"
 	"github.com/ossa/ossa/internal/chunk"
+	"github.com/ossa/ossa/internal/kernel"
 )
 
 const (
@@ -64,13 +65,16 @@ var decodedPool = sync.Pool{New: func() any { return new(decoded) }}
 // Stretch returns the length of text that is decoded as one.
 func (t *Text) Stretch() int { return Size }
 
-// Read fills each part, which must lie in the text. Parts that share a frame
+// Read fills each part, which must start and end in the text. Parts that share a frame
 // should be neighbours, for it to be decoded once.
 func (t *Text) Read(parts []Part) error {
 	t.fetch(parts)
 	last := decodedPool.Get().(*decoded)
 	defer decodedPool.Put(last)
-	for _, part := range parts {
+	for i, part := range parts {
+		if i%prefetched == 0 && len(parts) > 1 {
+			t.prefetch(parts[i:min(i+prefetched, len(parts))])
+		}
 		for text, at := part.Text, part.Start; len(text) > 0; {
 			n := min(len(text), Size-at%Size)
 			if err := t.readFrame(text[:n], at/Size, at%Size, last); err != nil {
@@ -80,6 +84,25 @@ func (t *Text) Read(parts []Part) error {
 		}
 	}
 	return nil
+}
+
+// prefetched is how many parts have their cache misses overlap.
+const prefetched = 32
+
+// prefetch starts to load the table entries of some parts' first frames and then, as
+// if those were packed, what a short read needs of them. It leaves errors to the read.
+func (t *Text) prefetch(parts []Part) {
+	for _, part := range parts {
+		if table, _, err := t.chunkOf(part.Start / Size); err == nil {
+			kernel.Prefetch(&table[part.Start/Size%chunkFrames*entrySize])
+		}
+	}
+	for _, part := range parts {
+		if stored, _, err := t.storedFrame(part.Start / Size); err == nil {
+			kernel.Prefetch(&stored[0])
+			kernel.Prefetch(&stored[min(1+packedSize(part.Start%Size), len(stored)-1)])
+		}
+	}
 }
 
 func (t *Text) readFrame(dst []byte, frame, offset int, last *decoded) error {
