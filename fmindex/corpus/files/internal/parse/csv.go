@@ -3,8 +3,10 @@ package parse
 import (
 	"bytes"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/ossa/ossa/fmindex/corpus/files/internal/fault"
 )
@@ -14,7 +16,7 @@ const headerRows = 20
 
 // A header is the row of a table that names its columns.
 type header struct {
-	comma   byte
+	separator
 	names   []string
 	above   int  // rows that are not empty, such as a title
 	matches bool // it has an indexed field
@@ -32,7 +34,12 @@ func findHeader(h head, format Format, parts []part) (best header) {
 		commas = string(comma)
 	}
 	for i, comma := range []byte(commas) {
-		if next := headerWith(h, comma, parts); i == 0 || slices.Compare(next.merit(), best.merit()) > 0 {
+		next := headerWith(h, separator{comma: comma}, parts)
+		isTight := func(name string) bool { return !strings.HasPrefix(name, " ") }
+		if comma > ' ' && len(next.names) > 1 && !slices.ContainsFunc(next.names[1:], isTight) {
+			next = headerWith(h, separator{comma: comma, spaced: true}, parts)
+		}
+		if i == 0 || slices.Compare(next.merit(), best.merit()) > 0 {
 			best = next
 		}
 	}
@@ -67,10 +74,10 @@ func (s *scanner) declaredComma() byte {
 	return comma
 }
 
-func headerWith(h head, comma byte, parts []part) header {
+func headerWith(h head, sep separator, parts []part) header {
 	s := &h.parser(nil).scanner
 	s.declaredComma()
-	reader := newRowReader(s, comma, scanSize)
+	reader := newRowReader(s, sep, scanSize)
 	var rows [][]string
 	for len(rows) < 2*headerRows {
 		cells, err := reader.next()
@@ -83,7 +90,7 @@ func headerWith(h head, comma byte, parts []part) header {
 	// A header has more cells filled than any title above it, so a row of data that
 	// happens to hold a field's name is not taken for one. Only in a table of one
 	// column may they have as many.
-	found := header{comma: comma}
+	found := header{separator: sep}
 	widest := 0
 	for i, row := range rows[:min(len(rows), headerRows)] {
 		hasField := slices.ContainsFunc(parts, func(p part) bool { return p.role == indexed && len(columnsNamed(row, p.key)) > 0 })
@@ -125,10 +132,13 @@ func (h header) hint() string {
 	return fmt.Sprintf("--field takes one of %q", names)
 }
 
+// doubledQuote finds a quote inside a cell, and not the two quotes of an empty one.
+var doubledQuote = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`""[^,;\t\r\n]`) })
+
 // detectTable is detectFormat for a file that may be CSV or TSV. Without a word
 // from the user it never is.
 func detectTable(h head, byName Format, opts *Options) (f Format, doubt string) {
-	if !opts.wantsFields() && !bytes.Contains(h.text, []byte(`""`)) {
+	if !opts.wantsFields() && !doubledQuote().Match(h.text) {
 		return Text, ""
 	}
 	found := findHeader(h, byName, opts.parts())
@@ -160,7 +170,7 @@ func (p *parser) openTable() (*table, error) {
 	found := findHeader(head{p.buf, p.err != nil}, p.format, p.parts)
 	p.declaredComma()
 	// A row is in memory four times over, in slices that grow.
-	t := &table{rowReader: newRowReader(&p.scanner, found.comma, max(p.spare/8, 1<<20)), width: len(found.names)}
+	t := &table{rowReader: newRowReader(&p.scanner, found.separator, max(p.spare/8, 1<<20)), width: len(found.names)}
 	if found.names == nil {
 		return t, nil
 	}

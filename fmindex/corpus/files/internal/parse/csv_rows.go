@@ -5,9 +5,16 @@ import (
 	"encoding/csv"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/ossa/ossa/fmindex/corpus/files/internal/fault"
 )
+
+// A separator is what stands between cells.
+type separator struct {
+	comma  byte
+	spaced bool // spaces after it belong to it
+}
 
 // A rowReader splits text into rows of cells.
 //
@@ -16,7 +23,7 @@ import (
 // in 5" disk and refuse a cell whose quotes do not close.
 type rowReader struct {
 	*scanner
-	comma  byte
+	separator
 	quotes bool // a quote may enclose a cell; in some TSV it is a character like any other
 	limit  int  // on the bytes of a row
 
@@ -27,11 +34,12 @@ type rowReader struct {
 	csv     *csv.Reader
 }
 
-func newRowReader(s *scanner, comma byte, limit int) *rowReader {
-	r := &rowReader{scanner: s, comma: comma, limit: limit}
-	r.quotes = comma != '\t' || r.scanQuotes(s.buf[s.pos:], false) != malformed
+func newRowReader(s *scanner, sep separator, limit int) *rowReader {
+	r := &rowReader{scanner: s, separator: sep, limit: limit}
+	r.quotes = r.comma != '\t' || r.scanQuotes(s.buf[s.pos:], false) != malformed
 	r.csv = csv.NewReader(&r.feed)
-	r.csv.Comma, r.csv.FieldsPerRecord, r.csv.LazyQuotes, r.csv.ReuseRecord = rune(comma), -1, true, true
+	r.csv.Comma, r.csv.FieldsPerRecord, r.csv.LazyQuotes, r.csv.ReuseRecord = rune(r.comma), -1, true, true
+	r.csv.TrimLeadingSpace = r.spaced
 	return r
 }
 
@@ -140,7 +148,7 @@ func (r *rowReader) scanQuotes(text []byte, inside bool) quoting {
 		at += i
 		switch {
 		case !inside: // only a quote that starts a cell opens it
-			inside = at == 0 || text[at-1] == r.comma || text[at-1] == '\n'
+			inside = r.endsBetweenCells(text[:at])
 		case at+1 == len(text), text[at+1] == r.comma, text[at+1] == '\n', hasPrefix(text[at+1:], "\r\n"):
 			inside = false
 		case text[at+1] == '"':
@@ -153,4 +161,11 @@ func (r *rowReader) scanQuotes(text []byte, inside bool) quoting {
 		return quoted
 	}
 	return closed
+}
+
+func (r *rowReader) endsBetweenCells(text []byte) bool {
+	if r.spaced {
+		text = bytes.TrimRightFunc(text, func(c rune) bool { return c != '\n' && unicode.IsSpace(c) })
+	}
+	return len(text) == 0 || text[len(text)-1] == r.comma || text[len(text)-1] == '\n'
 }

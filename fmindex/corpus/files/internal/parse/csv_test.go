@@ -35,6 +35,7 @@ func TestTables(t *testing.T) {
 		"semicolons":          table("c.csv", "id;text\n1,5;a, b\n", "a, b"),
 		"tabs":                table("c.txt", "id\ttext\n1\t\"a\tb\"\n", "a\tb"),
 		"tabs without quotes": table("c.tsv", "text\tid\n\"a\"\t1\n\"Hi\" she said\t2\n\"open\t3\n", `"a"`, `"Hi" she said`, `"open`),
+		"spaces after commas": table("c.csv", "\"id\", \"text\"\n1, \"a, \"\"b\"\"\"\n2, c\n", `a, "b"`, "c"),
 		"sep=":                table("c.csv", "sep=:\nid:text\n1:a,b\n", "a,b"),
 		"another case":        table("c.csv", "ID, Text \n1,a\n", "a"),
 		"the exact case wins": table("c.csv", "Text,text\nb,a\n", "a"),
@@ -49,6 +50,7 @@ func TestTables(t *testing.T) {
 			data: "id,url,q,a\nk,\"u\"\"\",x,y\n", opts: Options{Fields: []string{"a", "q"}, Keep: []string{"URL"}, NameField: "id"},
 			want: []doc{{`k{"URL":"u\""}`, "y\nx"}},
 		},
+		"empty cells":     {name: "c.csv", data: "a,\"\"\n\"\",b", want: []doc{{"c.csv", "a,\"\"\n\"\",b"}}},
 		"without a field": {name: "c.csv", data: quoted, want: []doc{{"c.csv", quoted}}, warning: `--field takes one of ["id" "text"]`},
 
 		"no such column":    failed("id,kind\n1,text\n2,b\n", `c.csv: the header has no column "text"; --field takes one of ["id" "kind"]`),
