@@ -189,7 +189,7 @@ func (j *countJob) checkArguments(cmd *cobra.Command, args []string) ([][]byte, 
 	if len(args) == 0 && len(j.files.paths) == 0 {
 		return nil, usageError(cmd, "give a pattern after the index, or a file of them with -f")
 	}
-	if slices.Contains(j.from, "-") && slices.Contains(j.files.paths, "-") {
+	if (slices.Contains(j.from, "-") || j.inputs.list == "-") && slices.Contains(j.files.paths, "-") {
 		return nil, errors.New("standard input cannot hold both the text and the patterns; put one in a file")
 	}
 	if err := j.files.check(cmd); err != nil {

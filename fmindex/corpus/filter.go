@@ -50,9 +50,11 @@ func (ix *Index) FindDocuments(ctx context.Context, f Filter) (*roaring.Bitmap, 
 
 	chosen := roaring.New()
 	chosen.AddRange(0, uint64(ix.NumDocuments()))
-	for doc := range ix.NumDocuments() {
-		if ix.Removed(doc) {
-			chosen.Remove(uint32(doc))
+	for _, shard := range ix.set.Shards {
+		for piece := 0; piece < shard.Pieces && shard.Removed.ID != ""; piece++ {
+			if doc := shard.FirstDoc + piece; ix.Removed(doc) {
+				chosen.Remove(uint32(doc))
+			}
 		}
 	}
 	for _, c := range clauses {

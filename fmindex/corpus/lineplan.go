@@ -53,8 +53,7 @@ func (ix *Index) planLines(ctx context.Context, q Query, patterns [][]byte) (*li
 
 // seedLines returns the rarest seeds of a plan, or nil if a scan is the only way.
 func (ix *Index) seedLines(ctx context.Context, p *plan) (*Matches, error) {
-	isRegex := len(p.targets) > 0 && p.targets[0].regex != nil
-	if p.forced == scanning || isRegex && len(p.targets[0].regex.Seeds().Each) == 0 {
+	if p.forced == scanning || p.isRegex() && len(p.targets[0].regex.Seeds().Each) == 0 {
 		return nil, nil
 	}
 	m, g := ix.newMatches(p), ix.newGatherer(ctx)
@@ -79,7 +78,7 @@ func (ix *Index) seedLines(ctx context.Context, p *plan) (*Matches, error) {
 		if g.shard.Tail > 0 { // the line across the cut may have its seed across it too
 			s.addLocated(kind{length: 1}, Hit{Doc: g.shard.Pieces - 1, Offset: g.shard.Tail - 1})
 		}
-		if cost == search.Unbounded && !isRegex {
+		if cost == search.Unbounded && !p.isRegex() {
 			return nil, nil
 		}
 		if cost == search.Unbounded { // its seeds are then its matches, found by a scan

@@ -147,6 +147,8 @@ func (ix *Index) hasUracil() (bool, error) {
 
 func (t *target) exact() bool { return t.regex == nil && !t.word && t.pattern.Exact() }
 
+func (p *plan) isRegex() bool { return len(p.targets) > 0 && p.targets[0].regex != nil }
+
 // exact reports whether each target is one string.
 func (p *plan) exact() bool {
 	return !slices.ContainsFunc(p.targets, func(t target) bool { return !t.exact() })

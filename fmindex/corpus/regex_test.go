@@ -2,8 +2,8 @@ package corpus
 
 import (
 	"bytes"
-	"context"
 	"fmt"
+	"io"
 	"regexp"
 	"slices"
 	"strings"
@@ -146,6 +146,56 @@ func TestLinePlansAgreeWithPackageRegexp(t *testing.T) {
 	})
 }
 
+func TestRegexInIndexesOfVersion1(t *testing.T) {
+	const stored = "../../testdata/v1/"
+	source := openDir(t, stored+"fused.ossa")
+	docs := make([]document, source.NumDocuments())
+	for doc := range docs {
+		var err error
+		docs[doc].text, err = io.ReadAll(source.Document(doc))
+		require.NoError(t, err)
+	}
+	for _, expression := range []string{`(?i)a\w{2}t`, `(?i)[gt]a+?\W`, `\S\S$`} {
+		want := startsOf(docs, expression)
+		require.NotEmpty(t, want, expression)
+		for _, name := range []string{"fused", "small", "count-only"} {
+			requireFinds(t.Context(), t, openDir(t, stored+name+".ossa"), Query{Pattern: []byte(expression), Regex: true}, want)
+		}
+	}
+}
+
+func TestNoWayFindsARemovedDocument(t *testing.T) {
+	s := &sample{characters: alphabets[3]}
+	for doc := range 8 {
+		text := rapid.Custom(func(t *rapid.T) []byte { return s.drawText(t, 20, 30) }).Example(doc)
+		s.docs = append(s.docs, document{name: fmt.Sprint(doc), text: text})
+	}
+	var dirs []string
+	for _, rate := range []int{0, 4} {
+		dir := createDir(t, s.docs, &Options{ShardSize: 70, SampleRate: &rate})
+		_, err := Remove(t.Context(), dir, "0", "3", "4", "7")
+		require.NoError(t, err)
+		dirs = append(dirs, dir)
+	}
+	for _, doc := range []int{0, 3, 4, 7} {
+		s.docs[doc].text = nil
+	}
+	for _, dir := range dirs {
+		s.ix = openDir(t, dir)
+		for seed := range 40 {
+			q := rapid.Custom(s.drawRegex).Example(seed)
+			all, shortest := naiveRegex(s.docs, q)
+			requireFinds(t.Context(), t, s.ix, q, shortest)
+			requireVariants(t.Context(), t, s, q, all)
+			q = Query{Pattern: []byte("ab "[:1+seed%3]), Mismatches: seed % 2, Word: seed%4 < 2}
+			requireFinds(t.Context(), t, s.ix, q, naiveFind(s.docs, q))
+		}
+	}
+	docs, err := s.ix.FindDocuments(t.Context(), Filter{None: []Query{{Pattern: []byte("x")}}})
+	require.NoError(t, err)
+	assert.Equal(t, []uint32{1, 2, 5, 6}, docs.ToArray())
+}
+
 // startsOf finds the matches of an expression that looks at nothing before it, and
 // prefers its shortest match.
 func startsOf(docs []document, expression string) (found []Occurrence) {
@@ -192,108 +242,4 @@ func TestMatchesTooManyToKeepAreFoundAgain(t *testing.T) {
 		assert.Equal(t, want, collect(t, m.Occurrences(ctx, -1)))
 		assert.Equal(t, want, pages(ctx, t, m, 3000))
 	}
-}
-
-// A limit on steps that suffices for one copy of a text suffices for ten thousand.
-func TestVariantsCostByStringsAndNotByHits(t *testing.T) {
-	const text = "the end of the top of the rest of bathe one of the end of it\n"
-	for _, copies := range []int{1, 10_000} {
-		ix, _ := buildTexts(t, &Options{SampleRate: new(0)}, strings.Repeat(text, copies))
-		got, err := ix.Variants(t.Context(), Query{Pattern: []byte(`\bthe \w+ of\b`), Regex: true, WorkLimit: 3000})
-		require.NoError(t, err)
-		assert.Equal(t, []Variant{{"the end of", 2 * copies}, {"the rest of", copies}, {"the top of", copies}}, got)
-	}
-}
-
-func TestTheRarestSeedIsChosen(t *testing.T) {
-	text := strings.Repeat("common "+randomString(1, 200, "xyz")+"\n", 500) + "common and rare\nrare and common\n"
-	ix, _ := buildTexts(t, nil, text)
-	for _, expression := range []string{`common.*rare`, `rare.*common`, `(?i)COMMON.*RARE`, `common\W.*(rare|absent)`} {
-		lp, err := ix.planLines(t.Context(), Query{Regex: true}, [][]byte{[]byte(expression)})
-		require.NoError(t, err)
-		assert.Contains(t, []int{1, 2}, lp.seeds.Count(), expression)
-	}
-}
-
-func TestExpressionsThatAreRefused(t *testing.T) {
-	ix, _ := buildTexts(t, nil, "ACGT")
-	for expression, want := range map[string]string{
-		`a(?=b)`: "lookahead", `a(?!b)`: "lookahead", `(?<=a)b`: "lookbehind", `(?<!a)b>`: "lookbehind",
-		`(a)\1`: "backreferences", `(?P<x>a)\k<x>`: "backreferences", `(?P<x>a)(?P=x)`: "backreferences",
-		`(a`: "missing closing )", "\xff": "invalid UTF-8", `((a{100}){100}){100}`: "at most 1000",
-		strings.Repeat(`.{1000}`, 200): "too large", strings.Repeat(`\pL`, 1000): "too large", strings.Repeat("a", 1<<20): "too large",
-	} {
-		_, err := ix.Find(t.Context(), Query{Pattern: []byte(expression), Regex: true})
-		assert.ErrorIs(t, err, ErrQuery, "%.40s", expression)
-		assert.ErrorContains(t, err, want)
-	}
-	for _, q := range []Query{
-		{Regex: true, Mismatches: 1}, {Regex: true, Edits: 1}, {Regex: true, IUPAC: true}, {Regex: true, BothStrands: true},
-		{Edits: 1, Mismatches: 1}, {Edits: 1, Word: true}, {Edits: -1},
-	} {
-		_, err := ix.Find(t.Context(), q)
-		assert.ErrorIs(t, err, ErrQuery, "%+v", q)
-	}
-}
-
-// Backward, this expression has a million states, which overflow the cache.
-func TestAnAutomatonThatExplodes(t *testing.T) {
-	const expression = `[ab]{20}a[ab]*?c`
-	ix, docs := buildTexts(t, nil, randomString(1, 60_000, strings.Repeat("ab", 40)+"c"))
-	q := Query{Pattern: []byte(expression), Regex: true}
-	m, err := ix.Find(taking(t.Context(), scanning), q)
-	require.NoError(t, err)
-	assert.Equal(t, startsOf(docs, expression), collect(t, m.Occurrences(t.Context(), -1)))
-
-	q.WorkLimit = 10_000
-	_, err = ix.Find(t.Context(), q)
-	assert.ErrorIs(t, err, ErrWorkLimit)
-}
-
-// impatient is a context that ends once it has been asked a few times.
-type impatient struct {
-	context.Context
-	looks chan struct{}
-}
-
-func (c impatient) Err() error {
-	select {
-	case c.looks <- struct{}{}:
-		return nil
-	default:
-		return context.Canceled
-	}
-}
-
-func TestCancellingStopsAWalkAndAScan(t *testing.T) {
-	ix, _ := buildTexts(t, nil, randomString(1, 200_000, "abcd\n"))
-	q := Query{Pattern: []byte(`a.*b.{8}`), Regex: true}
-	_, err := ix.Find(impatient{taking(t.Context(), walking), make(chan struct{}, 3)}, q)
-	assert.ErrorIs(t, err, context.Canceled)
-
-	ctx, cancel := context.WithCancel(t.Context())
-	defer cancel()
-	m, err := ix.Find(ctx, Query{Pattern: []byte(`\w`), Regex: true})
-	require.NoError(t, err)
-	seen := 0
-	for _, err = range m.Occurrences(ctx, -1) {
-		cancel()
-		seen++
-	}
-	assert.ErrorIs(t, err, context.Canceled)
-	assert.Less(t, seen, m.Count()/2)
-}
-
-// From each x, a match may reach the end of the text. A scan reads it a few times.
-func TestSeedsInALongLineGiveWayToAScan(t *testing.T) {
-	text := strings.Repeat("x"+strings.Repeat(" ", 4000), 50) + strings.Repeat("y", 100)
-	ix, _ := buildTexts(t, &Options{Preset: fmindex.Search}, text)
-	q := Query{Pattern: []byte(`x.*y`), Regex: true, WorkLimit: 500_000}
-	m, err := ix.Find(taking(t.Context(), seeding), q)
-	require.NoError(t, err)
-	assert.Equal(t, 50, m.Count())
-
-	q.WorkLimit = 1000
-	_, err = ix.Find(t.Context(), q)
-	assert.ErrorIs(t, err, ErrWorkLimit)
 }

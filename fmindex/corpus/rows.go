@@ -14,7 +14,7 @@ type RowRange struct {
 // Rows returns a pattern's RowRange in each shard. It serves a protocol that
 // names a match by its row; [Index.Find] is simpler for anything else.
 func (ix *Index) Rows(pattern []byte) ([]RowRange, error) {
-	m, err := ix.findExact(pattern)
+	m, err := ix.Find(context.Background(), Query{Pattern: pattern})
 	if err != nil {
 		return nil, err
 	}
@@ -28,10 +28,6 @@ func (ix *Index) Rows(pattern []byte) ([]RowRange, error) {
 		}
 	}
 	return ranges, nil
-}
-
-func (ix *Index) findExact(pattern []byte) (*Matches, error) {
-	return ix.Find(context.Background(), Query{Pattern: pattern})
 }
 
 // LocateRow returns the hit of a row that Rows gave. Rows outlive

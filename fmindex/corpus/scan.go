@@ -37,6 +37,7 @@ var errVisited = errors.New("enough matches")
 // is too hard to match, it locates the rest.
 func (s *shardMatches) scanInOrder(ctx context.Context, l *locator, visit func(Occurrence) bool) error {
 	p := newProbe(s.of.plan, s.shard, s.of.plan.targets)
+	defer s.shard.Index.ReadAhead()()
 	var reached Hit
 	err := s.rescanner().run(ctx, p.everywhere(s.of.ix.set, s.shard), func(t *task) error {
 		if err := t.refusal(); err != nil {

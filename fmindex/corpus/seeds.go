@@ -184,21 +184,7 @@ func (g *gatherer) verifySeeds() error {
 	}
 	seeded := g.seeded
 	g.seeded, g.seeds, g.stretches, g.hits = g.seeded[:0], g.seeds[:0], stretches, 0
-	if err := g.verify(withoutErrors(stretches), seeded); err != nil {
-		return err
-	}
-	// Seeds in very long lines can cost far more than was estimated, and than a scan.
-	for _, j := range seeded {
-		if *j.refusal == nil || j.of.plan.targets[0].regex == nil {
-			continue
-		}
-		*j.refusal, j.strings = nil, tally{}
-		*j.shardMatches = shardMatches{of: j.of, number: j.number, shard: j.shard}
-		if err := g.scan(j); err != nil {
-			return err
-		}
-	}
-	return nil
+	return g.verify(withoutErrors(stretches), seeded)
 }
 
 func (s *seed) appendStretches(dst []stretch, hits []Hit) []stretch {

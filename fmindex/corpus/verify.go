@@ -55,7 +55,7 @@ func (v *verifier) carryOut(ctx context.Context, t *task) error {
 // newWork returns what is left of the limit after some steps. Only a regular
 // expression has one here: the planner knows what other patterns cost for each byte.
 func (p *probe) newWork(ctx context.Context, steps int) *search.Work {
-	if len(p.targets) == 0 || p.targets[0].regex == nil {
+	if !p.plan.isRegex() {
 		return search.NewWork(ctx, math.MaxInt)
 	}
 	return search.ResumeWork(ctx, cmp.Or(p.seedAllowance, p.plan.workLimit), steps)
