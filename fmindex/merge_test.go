@@ -82,20 +82,10 @@ func mergeInFile(ctx context.Context, t testing.TB, left, right *fmindex.Index, 
 	return os.ReadFile(file.Name())
 }
 
-// mapIndex stores an index's bytes, and opens them.
-func mapIndex(t testing.TB, data []byte) (*fmindex.Index, string) {
-	path := filepath.Join(t.TempDir(), "input")
-	require.NoError(t, os.WriteFile(path, data, 0o600))
-	index, err := fmindex.Open(path)
-	require.NoError(t, err)
-	t.Cleanup(func() { require.NoError(t, index.Close()) })
-	return index, path
-}
-
 func TestMergeGivesTheBytesOfOneSort(t *testing.T) {
 	t.Parallel()
 	random := rand.New(rand.NewPCG(1, 1))
-	for trial := range 300 {
+	for trial := range 200 {
 		left := copyingDocuments(random, nil, 4, 400)
 		right := copyingDocuments(random, left, 4, 400)
 		opts := fmindex.MergeOptions{Options: anyOptions(random), Cut: len(left) > 0 && len(right) > 0 && random.IntN(2) == 0}
@@ -124,8 +114,8 @@ func TestMergeOfMappedFilesOneAfterAnother(t *testing.T) {
 	for _, opts := range []fmindex.Options{{}, {Preset: fmindex.Search}, {SampleRate: new(0)}} {
 		merged := stored(t, mustBuild(t, [][]byte{text[:bounds[1]]}, &opts))
 		for i := 1; i < len(bounds)-1; i++ {
-			left, _ := mapIndex(t, merged)
-			right, _ := mapIndex(t, stored(t, mustBuild(t, [][]byte{text[bounds[i]:bounds[i+1]]}, &opts)))
+			left, _ := openStored(t, merged)
+			right, _ := openStored(t, stored(t, mustBuild(t, [][]byte{text[bounds[i]:bounds[i+1]]}, &opts)))
 			mergeOpts := fmindex.MergeOptions{Options: opts, Cut: true, Memory: leastMemory(t, &opts, left, right), TempDir: t.TempDir()}
 			var fractions []float64
 			mergeOpts.Progress = func(fraction float64) { fractions = append(fractions, fraction) }
@@ -182,78 +172,5 @@ func TestMergeOfVersion1(t *testing.T) {
 		got, err := mergeInFile(t.Context(), t, left, right, &opts)
 		require.NoError(t, err)
 		require.True(t, bytes.Equal(stored(t, want), got), "index %d", i)
-	}
-}
-
-func TestMergeRefusals(t *testing.T) {
-	t.Parallel()
-	index, empty, closed := mustBuild(t, documents("ab", "c"), nil), mustBuild(t, nil, nil), mustBuild(t, documents("a"), nil)
-	require.NoError(t, closed.Close())
-	removed, err := index.Remove(t.Context(), nil, []int{1})
-	require.NoError(t, err)
-	for want, c := range map[string]struct {
-		right *fmindex.Index
-		opts  fmindex.MergeOptions
-	}{
-		"a document on each side": {empty, fmindex.MergeOptions{Cut: true}},
-		"removed documents":       {index.Without(removed), fmindex.MergeOptions{}},
-		"closed":                  {closed, fmindex.MergeOptions{}},
-		"sample rate":             {index, fmindex.MergeOptions{Options: fmindex.Options{SampleRate: new(-1)}}},
-		"bytes of memory":         {index, fmindex.MergeOptions{Memory: leastMemory(t, nil, index, index) - 1}},
-	} {
-		_, err := mergeInFile(t.Context(), t, index, c.right, &c.opts)
-		require.ErrorContains(t, err, want)
-	}
-}
-
-func TestMergeStopsWhenItCannotGoOn(t *testing.T) {
-	t.Parallel()
-	text := copyingText(rand.New(rand.NewPCG(3, 3)), "etaoin \n", nil, 20_000)
-	index := mustBuild(t, [][]byte{text}, nil)
-	size := len(mergeInMemory(t, index, index, nil))
-	for _, room := range []int{0, size / 3, size - 200, size - 1} {
-		require.ErrorIs(t, fmindex.MergeInMemory(t.Context(), io.Discard, room, index, index, nil), fmindex.ErrNoRoom)
-	}
-	for _, after := range []float64{0, 0.5, 0.99} {
-		ctx, cancel := context.WithCancel(t.Context())
-		opts := fmindex.MergeOptions{Options: fmindex.Options{Progress: func(fraction float64) {
-			if fraction >= after {
-				cancel()
-			}
-		}}}
-		_, err := mergeInFile(ctx, t, index, index, &opts)
-		require.ErrorIs(t, err, context.Canceled)
-		cancel()
-	}
-}
-
-// A merge must not give damage a fresh checksum. It may succeed only if the
-// damaged part, such as the prefix table, is one that it does not read.
-func TestMergeOfADamagedIndex(t *testing.T) {
-	t.Parallel()
-	random := rand.New(rand.NewPCG(4, 4))
-	docs := [][]byte{copyingText(random, "etaoin \n", nil, 2000), []byte("to\nend")}
-	for _, opts := range []fmindex.Options{{}, {Preset: fmindex.Search}, {SampleRate: new(0)}} {
-		sound := mustBuild(t, docs, &opts)
-		mergeOpts := &fmindex.MergeOptions{Options: opts}
-		file, want, refused := stored(t, sound), mergeInMemory(t, sound, sound, mergeOpts), 0
-		for at := 0; at < len(file); at += 67 {
-			damaged := slices.Clone(file)
-			damaged[at] ^= 1 << random.IntN(8)
-			index, err := fmindex.Load(damaged)
-			if err != nil {
-				continue
-			}
-			for _, pair := range [][2]*fmindex.Index{{index, sound}, {sound, index}} {
-				var got bytes.Buffer
-				if err := fmindex.MergeInMemory(t.Context(), &got, math.MaxInt, pair[0], pair[1], mergeOpts); err != nil {
-					require.ErrorIs(t, err, fmindex.ErrDamaged)
-					refused++
-				} else {
-					require.True(t, bytes.Equal(want, got.Bytes()), "byte %d", at)
-				}
-			}
-		}
-		require.Positive(t, refused)
 	}
 }

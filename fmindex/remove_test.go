@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -110,7 +111,8 @@ func TestRemovalsOverSeveralPagesOfRows(t *testing.T) {
 func TestDamagedAndForgedRemovals(t *testing.T) {
 	t.Parallel()
 	docs := documents("the cat sat on the mat", "a hat for the rat", "that is that")
-	index, other := mustBuild(t, docs, nil), mustBuild(t, docs[:2], nil)
+	index, path := openStored(t, stored(t, mustBuild(t, docs, nil)))
+	other := mustBuild(t, docs[:2], nil)
 	removed, err := index.Remove(t.Context(), nil, []int{0, 2})
 	require.NoError(t, err)
 	file := removed.Bytes()
@@ -143,7 +145,9 @@ func TestDamagedAndForgedRemovals(t *testing.T) {
 			require.ErrorIs(t, err, fmindex.ErrDamaged)
 		}
 		if forged.NumDocuments() > 0 {
-			require.ErrorIs(t, view.Verify(t.Context()), fmindex.ErrDamaged)
+			err := view.Verify(t.Context())
+			require.ErrorIs(t, err, fmindex.ErrDamaged)
+			require.Equal(t, 1, strings.Count(err.Error(), path))
 		}
 	}
 }

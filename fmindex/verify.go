@@ -20,7 +20,14 @@ import (
 // Verify reads the whole index, on all processors. It checks every checksum, that
 // the parts agree with each other and, unless the index only counts, that it decodes
 // to the text that it was built from.
-func (x *Index) Verify(ctx context.Context) (err error) {
+func (x *Index) Verify(ctx context.Context) error {
+	if err := x.verifyFile(ctx); err != nil {
+		return err
+	}
+	return x.verifyRemoved(ctx)
+}
+
+func (x *Index) verifyFile(ctx context.Context) (err error) {
 	defer x.leave(&err, debug.SetPanicOnFault(true))
 	if err := x.enter(); err != nil {
 		return err
@@ -54,10 +61,7 @@ func (x *Index) verifyAgainstTrees(ctx context.Context) error {
 	if err := x.prefixes.verify(table); err != nil {
 		return err
 	}
-	if err := x.verifyText(ctx); err != nil {
-		return err
-	}
-	return x.verifyRemoved(ctx)
+	return x.verifyText(ctx)
 }
 
 func (x *Index) verifyChecksums(ctx context.Context) error {

@@ -85,8 +85,9 @@ func (t *Text) anchorFrom(ctx context.Context, w *Work, position int) (anchor, e
 	return anchor{position, row}, err
 }
 
-// surveyGain is about how many steps of a survey cost as much as one of a lone walk.
-const surveyGain = 16
+// surveyGain is about how many steps of a survey, on one thread, take as long as
+// the searches of one suffix of a tail do in a lone walk.
+const surveyGain = 32
 
 // anchors divides the walk from start down to stop into enough stretches to fill
 // the lanes, and returns their starts.
@@ -95,7 +96,7 @@ func (t *Text) anchors(ctx context.Context, w *Work, start anchor, stop int) ([]
 	if steps <= 0 {
 		return nil, nil
 	}
-	if t.RowAt == nil && t.surveyed == nil && steps < t.length()/surveyGain {
+	if t.RowAt == nil && t.surveyed == nil && steps < t.length()/(surveyGain*w.Threads) {
 		return []anchor{start}, nil
 	}
 	return t.appendAnchors(ctx, w, nil, start, stop, w.spacing(steps))
