@@ -72,12 +72,14 @@ func (b *Blocks) Screen(positions, candidates []int) (n int) {
 	return n
 }
 
-// Prefetch starts to load the group that a query at each position reads. It waits for
-// the directories, which are a twentieth of the sets and often in the cache: in
-// repetitive text, members cluster too much for a guess.
+// Prefetch starts to load the group that a query at each position reads. In a large
+// batch the waits for the directories overlap. For a few positions they would not, so
+// it guesses that the members are spread evenly, which in repetitive text often fails.
 func (b *Blocks) Prefetch(positions []int) {
+	const few = 16
+	guess := len(positions) <= few
 	if hasKernels() {
-		prefetch(b, positions)
+		prefetch(b, positions, guess)
 		return
 	}
 	for _, position := range positions {
@@ -85,11 +87,17 @@ func (b *Blocks) Prefetch(positions []int) {
 		if ref == 0 {
 			continue
 		}
-		const groupWords = 5 // most groups are no longer
 		s := b.Set(ref)
 		g := int(uint16(position)) >> s.groupBits()
-		word := s.groupStart(g, s.before(g)) / 64
-		kernel.Prefetch(&s.words[word])
+		before := s.count * (g << s.groupBits()) / BlockLen
+		if guess {
+			kernel.Prefetch(&s.words[g*s.entryBits()/64])
+		} else {
+			before = s.before(g)
+		}
+		const groupWords = 6 // most groups are no longer
+		word := s.groupStart(g, before) / 64
+		kernel.Prefetch(&s.words[max(word-1, 0)])
 		kernel.Prefetch(&s.words[min(word+groupWords, len(s.words)-1)])
 	}
 }

@@ -10,7 +10,7 @@ func hasKernels() bool { return kernel.Current() >= kernel.BMI2 }
 func screen(b *Blocks, positions, candidates []int) int
 
 //go:noescape
-func prefetch(b *Blocks, positions []int)
+func prefetch(b *Blocks, positions []int, guess bool)
 
 // A fieldShape lets the kernel compare all the low bits of a bucket at once.
 type fieldShape struct {

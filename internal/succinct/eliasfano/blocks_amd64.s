@@ -10,7 +10,7 @@
 // OPEN takes a position in AX and its block's Ref in BX. It leaves the set's address
 // in R10, its low bits in CX, the bits of a directory entry in BX,
 // the position within the block in AX, its bucket in DX and its group in R11.
-// It overwrites R13.
+// R13 gets the count.
 #define OPEN \
 	MOVWLZX AX, AX                           \
 	MOVQ    BX, R10                          \
@@ -159,8 +159,8 @@ candidate:
 done:
 	RET
 
-// func prefetch(b *Blocks, positions []int)
-TEXT ·prefetch(SB), NOSPLIT, $0-32
+// func prefetch(b *Blocks, positions []int, guess bool)
+TEXT ·prefetch(SB), NOSPLIT, $0-33
 	MOVQ b+0(FP), AX
 	MOVQ Blocks_Words(AX), SI
 	MOVQ Blocks_Refs(AX), DI
@@ -180,14 +180,26 @@ next:
 	MOVQ (DI)(BX*8), BX
 	OPEN // without a Ref, this finds a directory of no bits at the first word
 
-	MOVL       R11, R12
-	IMULL      BX, R12
+	MOVL  R11, R12
+	IMULL BX, R12
+	CMPB  guess+32(FP), $0
+	JNE   spread
 	WINDOW(R13)
-	BZHIQ      BX, R13, R12
+	BZHIQ BX, R13, R12
+	JMP   group
+
+spread:
+	SHRL       $3, R12
+	PREFETCHT0 (R10)(R12*1)
+	SHLXL      CX, R11, R12
+	IMULQ      R13, R12
+	SHRQ       $(16-const_groupShift), R12
+
+group:
 	GROUP_START
 	SHRL       $3, R11
-	PREFETCHT0 (R10)(R11*1)
-	PREFETCHT0 40(R10)(R11*1)
+	PREFETCHT0 -8(R10)(R11*1)
+	PREFETCHT0 48(R10)(R11*1)
 	JMP        next
 
 done:
