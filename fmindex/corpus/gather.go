@@ -87,6 +87,7 @@ type buffers struct {
 	seeds     []seed // of the jobs in seeded
 	cursors   []fmindex.Cursor
 	located   []Hit
+	clues     []clue
 	stretches []stretch
 }
 

@@ -15,6 +15,7 @@ type probe struct {
 	matchers      []search.Matcher // one for each
 	before, after int              // the widest of their margins
 	reacher       search.Reacher   // the only matcher, if after is unbounded
+	clues         []clue           // while its seeds are being verified
 
 	job   *job         // that gets the matches, during a gather
 	seeds search.Seeds // of the only matcher, during a gather

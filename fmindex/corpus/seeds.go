@@ -14,7 +14,8 @@ import (
 type seed struct {
 	probe             *probe
 	cursor            fmindex.Cursor
-	nearest, farthest int // how far before it
+	nearest, farthest int    // how far before it
+	text              []byte // nil if a walk found it
 }
 
 // seedsAtOnce is how many hits of several jobs' seeds are enough for one batch.
@@ -127,7 +128,7 @@ func (c *seedChooser) walkFor(leaf *search.Seeds, ceiling int) int {
 func (c *seedChooser) add(leaf *search.Seeds, cursor fmindex.Cursor) int {
 	hits := cursor.Count()
 	if hits > 0 {
-		c.chosen = append(c.chosen, seed{c.probe, cursor, leaf.Nearest, leaf.Farthest})
+		c.chosen = append(c.chosen, seed{c.probe, cursor, leaf.Nearest, leaf.Farthest, leaf.Text})
 	}
 	window := c.probe.before + guessed(leaf.Farthest) - leaf.Nearest + guessed(c.probe.after)
 	each := c.costs.locate + c.costs.verify(max(window, 0))
@@ -166,15 +167,21 @@ func (g *gatherer) verifySeeds() error {
 	if err != nil {
 		return err
 	}
-	stretches := slices.Grow(g.stretches[:0], len(hits)+1)
+	g.clues = slices.Grow(g.clues[:0], len(hits))
+	stretches, clues := slices.Grow(g.stretches[:0], len(hits)+1), g.clues
 	for _, j := range g.seeded {
 		for i := range j.probes {
 			p, first := &j.probes[i], len(stretches)
 			p.seedAllowance = g.costs.scan/2 + 8*smallWalk
 			for ; len(seeds) > 0 && seeds[0].probe == p; seeds = seeds[1:] {
 				n := seeds[0].cursor.Count()
+				if g.costs.bytesPerStep == 1 { // or else the text is sooner read
+					clues = seeds[0].appendClues(clues, hits[:n])
+				}
 				stretches, hits = seeds[0].appendStretches(stretches, hits[:n]), hits[n:]
 			}
+			p.clues, clues = clues, clues[len(clues):]
+			sortClues(p.clues)
 			// A match across the cut may have its seed beyond it.
 			if g.shard.Tail > 0 && !g.ix.set.Removed(g.shard.FirstDoc+g.shard.Pieces-1) {
 				stretches = append(stretches, p.beforeCut(g.shard))

@@ -33,6 +33,7 @@ type task struct {
 	strings  tally
 
 	excerpts []fmindex.Excerpt
+	unknown  []fmindex.Excerpt // the part of each that no clue spells
 	buffer   []byte
 	places   []search.Place
 	done     chan error // nil unless it is running

@@ -16,7 +16,7 @@ import (
 // carryOut reads all of a task's stretches in one batch, with margins that are enough
 // for most, and verifies each.
 func (v *verifier) carryOut(ctx context.Context, t *task) error {
-	t.found, t.excerpts, t.strings = t.found[:0], t.excerpts[:0], tally{}
+	t.found, t.excerpts, t.unknown, t.strings = t.found[:0], t.excerpts[:0], t.unknown[:0], tally{}
 	size := 0
 	for _, s := range t.stretches {
 		from, to := s.bounds(0)
@@ -27,10 +27,16 @@ func (v *verifier) carryOut(ctx context.Context, t *task) error {
 	for _, s := range t.stretches {
 		from, to := s.bounds(0)
 		from = max(from, 0)
-		t.excerpts, free = append(t.excerpts, fmindex.Excerpt{Doc: s.piece, Offset: from, Text: free[:to-from]}), free[to-from:]
+		e := fmindex.Excerpt{Doc: s.piece, Offset: from, Text: free[:to-from]}
+		t.excerpts, t.unknown, free = append(t.excerpts, e), append(t.unknown, fillEnds(e, s.probe.clues)), free[to-from:]
 	}
-	if err := cmp.Or(ctx.Err(), v.shard.Index.ExtractAll(t.excerpts)); err != nil {
+	if err := cmp.Or(ctx.Err(), v.shard.Index.ExtractAll(t.unknown)); err != nil {
 		return err
+	}
+	for i, part := range t.unknown {
+		if e := &t.excerpts[i]; len(part.Text) < cap(part.Text) { // the piece ended
+			e.Text = e.Text[:part.Offset-e.Offset+len(part.Text)]
+		}
 	}
 	var work *search.Work
 	for i, s := range t.stretches {

@@ -41,6 +41,10 @@ func (p *Pattern) scanSites(dst []Place, text []byte, from, to int, work *Work) 
 
 	pv, mv, score, lastRow := ^uint64(0), uint64(0), len(tail), uint(len(tail)-1)%64
 	judged, judgedEnd := -1, 0 // the last start to be aligned, and its best end
+	// An end that is further from the pattern than the one before is no site's: the
+	// two alignments meet, and swapping their halves beats it. So the distance at the
+	// previous end bounds each search. It rises by at most one a byte.
+	previous := a.edits + 1
 	for at := from + max(len(p.Text)-len(tail)-a.edits, 0); at < len(text); at++ {
 		eq := peq[text[at]]
 		xv := eq | mv
@@ -50,20 +54,26 @@ func (p *Pattern) scanSites(dst []Place, text []byte, from, to int, work *Work) 
 		ph, mh = ph<<1, mh<<1 // row 0 stays 0, since a match may start anywhere
 		pv, mv = mh|^(xv|ph), ph&xv
 		a.comparisons++
-		if score > a.edits {
+		most := min(previous, a.edits)
+		previous = most + 1
+		if score > most {
 			continue
 		}
 		if err := a.charge(work); err != nil {
 			return dst, err
 		}
 		end := at + 1
-		length, distance, ok := a.best(furthest, end, true)
+		length, distance, ok := a.best(furthest, end, most, true)
+		if !ok {
+			continue
+		}
+		previous = distance
 		start := end - length
-		if !ok || start < from || start >= to {
+		if start < from || start >= to {
 			continue
 		}
 		if start != judged {
-			bestLength, _, _ := a.best(furthest, start, false)
+			bestLength, _, _ := a.best(furthest, start, distance, false)
 			judged, judgedEnd = start, start+bestLength
 		}
 		if end == judgedEnd {
@@ -89,13 +99,13 @@ func (a *aligner) charge(work *Work) error {
 }
 
 // best returns the best part of the text that starts at anchor, or ends there if
-// backward is set, provided that it is within the edits.
+// backward is set, provided that it is within most edits.
 //
 // It is the diagonal transition algorithm (Ukkonen, "Algorithms for approximate
 // string matching", 1985). On diagonal k an alignment has k more bytes of text
 // than of pattern. For each number of edits in turn, furthest holds how much of
 // the pattern the best alignment on each diagonal has.
-func (a *aligner) best(furthest []int, anchor int, backward bool) (length, distance int, ok bool) {
+func (a *aligner) best(furthest []int, anchor, most int, backward bool) (length, distance int, ok bool) {
 	const unreached = math.MinInt / 2
 	available := len(a.text) - anchor
 	if backward {
@@ -103,7 +113,7 @@ func (a *aligner) best(furthest []int, anchor int, backward bool) (length, dista
 	}
 	centre := a.edits + 1
 	furthest[centre] = -1 // so that the first "substitution" reaches row 0
-	for d := 0; d <= a.edits; d++ {
+	for d := 0; d <= most; d++ {
 		if d > 0 {
 			furthest[centre+d], furthest[centre-d] = unreached, unreached
 		}
@@ -114,11 +124,14 @@ func (a *aligner) best(furthest []int, anchor int, backward bool) (length, dista
 			substituted, inserted, deleted := furthest[centre+k]+1, furthest[centre+k-1], above+1
 			limit := min(len(a.pattern), available-k)
 			row := min(max(substituted, inserted, deleted), limit)
-			if row < max(0, -k) {
+			// Off the true diagonal the next bytes mostly differ, so look before the call.
+			switch {
+			case row < max(0, -k):
 				row = unreached
-			} else if backward {
+			case row == limit:
+			case backward && a.code.matches[a.pattern[len(a.pattern)-row-1]][a.text[anchor-row-k-1]]:
 				row += a.commonSuffix(a.pattern[len(a.pattern)-limit:len(a.pattern)-row], a.text[anchor-limit-k:anchor-row-k])
-			} else {
+			case !backward && a.code.matches[a.pattern[row]][a.text[anchor+row+k]]:
 				row += a.commonPrefix(a.pattern[row:limit], a.text[anchor+row+k:anchor+limit+k])
 			}
 			if row == len(a.pattern) {
