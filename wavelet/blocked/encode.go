@@ -18,6 +18,7 @@ import (
 type Encoder struct {
 	*alphabet
 	layout  Layout
+	costs   fuse.Costs
 	slotsAt int
 
 	histograms [maxParts]histogram
@@ -36,7 +37,7 @@ type Encoder struct {
 func NewEncoder(layout Layout, counts []int) *Encoder {
 	layout.mustBeValid()
 	a := newAlphabet(counts)
-	return &Encoder{alphabet: a, layout: layout, slotsAt: a.format(2).Slots}
+	return &Encoder{alphabet: a, layout: layout, costs: costsFor(a.size()), slotsAt: a.format(2).Slots}
 }
 
 // Encode returns the record of a block, which a [Linker] must complete. Its size

@@ -3,12 +3,19 @@ package blocked
 import (
 	"fmt"
 
+	"github.com/ossa/ossa/internal/succinct/cell"
 	"github.com/ossa/ossa/internal/succinct/fuse"
 	"github.com/ossa/ossa/skeleton"
 )
 
-// costs holds λ, the bits a symbol that one node visit less is worth.
-var costs = fuse.Costs{Visit: 0.7, Child: 8 * slotSize}
+// costsFor returns λ, the bits a symbol that one node visit less is worth. Over a
+// small alphabet, such as DNA's, a little more makes nearly every tree one node.
+func costsFor(symbols int) fuse.Costs {
+	if symbols <= 1<<cell.MaxWidth {
+		return fuse.Costs{Visit: 1.1, Child: 8 * slotSize}
+	}
+	return fuse.Costs{Visit: 0.85, Child: 8 * slotSize}
+}
 
 // A histogram counts the symbols of a part.
 type histogram [MaxSymbols]uint64
@@ -69,8 +76,8 @@ func (e *Encoder) shapeOf(start, span int) (*shape, error) {
 	}
 	switch e.layout {
 	case Fused:
-		s.nodes = fuse.Fused(leaves, costs)
-		s.cost = costs.Of(s.nodes) + float64(8*(e.slotsAt+line/2)) // with half a line of padding
+		s.nodes = fuse.Fused(leaves, e.costs)
+		s.cost = e.costs.Of(s.nodes) + float64(8*(e.slotsAt+line/2)) // with half a line of padding
 	case Pruned:
 		s.nodes = fuse.Pruned(leaves)
 	default:
