@@ -16,7 +16,6 @@ import (
 	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex"
 	"github.com/ossa/ossa/fmindex/corpus"
-	"github.com/ossa/ossa/internal/shards"
 )
 
 // explainFlagError adds the way out to a flag that could not be parsed.
@@ -24,9 +23,10 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok && invalid.GetFlag().Value.Type() == "int" && errors.Is(err, strconv.ErrSyntax) {
 		err = fmt.Errorf("--%s takes a whole number, not %q", invalid.GetFlag().Name, invalid.GetValue())
 	}
-	isFlagLike := strings.HasPrefix(err.Error(), "unknown ") || strings.HasPrefix(err.Error(), "bad flag syntax")
+	_, isUnknown := errors.AsType[*pflag.NotExistError](err)
+	_, isMalformed := errors.AsType[*pflag.InvalidSyntaxError](err)
 	err = fmt.Errorf("%w\nsee '%s --help'", err, cmd.CommandPath())
-	if isFlagLike && strings.Contains(cmd.Use, "PATTERN") {
+	if (isUnknown || isMalformed) && strings.Contains(cmd.Use, "PATTERN") {
 		return fmt.Errorf("%w; or if that is a pattern, %s", err, dashAdvice(cmd))
 	}
 	return err
@@ -63,7 +63,8 @@ func usageError(cmd *cobra.Command, problem string) error {
 
 // remedy returns advice, in the command's terms, for an error of the library.
 func remedy(cmd *cobra.Command, err error) string {
-	if strings.HasPrefix(err.Error(), "unknown command") {
+	// Cobra has no error of its own for an unknown command, but then none has run.
+	if !cmd.HasParent() && !cmd.Flags().Parsed() || cmd.Name() == "help" && cmd.Flags().NArg() > 0 {
 		return "\n'ossa --help' lists the commands"
 	}
 	if advice := cli.WindowAdvice(err, cmd.Flags().Lookup("memory") != nil); advice != "" {
@@ -78,11 +79,12 @@ func remedy(cmd *cobra.Command, err error) string {
 		{corpus.ErrDuplicate, "nothing was changed; leave that input out, or keep both with --allow-duplicates"},
 		{corpus.ErrBudget, "raise --memory"},
 		{corpus.ErrTooLong, "build the index without --sample 0"},
-		{corpus.ErrWorkLimit, "allow fewer --mismatches, or raise --work-limit"},
+		{corpus.ErrWorkLimit, narrowerSearch(cmd) + ", or raise --work-limit"},
+		{corpus.ErrNoDocument, "nothing was removed; give names as 'ossa docs' prints them"},
 		{fmindex.ErrCountOnly, "that is, build it again without --sample 0"},
 		{fmindex.ErrVersion, "use the version of ossa that built the index, or build it again"},
 		{fmindex.ErrDamaged, "restore the index from a copy, or build it again with 'ossa build --force'"},
-		{fmindex.ErrTruncated, "copy the index again, or build it again with 'ossa build --force'"},
+		{fmindex.ErrTruncated, "copy the index again, or build it again with 'ossa build --force'; if another host was changing it, first try again"},
 		{diskFull(), "free some space and run the command again"},
 	} {
 		if errors.Is(err, known.cause) {
@@ -90,6 +92,17 @@ func remedy(cmd *cobra.Command, err error) string {
 		}
 	}
 	return pathRemedy(err)
+}
+
+// narrowerSearch says how to make the command's search take less work.
+func narrowerSearch(cmd *cobra.Command) string {
+	switch {
+	case cmd.Flags().Changed("regex"):
+		return "make the expression more specific"
+	case cmd.Flags().Changed("edits"):
+		return "allow fewer --edits"
+	}
+	return "allow fewer --mismatches"
 }
 
 // pathRemedy returns advice for a bad path, unless a second line of err gives some.
@@ -127,7 +140,7 @@ func openIndex(cmd *cobra.Command, args []string) (*corpus.Index, error) {
 
 // explainNotIndex adds the way out to err if the first argument is not an index.
 func explainNotIndex(cmd *cobra.Command, args []string, err error) error {
-	_, cause := shards.ReadManifest(args[0])
+	_, cause := corpus.Stat(args[0])
 	if cause == nil || errors.Is(cause, fmindex.ErrDamaged) || errors.Is(cause, fmindex.ErrTruncated) ||
 		errors.Is(cause, fmindex.ErrVersion) || errors.Is(cause, fs.ErrPermission) {
 		return err
@@ -147,6 +160,6 @@ func explainNotIndex(cmd *cobra.Command, args []string, err error) error {
 }
 
 func isIndex(path string) bool {
-	_, err := shards.ReadManifest(path)
+	_, err := corpus.Stat(path)
 	return err == nil
 }

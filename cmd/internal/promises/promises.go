@@ -1,5 +1,6 @@
 // Package promises guards what every release owes to the earlier ones: its tests
-// hold the exported API to a listing, and open the files that they stored.
+// hold the exported API to a listing, and open the files that they stored. They
+// also keep imports pointing down.
 package promises
 
 import (
