@@ -115,7 +115,7 @@ func requireSuffixArray[T uint8 | uint16](t *testing.T, text []T, threads int) {
 func TestRepetitiveTexts(t *testing.T) {
 	defer func(old int) { minPart = old }(minPart)
 	minPart = 1000
-	const n = 150_000
+	const n = 300_000
 	random := rand.New(rand.NewPCG(7, 8))
 	noise := make([]byte, n)
 	for i := range noise {
