@@ -211,3 +211,31 @@ func TestGrepAnchorsAnyExpression(t *testing.T) {
 	assert.ErrorIs(t, firstError(ix.Grep(t.Context(), Query{Pattern: []byte(`a)(b`), Regex: true}, -1, whole)), ErrQuery)
 	assert.ErrorIs(t, firstError(ix.Grep(t.Context(), Query{Pattern: []byte("ab"), Edits: 1}, -1, whole)), ErrQuery)
 }
+
+// fewestEdits returns the edit distance from a pattern to the nearest part of a line.
+func fewestEdits(pattern, line []byte) int {
+	row := make([]int, len(line)+1)
+	for i, p := range pattern {
+		next := []int{i + 1}
+		for k, b := range line {
+			substituted := row[k] + 1
+			if b == p {
+				substituted--
+			}
+			next = append(next, min(substituted, row[k+1]+1, next[k]+1))
+		}
+		row = next
+	}
+	return slices.Min(row)
+}
+
+// The best match at a place may take in a newline, where a worse one fits in the line.
+func TestGrepWithEditsJudgesEachLineAlone(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		s := drawLines(t)
+		q := Query{Pattern: []byte(rapid.StringMatching(`[abB ]{3,6}`).Draw(t, "pattern")), Edits: rapid.IntRange(1, 2).Draw(t, "edits")}
+		opts := GrepOptions{OmitMatches: true}
+		judge := func(_ document, line []byte) (bool, []Occurrence) { return fewestEdits(q.Pattern, line) <= q.Edits, nil }
+		require.Equal(t, naiveSelect(s.docs, judge, -1, opts), grepLines(t, s.ix.grep(t.Context(), q, -1, &opts, drawTuning(t))))
+	})
+}
