@@ -17,8 +17,8 @@ type jsonSurvey struct {
 	isComplete bool // the first was seen to its end
 	hasList    bool // of objects, anywhere
 
-	paths   []string        // in order of appearance
-	hasText map[string]bool // for each of them: whether it holds a string
+	paths []string       // in order of appearance
+	text  map[string]int // for each of them, the bytes of its strings, quotes included
 }
 
 // The survey stops listing at these, as keys may be data.
@@ -28,7 +28,7 @@ const (
 )
 
 func surveyJSON(h head) *jsonSurvey {
-	v := &jsonSurvey{hasText: map[string]bool{}}
+	v := &jsonSurvey{text: map[string]int{}}
 	p := h.parser(&Options{})
 	p.format = JSON
 	v.isArray = p.skipBlank() == '['
@@ -51,17 +51,18 @@ func surveyJSON(h head) *jsonSurvey {
 func (v *jsonSurvey) walk(p *parser, depth int) error {
 	b := p.skipSpace()
 	path := p.json.path
-	had, known := v.hasText[string(path)]
-	if len(path) > 0 && (known || len(v.paths) < surveyPaths) {
-		if !known {
-			v.paths = append(v.paths, string(path))
-		}
-		if !known || b == '"' && !had {
-			v.hasText[string(path)] = b == '"'
-		}
+	_, known := v.text[string(path)]
+	if !known && len(path) > 0 && len(v.paths) < surveyPaths {
+		v.paths, known = append(v.paths, string(path)), true
+		v.text[string(path)] = 0
 	}
 	switch {
 	case depth > surveyDepth:
+	case b == '"' && known:
+		start := p.pos // a head's buffer never moves
+		err := p.skipValue(depth)
+		v.text[string(path)] += p.pos - start
+		return err
 	case b == '[':
 		return p.readItems(']', func() error {
 			v.hasList = v.hasList || p.skipSpace() == '{'
@@ -107,7 +108,7 @@ func workingPaths(h head, format Format) (paths []string) {
 	v := surveyJSON(h)
 	tried := 0
 	for _, path := range v.paths {
-		if !v.hasText[path] || len(path) > hintWidth {
+		if v.text[path] == 0 || len(path) > hintWidth {
 			continue
 		}
 		t := h.try(format, &Options{Fields: []string{path}})
@@ -150,7 +151,7 @@ func detectJSON(h head, byName Format, opts *Options) (f Format, doubt string) {
 	case unseen && f == JSONL && !v.hasList:
 		return f, "it may be JSON Lines with its field far into a long record"
 	case many || byName == JSONL || v.isValid && v.hasList && (!opts.Found || unseen):
-		return f, describeRecords(h, f, t, opts)
+		return f, v.describeRecords(h, f, t, opts)
 	}
 	return Text, ""
 }
@@ -167,16 +168,16 @@ func (v *jsonSurvey) layout(h head, byName Format, opts *Options) Format {
 }
 
 // describeRecords says why JSON records are read as text, and which field would read them.
-func describeRecords(h head, f Format, t trial, opts *Options) string {
+func (v *jsonSurvey) describeRecords(h head, f Format, t trial, opts *Options) string {
 	doubt := "it looks like JSON records"
-	if f == JSONL {
+	if f == JSONL && (v.values > 1 || !v.hasList) {
 		doubt = "it looks like JSON Lines"
 	}
 	if !t.hasField {
 		doubt += fmt.Sprintf(" without a %q field", opts.parts()[0].key)
 	}
 	if paths := workingPaths(h, f); len(paths) > 0 {
-		example := paths[max(slices.Index(paths, defaultField), 0)]
+		example := slices.MaxFunc(paths, func(a, b string) int { return v.text[a] - v.text[b] })
 		doubt += fmt.Sprintf(" (--field takes one of %q, as in --field %s)", paths, example)
 	}
 	return doubt

@@ -138,7 +138,7 @@ func TestFilesInATree(t *testing.T) {
 	checkAll(t, map[string]readCase{
 		"a log":          asText("log.jsonl", `{"event":"x"}`, `without a "text" field`),
 		"a lone object":  asText("button.json", `{"text":"OK","action":"saveFile"}`, ""),
-		"an array":       asText("menu.json", `[{"text":"OK","action":"saveFile"}]`, "--field text"),
+		"an array":       asText("menu.json", `[{"text":"OK","action":"saveFile"}]`, `one of ["text" "action"], as in --field action`),
 		"a bad fixture":  asText("bad.jsonl", record+"{oops\n", "JSON Lines"),
 		"a transcript":   asText("example.txt", ">>> print(name.upper())\nALICE\n", ""),
 		"a reply":        asText("mail", ">who\nALICE\n", ""),
