@@ -152,7 +152,8 @@ func parseWeightLine(line string) (weight, count uint64, err error) {
 	if len(fields) == 0 {
 		return 0, 0, nil
 	}
-	if weight, err = parseWhole(fields[0]); err != nil {
+	weight, err = parseWhole(fields[0])
+	if err != nil {
 		return 0, 0, fmt.Errorf("%w; %s, and a heading or comment starts with \"# \"", err, weightLineForm)
 	}
 	switch {
@@ -165,7 +166,8 @@ func parseWeightLine(line string) (weight, count uint64, err error) {
 	case len(fields[1]) == 3 && fields[1][0] == '0':
 		return 0, 0, fmt.Errorf("%q looks like one number with its digits grouped; write it without the space", strings.TrimSpace(line))
 	}
-	if count, err = parseWhole(fields[1]); err != nil {
+	count, err = parseWhole(fields[1])
+	if err != nil {
 		return 0, 0, fmt.Errorf("%w; %s", err, weightLineForm)
 	}
 	return weight, count, nil

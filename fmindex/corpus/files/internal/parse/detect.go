@@ -102,7 +102,8 @@ func detectFormat(h head, name string, opts *Options) (f Format, doubt string) {
 	if f != Text {
 		return f, doubt
 	}
-	if rest := (head{skipPreamble(h.text), h.whole}); len(rest.text) < len(h.text) {
+	rest := head{skipPreamble(h.text), h.whole}
+	if len(rest.text) < len(h.text) {
 		if f, doubt := detectContent(rest, Auto, opts); f != Text && doubt == "" {
 			return f, fmt.Sprintf("it looks like %v after the comments that open it", f)
 		}

@@ -41,7 +41,8 @@ func naiveLines(data string) (docs []doc, ok bool) {
 
 func naiveJSONL(data string) (docs []doc, ok bool) {
 	for i, line := range splitLines(data) {
-		if line = trimLeft(line); line == "" {
+		line = trimLeft(line)
+		if line == "" {
 			continue
 		}
 		if line[0] != '{' || !json.Valid([]byte(line)) {
@@ -248,7 +249,8 @@ func FuzzPatterns(f *testing.F) {
 		}
 		var want []string
 		for i, line := range splitLines(text) {
-			if line = strings.TrimPrefix(line, byteOrderMark); line != "" {
+			line = strings.TrimPrefix(line, byteOrderMark)
+			if line != "" {
 				want = append(want, fmt.Sprint(i+1, ":", line))
 			}
 		}

@@ -185,7 +185,8 @@ func plainPrefix(text []byte) int {
 	for ; n+8 <= len(text); n += 8 {
 		w := binary.LittleEndian.Uint64(text[n:])
 		special := ((w ^ '"'*lanes) - lanes) | ((w ^ '\\'*lanes) - lanes) | (w - ' '*lanes)
-		if special &= laneTops &^ w; special != 0 {
+		special &= laneTops &^ w
+		if special != 0 {
 			return n + bits.TrailingZeros64(special)/8
 		}
 	}
