@@ -65,7 +65,7 @@ func (g *gatherer) search(j *job) error {
 
 // retry takes the ways that are left to a regular expression that was refused. What
 // its text costs is known only afterwards: seeds may lie in very long lines, and a scan
-// may meet more states than a walk.
+// must follow every start, even those that a walk never comes to.
 func (g *gatherer) retry(j *job) error {
 	if *j.refusal == nil || !j.of.plan.isRegex() || g.ix.set.SampleRate == 0 {
 		return nil

@@ -115,13 +115,11 @@ func TestSeedsInALongLineGiveWayToAScan(t *testing.T) {
 	assert.ErrorIs(t, err, ErrWorkLimit)
 }
 
-// Read backward, a scan is in a new state at every byte. A walk has only to follow the
-// few strings that end in bbbbbbbb.
+// A scan must look to the end of the line for a y after the last x.
 func TestAWalkAnswersWhatAScanCannot(t *testing.T) {
-	const expression = `[ab]{400}bbbbbbbb`
-	ix, docs := buildTexts(t, nil, randomString(1, 3000, "ab"))
-	m, err := ix.Find(taking(t.Context(), scanning), Query{Pattern: []byte(expression), Regex: true, WorkLimit: 7000})
+	ix, _ := buildTexts(t, &Options{Preset: fmindex.Search}, "xy x"+strings.Repeat(" ", 300_000))
+	m, err := ix.Find(taking(t.Context(), scanning), Query{Pattern: []byte(`x.*y`), Regex: true, WorkLimit: 1000})
 	require.NoError(t, err)
 	assert.False(t, m.shards[0].verified)
-	assert.Equal(t, len(startsOf(docs, expression)), m.Count())
+	assert.Equal(t, []Occurrence{{Length: 2}}, collect(t, m.Occurrences(t.Context(), -1)))
 }

@@ -155,7 +155,7 @@ func TestRegexInIndexesOfVersion1(t *testing.T) {
 		docs[doc].text, err = io.ReadAll(source.Document(doc))
 		require.NoError(t, err)
 	}
-	for _, expression := range []string{`(?i)a\w{2}t`, `(?i)[gt]a+?\W`, `\S\S$`} {
+	for _, expression := range []string{`(?i)a\w{2}t`, `(?i)[gt]\w+?[ae]`, `\S\S$`} {
 		want := startsOf(docs, expression)
 		require.NotEmpty(t, want, expression)
 		for _, name := range []string{"fused", "small", "count-only"} {
