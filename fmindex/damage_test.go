@@ -40,6 +40,14 @@ func smallFile(t testing.TB, variant int) []byte {
 	return stored(t, mustBuild(t, smallDocs, &opts))
 }
 
+// thinned returns the stride of a loop over many like cases: 1, unless tests are short.
+func thinned(stride int) int {
+	if testing.Short() {
+		return stride
+	}
+	return 1
+}
+
 // An answer is a query's result in print, or its error.
 type answer struct {
 	value string
@@ -142,7 +150,7 @@ func TestAFlippedBitGivesTheRightAnswerOrAnError(t *testing.T) {
 	for _, variant := range []int{0, 3, 4, 5} {
 		file := smallFile(t, variant)
 		want := answers(mustLoad(t, file))
-		for at := range file {
+		for at := 0; at < len(file); at += thinned(11) {
 			damaged := slices.Clone(file)
 			damaged[at] ^= 1 << (at % 8)
 			index, err := fmindex.Load(damaged)
@@ -212,7 +220,7 @@ func TestForgedFieldsAreHarmless(t *testing.T) {
 	for variant := range smallFiles {
 		original := smallFile(t, variant)
 		content, refusals := bytes.Join(chunksOf(t, original), nil), 0
-		for at := 0; at < len(content); at += 8 {
+		for at := 0; at < len(content); at += 8 * thinned(7) {
 			if binary.LittleEndian.Uint64(content[at:]) == 0 && at%128 != 0 {
 				continue // mostly padding
 			}
@@ -223,7 +231,7 @@ func TestForgedFieldsAreHarmless(t *testing.T) {
 				}
 			}
 		}
-		require.Greater(t, refusals, 200)
+		require.Greater(t, refusals, 200/thinned(10))
 	}
 }
 
@@ -258,10 +266,12 @@ func TestVerifyCatchesForgedSamplesBoundariesAndNewlines(t *testing.T) {
 	docs := [][]byte{randomText(1, 4200, "ab\x00\n"), {}, []byte("\x00\x00a\n")}
 	file := stored(t, mustBuild(t, docs, nil))
 	chunks := chunksOf(t, file)
-	for _, i := range []int{1, 4, 5, 6, 7, 8} {
+	// By chunk: the documents, the three of the samples, the newlines and the first lines.
+	strides := map[int]int{1: 1, 4: 5 * thinned(7), 5: 5 * thinned(7), 6: 1, 7: thinned(23), 8: 1}
+	for i := range strides {
 		refusals := 0
 		for bit := range 8 * len(bytes.TrimRight(chunks[i], "\x00")) {
-			if (i == 4 || i == 5) && bit%5 != 0 {
+			if bit%strides[i] != 0 {
 				continue
 			}
 			at := len(bytes.Join(chunks[:i], nil)) + bit/8

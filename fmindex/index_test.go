@@ -139,6 +139,9 @@ func TestEveryShortText(t *testing.T) {
 	t.Parallel()
 	patterns := everyString("a\x00|", 3)
 	for i, text := range append(everyString("a\x00|", 6), everyString("a\x00", 9)...) {
+		if i%thinned(7) != 0 {
+			continue
+		}
 		opts, docs := variants[i%len(variants)], bytes.Split(text, []byte("|"))
 		opts.SampleRate = new(1 + i%3)
 		requireAnswers(t, mustBuild(t, docs, &opts), docs, patterns)

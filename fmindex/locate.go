@@ -54,18 +54,27 @@ const maxEarlier = 31
 // mapping of all its rows, as in locating; so a sample among them places an
 // occurrence with no further step.
 func (x *Index) searchToLocate(pattern []byte, earlier []int) (_ []int, lo, hi int, err error) {
-	rest, lo, hi := x.prefixes.start(pattern)
+	rest, from, to := x.prefixes.start(pattern)
 	last := min(rest, maxEarlier, x.summary.SampleRate-1)
-	lo, hi, err = x.backwardSearch(pattern[last:rest], lo, hi)
-	for at := last - 1; at >= 0 && lo < hi && err == nil; at-- {
-		count := hi - lo
-		earlier = append(earlier, lo)
-		if count <= fewWalks { // so they are likely to stay together
-			x.samples.Prefetch(earlier[len(earlier)-1:])
+	from, to, err = x.backwardSearch(pattern[last:rest], from, to)
+	if err != nil {
+		return nil, 0, 0, err
+	}
+	// Steps that are taken in one call prefetch for each other. It is quicker to take
+	// them so, and then again singly from the cache, than to take them singly at once.
+	lo, hi, err = x.backwardSearch(pattern[:last], from, to)
+	if err != nil || lo == hi {
+		return nil, 0, 0, err
+	}
+	x.bwt.Prefetch([]int{lo})
+	for at := last - 1; at >= 0 && err == nil; at-- {
+		if to-from == hi-lo {
+			earlier = append(earlier, from)
+		} else {
+			earlier = earlier[:0] // only in a forged file is there any to drop
 		}
-		lo, hi, err = x.backwardSearch(pattern[at:at+1], lo, hi)
-		if hi-lo != count {
-			earlier = earlier[:0]
+		if at > 0 {
+			from, to, err = x.backwardSearch(pattern[at:at+1], from, to)
 		}
 	}
 	return earlier, lo, hi, err
