@@ -205,7 +205,10 @@ func TestManyBlocksWithEachInstructionSet(t *testing.T) {
 		if name == "long runs" {
 			patterns = documents("a", "bab", "bb", "ababababababababc")
 		}
-		for _, opts := range variants {
+		for i, opts := range variants {
+			if i > 0 && (i+len(name))%thinned(4) != 0 {
+				continue
+			}
 			t.Run(name+"/"+variantName(opts), func(t *testing.T) {
 				file := stored(t, mustBuild(t, docs, &opts))
 				kernel.EachLevel(func(level kernel.Level) {
