@@ -33,10 +33,7 @@ func Update(ctx context.Context, dir string, opts *Options, edit func(old *Index
 		m.Entries, err = shards.Settle(ctx, change, options.config(m.Settings), &m, len(before.Entries))
 	}
 	if err == nil && !m.Equal(before) {
-		err = cmp.Or(shards.CheckWritable(m.Entries), ctx.Err())
-		if err == nil {
-			err = change.Commit(ctx, &m)
-		}
+		err = change.Commit(ctx, &m)
 	}
 	if err != nil {
 		return Summary{}, err
@@ -78,7 +75,7 @@ func Remove(ctx context.Context, dir string, names ...string) (int, error) {
 	}
 	m := *ix.set.Manifest
 	m.Entries, err = ix.set.Remove(ctx, change, docs)
-	if err = cmp.Or(err, shards.CheckWritable(m.Entries), ix.Close()); err != nil {
+	if err = cmp.Or(err, ix.Close()); err != nil {
 		return 0, err
 	}
 	if err := change.Commit(ctx, &m); err != nil {

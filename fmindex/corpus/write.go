@@ -101,8 +101,8 @@ func extend(ctx context.Context, store shards.Store, m *shards.Manifest, old *In
 	if old == nil {
 		w.vet = func(name []byte) error { return check.Refuses(ctx, name) }
 	}
-	if err := cmp.Or(fill(w), w.err); err != nil {
-		return Summary{}, err
+	if err := fill(w); err != nil || w.err != nil {
+		return Summary{}, cmp.Or(err, w.err)
 	}
 	added, err := builder.Finish()
 	if err != nil {

@@ -176,7 +176,7 @@ func (s *Set) CountAll(ctx context.Context, patterns [][]byte) ([]int, error) {
 		if err := s.countAcrossCut(i, sought, totals); err != nil {
 			return nil, err
 		}
-		counts, err := shard.Index.CountAll(sought)
+		counts, err := shard.countAll(sought)
 		if err != nil {
 			return nil, err
 		}
@@ -185,6 +185,15 @@ func (s *Set) CountAll(ctx context.Context, patterns [][]byte) ([]int, error) {
 		}
 	}
 	return totals, nil
+}
+
+// countAll spares a lone pattern the setting up of a batch.
+func (s *Shard) countAll(patterns [][]byte) ([]int, error) {
+	if len(patterns) != 1 {
+		return s.Index.CountAll(patterns)
+	}
+	count, err := s.Index.Count(patterns[0])
+	return []int{count}, err
 }
 
 // shardOf returns the number of the shard in which a document starts.

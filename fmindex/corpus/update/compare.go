@@ -6,7 +6,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/ossa/ossa/fmindex/corpus"
 	"github.com/ossa/ossa/fmindex/corpus/files"
 )
 
@@ -29,7 +28,25 @@ func (u *updater) compare() error {
 		}
 	}
 	u.findUnclaimed(sawSequences)
+	u.warnOfStrays()
 	return nil
+}
+
+// warnOfStrays tells of files that only the documents know, when an update has
+// added others. They may be the same files, named from another directory.
+func (u *updater) warnOfStrays() {
+	if len(u.report.Added) == 0 || !slices.ContainsFunc(u.walks, func(w *walk) bool { return len(w.fresh) > 0 }) {
+		return
+	}
+	var strays []path
+	for name := range u.contents.byFile {
+		if u.named[name] == 0 && !isDescriptor(string(name)) {
+			strays = append(strays, name)
+		}
+	}
+	if len(strays) > 0 {
+		u.warnf("kept the documents that came from none of these inputs, such as %q; if they did, name the inputs as the build did", slices.Min(strays))
+	}
 }
 
 // findGone finds the files that the index has from where the walk went, but did
@@ -182,26 +199,4 @@ func (u *updater) warnf(format string, args ...any) {
 	if u.Reader.Warn != nil {
 		u.Reader.Warn(fmt.Sprintf(format, args...))
 	}
-}
-
-// write writes the documents of a walk that the index lacks.
-func (u *updater) write(to *corpus.Writer, w *walk) error {
-	for _, f := range w.files {
-		if !f.needsWriting {
-			continue
-		}
-		d := newDigester(f.kept, to)
-		f.record.Stamp = f.stamp
-		if err := f.record.read(u.ctx, &w.reader, f.File, d); err != nil {
-			return err
-		}
-		if f.kept > 0 && !d.startsWith(f.keptDigest) {
-			return fmt.Errorf("%s was rewritten during the update, so nothing was changed; try again", f.Name)
-		}
-	}
-	if !w.amended {
-		w.reader.Summary.Used = nil // the few files that were read need not match every option
-	}
-	u.Reader.Summary.Merge(w.reader.Summary)
-	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
+	"sync"
 
 	"github.com/ossa/ossa/fmindex/corpus"
 	"github.com/ossa/ossa/fmindex/corpus/files"
@@ -50,7 +51,6 @@ func (u *updater) survey(old *corpus.Index, roots []*root) (err error) {
 		}
 	}
 	taken := map[string]bool{}
-	u.found = map[path]bool{}
 	for _, w := range u.walks {
 		if err := u.list(w, taken); err != nil {
 			return err
@@ -79,10 +79,14 @@ func (u *updater) survey(old *corpus.Index, roots []*root) (err error) {
 
 // indexRecords gives each file to the last input that read it.
 func (u *updater) indexRecords() {
-	u.records, u.named = map[string]*record{}, map[path]int{}
+	n := 0
+	for _, in := range u.inputs {
+		n += len(in.records)
+	}
+	u.records, u.named, u.found = make(map[string]*record, n), make(map[path]int, n), make(map[path]bool, n)
 	for _, in := range u.inputs {
 		for _, rec := range in.records {
-			place := u.places.place(in, rec.Name)
+			place := in.absolute(rec.Name)
 			if earlier := u.records[place]; earlier != nil && earlier.Name == rec.Name {
 				u.drop(earlier)
 			}
@@ -97,7 +101,7 @@ func (u *updater) drop(rec *record) {
 	rec.in = nil
 }
 
-// list walks an input. taken holds the places of the files of the walks so far.
+// list walks an input. taken holds the places of the new files of the walks so far.
 func (u *updater) list(w *walk, taken map[string]bool) error {
 	if u.Amend != nil {
 		noted := w.in.Options
@@ -125,28 +129,45 @@ func (u *updater) list(w *walk, taken map[string]bool) error {
 	if err := w.reader.Validate(); err != nil || len(paths)+len(w.reader.Listed) == 0 {
 		return err
 	}
-	own := map[path]*record{}
+	own := make(map[path]*record, len(w.in.records))
 	for _, rec := range w.in.records {
 		if rec.in == w.in {
 			own[rec.Name] = rec
 		}
 	}
-	return w.reader.Walk(u.ctx, paths, func(f files.File) error {
-		name := path(f.Name)
-		if f.Size < 0 || !w.places.holds(w.in.absolute(name)) {
+	whole := !slices.ContainsFunc(w.roots, func(r *root) bool { return r.only != nil })
+
+	// Stamps take a system call each, and are made while the walk goes on.
+	const batch = 1024
+	var stamping sync.WaitGroup
+	defer stamping.Wait()
+	stampAll := func(found []*file) {
+		for _, f := range found {
+			f.stamp = stamps.stamp(f.File)
+		}
+	}
+	err = w.reader.Walk(u.ctx, paths, func(f files.File) error {
+		place, rec := w.in.absolute(path(f.Name)), own[path(f.Name)]
+		if f.Size < 0 || !whole && !w.places.holds(place) {
 			return nil
 		}
-		place, rec := u.places.place(w.in, name), own[name]
 		if rec == nil && (taken[place] || u.records[place] != nil && u.records[place].in != w.in) {
 			return nil // it is another input's
 		}
-		taken[place] = true
 		if rec != nil {
 			rec.seen = true
+		} else {
+			taken[place] = true
 		}
-		w.files = append(w.files, &file{File: f, stamp: stamps.stamp(f), record: rec})
+		w.files = append(w.files, &file{File: f, record: rec})
+		if len(w.files)%batch == 0 {
+			found := w.files[len(w.files)-batch:]
+			stamping.Go(func() { stampAll(found) })
+		}
 		return nil
 	})
+	stampAll(w.files[len(w.files)-len(w.files)%batch:])
+	return err
 }
 
 // skip returns the paths that no input may read, the index among them, made

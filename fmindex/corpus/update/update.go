@@ -161,3 +161,25 @@ func (u *updater) roots(paths []string) ([]*root, error) {
 	u.inputs = append(u.inputs, given)
 	return roots, nil
 }
+
+// write writes the documents of a walk that the index lacks.
+func (u *updater) write(to *corpus.Writer, w *walk) error {
+	for _, f := range w.files {
+		if !f.needsWriting {
+			continue
+		}
+		d := newDigester(f.kept, to)
+		f.record.Stamp = f.stamp
+		if err := f.record.read(u.ctx, &w.reader, f.File, d); err != nil {
+			return err
+		}
+		if f.kept > 0 && !d.startsWith(f.keptDigest) {
+			return fmt.Errorf("%s was rewritten during the update, so nothing was changed; try again", f.Name)
+		}
+	}
+	if !w.amended {
+		w.reader.Summary.Used = nil // the few files that were read need not match every option
+	}
+	u.Reader.Summary.Merge(w.reader.Summary)
+	return nil
+}

@@ -208,6 +208,10 @@ func TestWithoutNotesTheTextIsCompared(t *testing.T) {
 	_, err = s.try(Options{})
 	require.ErrorIs(t, err, ErrNoInputs)
 
+	_, err = s.try(Options{DryRun: true, Reader: &files.Reader{Dir: s.path("notes")}}, s.path("in"))
+	require.NoError(t, err)
+	assert.Contains(t, strings.Join(s.warnings, "\n"), `none of these inputs, such as "in`)
+
 	assert.Empty(t, s.update("notes"))
 	assert.Contains(t, s.warnings[0], "kept the sequences")
 
