@@ -3,25 +3,8 @@ package main
 import (
 	"fmt"
 	"math/rand/v2"
-	"runtime"
 	"slices"
-	"time"
 )
-
-// A side answers queries, and tells how long that took.
-type side func(queries) (time.Duration, digest, error)
-
-// timed makes a side of a function that runs here.
-func timed[Q any](prepare func(queries) Q, answer func(Q, *digest) error) side {
-	return func(q queries) (time.Duration, digest, error) {
-		var answers digest
-		prepared := prepare(q)
-		runtime.GC()
-		start := time.Now()
-		err := answer(prepared, &answers)
-		return time.Since(start), answers, err
-	}
-}
 
 // contest returns each side's median nanoseconds a unit. The sides take turns on
 // the same fresh queries, and must agree. A first round, not counted, warms up.

@@ -54,13 +54,13 @@ func (l *lab) compareGoPeer(corpus string, text []byte, name string, build goPee
 		return err
 	}
 	theirs := time.Since(start)
-	index, err := l.index(text, nil)
+	index, err := mappedIndex(text, nil, l.scratch)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = index.Close() }()
-	row{corpus, "build, s", (time.Since(start) - theirs).Seconds(), name, theirs.Seconds(), 0, 0, "one run"}.print()
-	row{corpus, "size ÷ text", float64(index.SizeBytes()) / float64(len(text)), name, float64(size) / float64(len(text)), 0, 0, ""}.print()
+	row{corpus, "build, s", (time.Since(start) - theirs).Seconds(), name, theirs.Seconds(), "one run"}.print()
+	row{corpus, "size ÷ text", float64(index.SizeBytes()) / float64(len(text)), name, float64(size) / float64(len(text)), ""}.print()
 
 	t, err := l.contest(rarePatternsOf(text, index.Count, 100_000), locating(index),
 		timed(queries.patterns, func(patterns [][]byte, answers *digest) error {
@@ -78,7 +78,7 @@ func (l *lab) compareGoPeer(corpus string, text []byte, name string, build goPee
 			return nil
 		}))
 	if err == nil {
-		row{corpus, "locate, ns a hit", t[0], name, t[1], 0, 0, ""}.print()
+		row{corpus, "locate, ns a hit", t[0], name, t[1], ""}.print()
 	}
 	return err
 }

@@ -6,34 +6,12 @@ import (
 )
 
 const (
-	releaseOneCommit = "a58399f"
-	zoektCommands    = "github.com/sourcegraph/zoekt/cmd/"
-	zoektVersion     = "@v0.0.0-20260114143800-c747a3bccc2a"
+	zoektCommands = "github.com/sourcegraph/zoekt/cmd/"
+	zoektVersion  = "@v0.0.0-20260114143800-c747a3bccc2a"
 )
 
 // A treeIndex is an index of tree, and the command that built and reads it.
 type treeIndex struct{ name, command, dir string }
-
-// releaseOne returns the command of release 1, which it builds from this
-// repository's history the first time.
-func (l *lab) releaseOne() (string, error) {
-	command := l.path("ossa-" + releaseOneCommit)
-	if exists(command) {
-		return command, nil
-	}
-	archive, source := l.temporary("release1.tar"), l.temporary("release1")
-	for _, step := range [][]string{
-		{"git", "-C", "../..", "archive", "--prefix", "release1/", "-o", archive, releaseOneCommit},
-		{"tar", "-xf", archive, "-C", l.scratch},
-		{"go", "build", "-C", source, "-o", command, "./cmd/ossa"},
-	} {
-		_, err := output(step...)
-		if err != nil {
-			return "", err
-		}
-	}
-	return command, nil
-}
 
 // indexTree returns the indexes of tree in the presets fast and search, and last that
 // of release 1. It builds them once in a run, and prints their sizes.

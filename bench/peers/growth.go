@@ -16,7 +16,7 @@ func (l *lab) measureGrowth(string) error {
 	if err != nil {
 		return err
 	}
-	for _, n := range []int{20e6, 40e6, 400e6, len(all)} {
+	for _, n := range []int{20e6, 40e6, 400e6} {
 		if err := l.measurePrefix(all[:n]); err != nil {
 			return err
 		}
@@ -36,7 +36,7 @@ func (l *lab) measurePrefix(text []byte) error {
 	size := float64(len(text)) / megabyte
 	name := fmt.Sprintf("first %.0f MB", size)
 	row{corpus: name, measure: "build, s", ours: build.elapsed.Seconds(), note: "one run"}.print()
-	row{corpus: name, measure: "its peak memory, MB", ours: float64(build.peak) / megabyte, most: 6*size + 100}.print()
+	row{corpus: name, measure: "its peak memory, MB", ours: float64(build.peak) / megabyte}.print()
 
 	shards, err := filepath.Glob(filepath.Join(dir, "*.shard"))
 	if err != nil || len(shards) != 1 {
@@ -80,7 +80,7 @@ func (l *lab) measureRepetition(string) error {
 		return err
 	}
 	for i, name := range names {
-		row{name, "build, s", seconds[i+1], "english", seconds[0], 1, 0, ""}.print()
+		row{name, "build, s", seconds[i+1], "english", seconds[0], ""}.print()
 	}
 	return nil
 }

@@ -2,16 +2,12 @@ package main
 
 import (
 	"bytes"
-	"context"
 	_ "embed"
-	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"time"
-
-	"github.com/ossa/ossa/fmindex"
 )
 
 var (
@@ -26,8 +22,7 @@ type lab struct {
 	dir, scratch string
 	ossa, sdsl   string // programs
 	rounds       int
-	contests     uint64  // so far; it seeds the next
-	miss, line   float64 // nanoseconds of a dependent cache miss, and of a prefetched line
+	contests     uint64 // so far; it seeds the next
 }
 
 func newLab(dir string, rounds int) (*lab, error) {
@@ -76,23 +71,6 @@ func (l *lab) path(corpus string) string    { return filepath.Join(l.dir, corpus
 func (l *lab) temporary(name string) string { return filepath.Join(l.scratch, name) }
 
 func (l *lab) text(corpus string) ([]byte, error) { return os.ReadFile(l.path(corpus)) }
-
-// index builds text's index and maps it from a file, as a user's would be.
-func (l *lab) index(text []byte, opts *fmindex.Options) (*fmindex.Index, error) {
-	built, err := fmindex.Build(context.Background(), [][]byte{text}, opts)
-	if err != nil {
-		return nil, err
-	}
-	file, err := os.CreateTemp(l.scratch, "shard")
-	if err != nil {
-		return nil, err
-	}
-	_, err = built.WriteTo(file)
-	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
-		return nil, err
-	}
-	return fmindex.Open(file.Name())
-}
 
 // buildCommand returns the command that indexes a file as one document.
 func (l *lab) buildCommand(text, index string, flags ...string) []string {

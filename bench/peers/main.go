@@ -1,10 +1,11 @@
-// Peers measures ossa beside sdsl-lite and others, in one run, and prints each
-// figure with its ratio and its target. Run it from the top of the checkout:
+// Peers measures ossa beside its release 1, sdsl-lite and others, in one run, and prints each
+// figure with its ratio. Run it from the top of the checkout:
 //
 //	go run -C bench/peers .
 //
 // It needs a Debian system with the packages g++, libsdsl-dev, libdivsufsort-dev,
-// ripgrep and time. docs/performance.md describes the method.
+// ripgrep, bowtie, seqan-apps, util-linux-extra and time, and this repository's
+// history. docs/performance.md describes the method.
 package main
 
 import (
@@ -27,7 +28,11 @@ var parts = []struct {
 	{"small", true, (*lab).compareSmall},
 	{"go", true, (*lab).compareGoPeers},
 	{"wavelet", false, (*lab).compareWavelets},
-	{"process", false, (*lab).compareProcesses},
+	{"overlap", false, (*lab).compareOverlaps},
+	{"merge", false, (*lab).compareMerges},
+	{"grep", false, (*lab).compareGreps},
+	{"cold", false, (*lab).compareColdReads},
+	{"reads", false, (*lab).compareReads},
 	{"growth", false, (*lab).measureGrowth},
 	{"repetition", false, (*lab).measureRepetition},
 }

@@ -1,9 +1,6 @@
 package main
 
-import (
-	"os"
-	"time"
-)
+import "time"
 
 const megabyte = 1e6
 
@@ -29,32 +26,24 @@ func (l *lab) race(commands ...[]string) (seconds, peaks []float64, err error) {
 
 // compareBuilds times whole processes, from the text's file to the index's.
 func (l *lab) compareBuilds(corpus string) error {
-	info, err := os.Stat(l.path(corpus))
+	builds, _, err := l.bothBuilds(corpus)
 	if err != nil {
 		return err
 	}
-	seconds, peaks, err := l.race(
-		l.buildCommand(l.path(corpus), l.temporary("index")),
-		[]string{l.sdsl, "build", "plain", l.path(corpus), l.temporary("sdsl")})
+	seconds, peaks, err := l.race(append(builds, []string{l.sdsl, "build", "plain", l.path(corpus), l.temporary("sdsl")})...)
 	if err != nil {
 		return err
 	}
-	row{corpus, "build on two threads, s", seconds[0], "sdsl", seconds[1], everywhere(corpus, 3), 0, ""}.print()
-	row{corpus, "build's peak memory, MB", peaks[0], "sdsl", peaks[1], 0, everywhere(corpus, 6*float64(info.Size())/megabyte+100), ""}.print()
+	for i, peer := range []string{"release 1", "sdsl"} {
+		row{corpus, "build on two threads, s", seconds[0], peer, seconds[1+i], ""}.print()
+		row{corpus, "build's peak memory, MB", peaks[0], peer, peaks[1+i], ""}.print()
+	}
 	return nil
 }
 
-// compareProcesses counts one pattern in sources-all, from a warm page cache.
-func (l *lab) compareProcesses(string) error {
+// compareProcesses counts one pattern in an index of sources-all, from a warm page cache.
+func (l *lab) compareProcesses(index string) error {
 	const corpus, pattern = "sources-all", "spin_lock_irqsave(&d"
-	index := l.temporary("index")
-	build, err := l.measure(l.buildCommand(l.path(corpus), index, "--memory", "2GiB")...)
-	if err != nil {
-		return err
-	}
-	row{corpus: corpus, measure: "build within `--memory 2GiB`, s", ours: build.elapsed.Seconds(), note: "one run"}.print()
-	row{corpus: corpus, measure: "its peak memory, MB", ours: float64(build.peak) / megabyte, most: 2 << 30 / megabyte}.print()
-
 	var peaks [2]float64
 	command := func(peak *float64, words ...string) side {
 		return func(queries) (time.Duration, digest, error) {
@@ -73,7 +62,7 @@ func (l *lab) compareProcesses(string) error {
 	if err != nil {
 		return err
 	}
-	row{corpus, "`ossa count` of one pattern, ms", t[0] / 1e6, "ripgrep", t[1] / 1e6, 0, 20, "whole process"}.print()
-	row{corpus, "its peak memory, MB", peaks[0], "ripgrep", peaks[1], 0, 50, ""}.print()
+	row{corpus, "`ossa count` of one pattern, ms", t[0] / 1e6, "ripgrep", t[1] / 1e6, "whole process"}.print()
+	row{corpus, "its peak memory, MB", peaks[0], "ripgrep", peaks[1], ""}.print()
 	return nil
 }

@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-// A driver is a running copy of driver/sdsl.cpp that holds one structure.
+// A driver is a running copy of a program in driver/ that holds one structure.
 type driver struct {
 	cmd      *exec.Cmd
 	requests io.WriteCloser
@@ -31,8 +31,10 @@ func (l *lab) sdslIndex(kind, corpus string) (*driver, error) {
 	return l.serve(kind, index)
 }
 
-func (l *lab) serve(kind, file string) (d *driver, err error) {
-	d = &driver{cmd: exec.Command(l.sdsl, "serve", kind, file), queries: l.temporary("queries")}
+func (l *lab) serve(kind, file string) (*driver, error) { return l.start(l.sdsl, "serve", kind, file) }
+
+func (l *lab) start(command ...string) (d *driver, err error) {
+	d = &driver{cmd: exec.Command(command[0], command[1:]...), queries: l.temporary("queries")}
 	d.cmd.Stderr = os.Stderr
 	if d.requests, err = d.cmd.StdinPipe(); err != nil {
 		return nil, err
@@ -45,7 +47,7 @@ func (l *lab) serve(kind, file string) (d *driver, err error) {
 	}
 	if _, err := fmt.Fscanln(d.replies, &d.size); err != nil {
 		d.close()
-		return nil, fmt.Errorf("sdsl did not load %s: %w", file, err)
+		return nil, fmt.Errorf("%v did not start: %w", command, err)
 	}
 	return d, nil
 }

@@ -2,33 +2,34 @@ package main
 
 import (
 	"bytes"
-	"context"
 	"fmt"
 	"os"
 	"strconv"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/ossa/ossa/fmindex"
-	"github.com/ossa/ossa/internal/mem"
 )
 
-// A match is one corpus, indexed by ossa and by sdsl.
+// A match is one corpus, indexed by ossa, by its release 1 and by sdsl.
 type match struct {
 	*lab
-	corpus string
-	text   []byte
-	index  *fmindex.Index
-	peer   *driver
+	corpus         string
+	text           []byte
+	index          *fmindex.Index
+	peer, released *driver
+	peerName       string
+	prefix         string // of each measure
 }
 
-func (l *lab) withMatch(corpus, kind string, opts *fmindex.Options, parts ...func(*match) error) (err error) {
-	m := &match{lab: l, corpus: corpus}
+func (l *lab) withMatch(corpus string, preset fmindex.Preset, parts ...func(*match) error) (err error) {
+	m, kind := &match{lab: l, corpus: corpus, peerName: "sdsl"}, "plain"
+	if preset == fmindex.Small {
+		m.peerName, m.prefix, kind = "rrr127", "small: ", "rrr"
+	}
 	if m.text, err = l.text(corpus); err != nil {
 		return err
 	}
-	if m.index, err = l.index(m.text, opts); err != nil {
+	if m.index, err = mappedIndex(m.text, &fmindex.Options{Preset: preset}, l.scratch); err != nil {
 		return err
 	}
 	defer func() { _ = m.index.Close() }()
@@ -36,6 +37,12 @@ func (l *lab) withMatch(corpus, kind string, opts *fmindex.Options, parts ...fun
 		return err
 	}
 	defer m.peer.close()
+	if m.released, err = l.serveReleaseOne(preset.String(), corpus); err != nil {
+		return err
+	}
+	defer m.released.close()
+	n := float64(len(m.text))
+	m.print("size ÷ text", float64(m.index.SizeBytes())/n, float64(m.peer.size)/n, float64(m.released.size)/n)
 	for _, part := range parts {
 		if err := part(m); err != nil {
 			return err
@@ -44,66 +51,37 @@ func (l *lab) withMatch(corpus, kind string, opts *fmindex.Options, parts ...fun
 	return nil
 }
 
-func (l *lab) compareSearches(corpus string) error {
-	return l.withMatch(corpus, "plain", nil, (*match).counts, (*match).command, (*match).locateAndExtract)
+func (m *match) print(measure string, ours, peer, released float64) {
+	row{m.corpus, m.prefix + measure, ours, m.peerName, peer, ""}.print()
+	row{m.corpus, m.prefix + measure, ours, "release 1", released, ""}.print()
 }
 
-func (m *match) sizeRow(measure, peer string) row {
-	n := float64(len(m.text))
-	return row{corpus: m.corpus, measure: measure, ours: float64(m.index.SizeBytes()) / n, peer: peer, theirs: float64(m.peer.size) / n}
+func (l *lab) compareSearches(corpus string) error {
+	return l.withMatch(corpus, fmindex.Fast, (*match).counts, (*match).command, (*match).locateAndExtract)
+}
+
+func (l *lab) compareSmall(corpus string) error {
+	return l.withMatch(corpus, fmindex.Small, func(m *match) error {
+		t, err := m.contest(patternsOf(m.text, 30_000),
+			counting(m.index), m.peer.side("count"), m.released.side("count"), countingAll(m.index, 1), m.released.side("counts"))
+		if err == nil {
+			m.print("count, ns", t[0], t[1], t[2])
+			m.print("count in batches, ns", t[3], t[1], t[4])
+		}
+		return err
+	})
 }
 
 func (m *match) counts() error {
-	want := targetsOf(m.corpus)
-	size := m.sizeRow("size ÷ text", "sdsl")
-	size.most = want.size
-	size.print()
-	stats, err := m.index.Stats(context.Background())
+	t, err := m.contest(patternsOf(m.text, 100_000), counting(m.index), m.peer.side("count"), m.released.side("count"),
+		countingAll(m.index, 1), m.released.side("counts"), countingAll(m.index, 2))
 	if err != nil {
 		return err
 	}
-	t, err := m.contest(patternsOf(m.text, 100_000), counting(m.index), m.peer.side("count"), countingAll(m.index, 1), countingAll(m.index, 2))
-	if err != nil {
-		return err
-	}
-	visits := patternLength * stats.Visits
-	row{m.corpus, "count, ns", t[0], "sdsl", t[1], want.count, 0, fmt.Sprintf("%.0f visits × miss = %.0f", visits, visits*m.miss)}.print()
-	row{m.corpus, "count in batches, ns", t[2], "sdsl", t[1], want.batch, 0, fmt.Sprintf("%.0f visits × line = %.0f", visits, visits*m.line)}.print()
-	row{m.corpus, "the same on two threads", t[3], "one thread", t[2], 0, 0, ""}.print()
+	m.print("count, ns", t[0], t[1], t[2])
+	m.print("count in batches, ns", t[3], t[1], t[4])
+	row{m.corpus, "the same on two threads", t[5], "one thread", t[3], ""}.print()
 	return nil
-}
-
-func counting(index *fmindex.Index) side {
-	return timed(queries.patterns, func(patterns [][]byte, answers *digest) error {
-		for _, pattern := range patterns {
-			count, err := index.Count(pattern)
-			if err != nil {
-				return err
-			}
-			answers.add(count)
-		}
-		return nil
-	})
-}
-
-func countingAll(index *fmindex.Index, threads int) side {
-	return timed(queries.patterns, func(patterns [][]byte, answers *digest) error {
-		var group errgroup.Group
-		counts := make([][]int, threads)
-		for i := range counts {
-			group.Go(func() (err error) {
-				counts[i], err = index.CountAll(patterns[len(patterns)*i/threads : len(patterns)*(i+1)/threads])
-				return err
-			})
-		}
-		err := group.Wait()
-		for _, part := range counts {
-			for _, count := range part {
-				answers.add(count)
-			}
-		}
-		return err
-	})
 }
 
 // command times the whole process: starting, checking the index, and printing.
@@ -130,7 +108,7 @@ func (m *match) command() error {
 		return p.elapsed, answers, nil
 	}, m.peer.side("count"))
 	if err == nil {
-		row{m.corpus, "`ossa count --threads 1 -f`, ns", t[0], "sdsl", t[1], targetsOf(m.corpus).command, 0, "whole process"}.print()
+		row{m.corpus, "`ossa count --threads 1 -f`, ns", t[0], "sdsl", t[1], "whole process"}.print()
 	}
 	return err
 }
@@ -141,16 +119,15 @@ func leadingNumber(line []byte) (int, error) {
 }
 
 func (m *match) locateAndExtract() error {
-	want := targetsOf(m.corpus)
-	t, err := m.contest(rarePatternsOf(m.text, m.index.Count, 100_000), locating(m.index), m.peer.side("locate"))
+	t, err := m.contest(rarePatternsOf(m.text, m.index.Count, 100_000), locating(m.index), m.peer.side("locate"), m.released.side("locate"))
 	if err != nil {
 		return err
 	}
-	row{m.corpus, "locate, ns a hit", t[0], "sdsl", t[1], want.locate, 0, ""}.print()
-	if t, err = m.contest(passagesOf(m.text, 2000), extracting(m.index), m.peer.side("extract")); err != nil {
+	m.print("locate, ns a hit", t[0], t[1], t[2])
+	if t, err = m.contest(passagesOf(m.text, 2000), extracting(m.index), m.peer.side("extract"), m.released.side("extract")); err != nil {
 		return err
 	}
-	row{m.corpus, "extract, ns a byte", t[0], "sdsl", t[1], want.extract, 0, ""}.print()
+	m.print("extract, ns a byte", t[0], t[1], t[2])
 	return m.extractAll()
 }
 
@@ -163,55 +140,4 @@ func (m *match) extractAll() error {
 		return fmt.Errorf("the index does not give back %s", m.corpus)
 	}
 	return nil
-}
-
-func locating(index *fmindex.Index) side {
-	return timed(queries.patterns, func(patterns [][]byte, answers *digest) error {
-		for _, pattern := range patterns {
-			hits, err := index.Locate(pattern, -1)
-			if err != nil {
-				return err
-			}
-			sum := 0
-			for _, hit := range hits {
-				sum += hit.Offset + 1
-			}
-			answers.add(sum)
-		}
-		return nil
-	})
-}
-
-func (q queries) numbers() []uint64 { return mem.Words(q.data) }
-
-func extracting(index *fmindex.Index) side {
-	return timed(queries.numbers, func(starts []uint64, answers *digest) error {
-		document, text := index.Document(0), make([]byte, extractLength)
-		for _, start := range starts {
-			if _, err := document.ReadAt(text, int64(start)); err != nil {
-				return err
-			}
-			sum := 0
-			for i, b := range text {
-				sum += int(b) * (i + 1)
-			}
-			answers.add(sum)
-		}
-		return nil
-	})
-}
-
-func (l *lab) compareSmall(corpus string) error {
-	return l.withMatch(corpus, "rrr", &fmindex.Options{Preset: fmindex.Small}, func(m *match) error {
-		size := m.sizeRow("small: size ÷ text", "rrr127")
-		size.most = everywhere(corpus, 1.05*size.theirs)
-		size.print()
-		t, err := m.contest(patternsOf(m.text, 30_000), counting(m.index), m.peer.side("count"), countingAll(m.index, 1))
-		if err != nil {
-			return err
-		}
-		row{corpus, "small: count, ns", t[0], "rrr127", t[1], everywhere(corpus, 5), 0, ""}.print()
-		row{corpus, "small: count in batches, ns", t[2], "rrr127", t[1], 0, 0, ""}.print()
-		return nil
-	})
 }

@@ -17,7 +17,6 @@ const treeQueries = 300_000
 type treeContest struct {
 	measure, operation string
 	ours               side
-	target             float64
 }
 
 func (l *lab) compareWavelets(string) error {
@@ -41,14 +40,18 @@ func (l *lab) compareByteTrees(text []byte) error {
 		return err
 	}
 	defer peer.close()
+	released, err := l.serveReleaseOne("wavelet", "sources")
+	if err != nil {
+		return err
+	}
+	defer released.close()
 	size := bitsRow("sources", "wt_huff", tree, peer)
-	size.most = size.theirs
 	size.print()
-	return runTreeContests(l, size, text, peer,
-		treeContest{"wavelet access, ns", "access", accessing(tree), 1.7},
-		treeContest{"wavelet rank, ns", "rank", ranking(tree), 3.6},
-		treeContest{"wavelet select, ns", "select", selecting(tree), 4},
-		treeContest{"wavelet rank in batches, ns", "ranks", rankingAll(tree), 8})
+	return runTreeContests(l, size, text, []*driver{peer, released},
+		treeContest{"wavelet access, ns", "access", accessing(tree)},
+		treeContest{"wavelet rank, ns", "rank", ranking(tree)},
+		treeContest{"wavelet select, ns", "select", selecting(tree)},
+		treeContest{"wavelet rank in batches, ns", "ranks", rankingAll(tree)})
 }
 
 func (l *lab) compareWordTrees(text []byte) error {
@@ -73,13 +76,12 @@ func (l *lab) compareWordTrees(text []byte) error {
 	}
 	defer peer.close()
 	size := bitsRow("words", "wt_huff_int", fused, peer)
-	size.most = 19
 	size.print()
-	return runTreeContests(l, size, seq, peer,
-		treeContest{"wavelet access, ns", "access", accessing(fused), 2},
-		treeContest{"wavelet rank, ns", "rank", ranking(fused), 2},
-		treeContest{"wavelet select, ns", "select", selecting(fused), 0},
-		treeContest{"`pruned` access, ns", "access", accessing(pruned), 4})
+	return runTreeContests(l, size, seq, []*driver{peer},
+		treeContest{"wavelet access, ns", "access", accessing(fused)},
+		treeContest{"wavelet rank, ns", "rank", ranking(fused)},
+		treeContest{"wavelet select, ns", "select", selecting(fused)},
+		treeContest{"`pruned` access, ns", "access", accessing(pruned)})
 }
 
 func bitsRow[S wavelet.Symbol](corpus, name string, tree *wavelet.Tree[S], peer *driver) row {
@@ -87,12 +89,17 @@ func bitsRow[S wavelet.Symbol](corpus, name string, tree *wavelet.Tree[S], peer 
 	return row{corpus: corpus, measure: "wavelet bits a symbol", ours: 8 * float64(tree.SizeBytes()) / n, peer: name, theirs: 8 * float64(peer.size) / n}
 }
 
-func runTreeContests[S wavelet.Symbol](l *lab, like row, seq []S, peer *driver, contests ...treeContest) error {
+// runTreeContests takes sdsl as the first peer, and release 1 as a second.
+func runTreeContests[S wavelet.Symbol](l *lab, like row, seq []S, peers []*driver, contests ...treeContest) error {
 	counts := make([]int, int(slices.Max(seq))+1)
 	for _, symbol := range seq {
 		counts[symbol]++
 	}
 	for _, c := range contests {
+		sides := []side{c.ours}
+		for _, peer := range peers {
+			sides = append(sides, peer.side(c.operation))
+		}
 		// A query is a symbol, drawn by its frequency, and a position or an occurrence.
 		t, err := l.contest(func(random *rand.Rand) (queries, error) {
 			q := queries{units: treeQueries}
@@ -104,58 +111,13 @@ func runTreeContests[S wavelet.Symbol](l *lab, like row, seq []S, peer *driver, 
 				q.add(int(symbol), random.IntN(bound))
 			}
 			return q, nil
-		}, c.ours, peer.side(c.operation))
+		}, sides...)
 		if err != nil {
 			return err
 		}
-		row{like.corpus, c.measure, t[0], like.peer, t[1], c.target, 0, ""}.print()
+		for i, name := range []string{like.peer, "release 1"}[:len(peers)] {
+			row{like.corpus, c.measure, t[0], name, t[1+i], ""}.print()
+		}
 	}
 	return nil
-}
-
-// dependent clears a bit of each query by the previous answer, so that the time
-// is a latency.
-func dependent(answer func(symbol uint64, number int) int) side {
-	return timed(queries.numbers, func(q []uint64, answers *digest) error {
-		for previous := 0; len(q) > 1; q = q[2:] {
-			previous = answer(q[0], int(q[1])&^(previous&1))
-			answers.add(previous)
-		}
-		return nil
-	})
-}
-
-func accessing[S wavelet.Symbol](tree *wavelet.Tree[S]) side {
-	return dependent(func(_ uint64, i int) int { return int(tree.Access(i)) })
-}
-
-func ranking[S wavelet.Symbol](tree *wavelet.Tree[S]) side {
-	return dependent(func(c uint64, i int) int { return tree.Rank(S(c), i) })
-}
-
-func selecting[S wavelet.Symbol](tree *wavelet.Tree[S]) side {
-	return dependent(func(c uint64, k int) int {
-		position, _ := tree.Select(S(c), k)
-		return position
-	})
-}
-
-func rankingAll(tree *wavelet.Tree[byte]) side {
-	type batch struct {
-		symbols          []byte
-		positions, ranks []int
-	}
-	return timed(func(q queries) (b batch) {
-		for pair := range slices.Chunk(q.numbers(), 2) {
-			b.symbols, b.positions = append(b.symbols, byte(pair[0])), append(b.positions, int(pair[1]))
-		}
-		b.ranks = slices.Clone(b.positions)
-		return b
-	}, func(b batch, answers *digest) error {
-		tree.RankAll(b.ranks, b.symbols, b.positions)
-		for _, rank := range b.ranks {
-			answers.add(rank)
-		}
-		return nil
-	})
 }
