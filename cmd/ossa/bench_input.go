@@ -16,9 +16,6 @@ func (in *inputs) readText(ctx context.Context, limit int) (text []byte, truncat
 	if err != nil && !truncated {
 		return nil, false, err
 	}
-	if truncated { // a glob or field may match what was not read
-		clear(in.reader.Summary.Used)
-	}
 	in.finish()
 	in.printKinds()
 	return sink.text, truncated, nil

@@ -97,7 +97,11 @@ func (r *Reader) ReadAll(ctx context.Context, sink Sink, paths ...string) error 
 // the order given, and each directory in the byte order of its names. One of paths
 // that is missing is an error even with SkipErrors.
 func (r *Reader) Walk(ctx context.Context, paths []string, visit func(File) error) error {
-	return r.walker().Walk(ctx, paths, func(f walk.File) error { return visit(File(f)) })
+	err := r.walker().Walk(ctx, paths, func(f walk.File) error { return visit(File(f)) })
+	if err != nil { // a glob or field may match what was not reached
+		clear(r.Summary.Used)
+	}
+	return err
 }
 
 func (r *Reader) walker() *walk.Walker {
