@@ -118,4 +118,3 @@ func (p *plan) walkBudget(estimate, readCost int) int {
 
 // smallWalk is a number of steps that is always worth trying.
 const smallWalk = 1 << 10
-

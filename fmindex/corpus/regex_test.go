@@ -201,13 +201,15 @@ func TestNoWayFindsARemovedDocument(t *testing.T) {
 func startsOf(docs []document, expression string) (found []Occurrence) {
 	re := regexp.MustCompile("(?m)" + expression)
 	for doc, d := range docs {
-		for at := 0; ; at++ {
+		for at := 0; ; {
 			span := re.FindIndex(d.text[at:])
 			if span == nil {
 				break
 			}
 			at += span[0]
 			found = append(found, Occurrence{Hit: Hit{Doc: doc, Offset: at}, Length: span[1] - span[0]})
+			_, size := utf8.DecodeRune(d.text[at:])
+			at += size
 		}
 	}
 	return found

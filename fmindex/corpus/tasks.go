@@ -157,7 +157,7 @@ func (q *taskQueue) abandon(cancel context.CancelFunc) {
 	cancel()
 	for _, t := range q.tasks {
 		if t.done != nil {
-			<-t.done
+			_ = <-t.done // the run has failed already
 		}
 		t.stretches, t.size, t.strings, t.done = t.stretches[:0], 0, tally{}, nil
 		if cap(t.found) <= firstTaskSize {
