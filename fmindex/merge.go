@@ -28,10 +28,11 @@ type MergeOptions struct {
 	TempDir string
 }
 
-// Merge writes the index of the documents of left and then those of right, which
-// is what [Build] would make of them, without sorting again. The file must be
-// empty, and open for reading and writing; after an error its content is of no
-// use. If right is nil, Merge converts left to the options.
+// Merge writes the index of the documents of left and then those of right, without
+// sorting again. It has the chunks that [Build] would make, though a large file may
+// hold them in another order. If right is nil, Merge converts left to the options.
+// The file must be empty, and open for reading and writing; after an error its
+// content is of no use.
 //
 // The time is that of a few steps of a search for each byte of right, and of
 // copying both. So the smaller index is best on the right. Neither may be a view

@@ -4,6 +4,7 @@ import (
 	"runtime/debug"
 
 	"github.com/ossa/ossa/fmindex/internal/merge"
+	"github.com/ossa/ossa/wavelet/blocked"
 )
 
 // A MergeInput is what the memory of a merge depends on.
@@ -49,7 +50,9 @@ func (o *Options) MergeMemory(left, right MergeInput) int {
 	plan := merge.Memory(left.Size, right.Size, samples(resampled, rate))
 	searching := plan + trees(left) + trees(right)
 	streaming := plan + inverseSample*samples(size, 2*rate)
-	// The directories of three files, the writer's buffers, and garbage.
-	overhead := size/256 + 24<<20 + o.threads()*merge.ThreadMemory
+	// Each thread has a few dozen blocks under way, with their samples and garbage.
+	thread := merge.ThreadMemory + 512*samples(blocked.BlockLen, rate)
+	// The directories of three files, and the writer's buffers.
+	overhead := size/256 + 24<<20 + o.threads()*thread
 	return max(decoding(left), decoding(right), searching, streaming) + overhead
 }

@@ -134,6 +134,21 @@ func TestMergeOfMappedFilesOneAfterAnother(t *testing.T) {
 	}
 }
 
+// Sections of over a megabyte are written in parts, whose order may differ.
+func TestMergeOfMillionsOfDocuments(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it indexes two million documents twice")
+	}
+	t.Parallel()
+	docs := slices.Collect(slices.Chunk(randomText(1, 4_400_000, "abcdefg\n"), 2))
+	opts := fmindex.MergeOptions{Options: fmindex.Options{Preset: fmindex.Search}}
+	split := len(docs) - 1000
+	got, err := mergeInFile(t.Context(), t, mustBuild(t, docs[:split], &opts.Options), mustBuild(t, docs[split:], &opts.Options), &opts)
+	require.NoError(t, err)
+	want := stored(t, mustBuild(t, docs, &opts.Options))
+	require.True(t, slices.EqualFunc(chunksOf(t, want), chunksOf(t, got), bytes.Equal))
+}
+
 func leastMemory(t testing.TB, opts *fmindex.Options, left, right *fmindex.Index) int {
 	leftInput, err := left.MergeInput()
 	require.NoError(t, err)

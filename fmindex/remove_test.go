@@ -1,6 +1,7 @@
 package fmindex_test
 
 import (
+	"bytes"
 	"encoding/binary"
 	"math/rand/v2"
 	"slices"
@@ -106,6 +107,28 @@ func TestRemovalsOverSeveralPagesOfRows(t *testing.T) {
 		requireAnswersOf(t, index.Without(removed), docs, patterns)
 	}
 	require.Equal(t, [][]byte{docs[1], docs[2], docs[3], docs[5], docs[6], docs[7], docs[8]}, liveTexts(t, index.Without(removed)))
+}
+
+// With stored text, the rows that walks start from are found by searching the text.
+func TestRemovalFromStoredText(t *testing.T) {
+	t.Parallel()
+	random := rand.New(rand.NewPCG(8, 8))
+	docs := [][]byte{bytes.Repeat([]byte("z"), 30_000)}
+	for range 300 {
+		docs = append(docs, copyingText(random, "\x00ab", docs[len(docs)-1], random.IntN(1+random.IntN(2000))))
+	}
+	for _, rate := range []int{1, 5} {
+		stored := mustBuild(t, docs, &fmindex.Options{Preset: fmindex.Search, SampleRate: &rate})
+		self := mustBuild(t, docs, &fmindex.Options{SampleRate: &rate})
+		for doc := 0; doc < len(docs); doc += 5 {
+			got, err := stored.Remove(t.Context(), nil, []int{doc})
+			require.NoError(t, err)
+			want, err := self.Remove(t.Context(), nil, []int{doc})
+			require.NoError(t, err)
+			const checksumsEnd = 24
+			require.Equal(t, want.Bytes()[checksumsEnd:], got.Bytes()[checksumsEnd:], "document %d", doc)
+		}
+	}
 }
 
 func TestDamagedAndForgedRemovals(t *testing.T) {

@@ -22,22 +22,9 @@ func (x *Index) walkable(ctx context.Context, joined *alphabet) *merge.Text {
 		}
 	}
 	switch rate := x.summary.SampleRate; {
-	case x.summary.Frames: // it has no inverse samples, so the first call makes a few
-		stride := max(merge.DefaultTuning.MinStretch/rate, 1)
-		var rows []int
-		text.Spacing = stride * rate
-		text.RowAt = func(position int) (row int, err error) {
-			if rows == nil {
-				x.release()
-				defer x.release()
-				defer x.ReadAhead()()
-				rows, err = x.rowsOfSamples(ctx, stride)
-			}
-			if err != nil {
-				return 0, x.named(err)
-			}
-			return rows[position/text.Spacing], nil
-		}
+	case x.summary.Frames:
+		finder := &rowFinder{ctx: ctx, index: x, stride: max(merge.DefaultTuning.MinStretch/rate, 1)}
+		text.Spacing, text.RowAt = finder.stride*rate, finder.rowAt
 	case rate > 0:
 		text.Spacing = 2 * rate
 		text.RowAt = func(position int) (int, error) {
