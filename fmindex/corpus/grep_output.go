@@ -61,7 +61,7 @@ func (o *grepOutput) take(t *grepTask) error {
 // leadUpTo yields the context before a selected line.
 func (o *grepOutput) leadUpTo(reader *lines.Reader, selected lines.Line) (err error) {
 	l := selected
-	for l.Number > max(selected.Number-o.Before, o.shown.Number+1) {
+	for l.Start > 0 && l.Number > max(selected.Number-o.Before, o.shown.Number+1) {
 		l, err = reader.Previous(l)
 		if err != nil {
 			return err

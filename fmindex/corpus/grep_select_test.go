@@ -239,3 +239,24 @@ func TestGrepWithEditsJudgesEachLineAlone(t *testing.T) {
 		require.Equal(t, naiveSelect(s.docs, judge, -1, opts), grepLines(t, s.ix.grep(t.Context(), q, -1, &opts, drawTuning(t))))
 	})
 }
+
+func TestGrepShowsNoRemovedDocument(t *testing.T) {
+	long := strings.Repeat("a pin\nno\n", 20)
+	docs := texts("d", "pin", long, long, "b\npin\n", long)
+	dir := createDir(t, docs, &Options{ShardSize: 100})
+	_, err := Remove(t.Context(), dir, "d0", "d2", "d4")
+	require.NoError(t, err)
+	ix := openDir(t, dir)
+	for _, q := range []Query{{Pattern: []byte("pin")}, {Pattern: []byte("p.n"), Regex: true}} {
+		for _, scanFirst := range []int{0, 20, math.MaxInt} {
+			for _, invert := range []bool{false, true} {
+				tuning := estimatedTuning
+				tuning.choose = func(*grepSearch, *shardMatches, bool) grepWay { return grepWay{scanFirst, 1} }
+				opts := GrepOptions{Before: 1, Invert: invert}
+				got := grepLines(t, ix.grep(t.Context(), q, -1, &opts, tuning))
+				opts.Documents = roaring.BitmapOf(1, 3)
+				require.Equal(t, naiveSelect(docs, judgeExpression("pin", opts), -1, opts), got)
+			}
+		}
+	}
+}
