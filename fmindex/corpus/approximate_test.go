@@ -211,3 +211,28 @@ func TestOneFailedQueryLeavesTheOthersTheirAnswers(t *testing.T) {
 		assert.Equal(t, []Occurrence{{Hit: Hit{Offset: 100}, Length: 60}}, collect(t, a.Matches.Occurrences(t.Context(), -1)))
 	}
 }
+
+// The removed record lies across cuts, and holds the only exact copies of the read.
+func TestARemovedRecordHasNoSiteAndNoSpan(t *testing.T) {
+	read := randomString(1, 40, "ACGT")
+	docs := []document{{"old", []byte(strings.Repeat(read, 4)), true}, {"new", []byte("TT" + read[:15] + read[16:] + "TT"), true}}
+	for _, rate := range []int{0, 4} {
+		dir := createDir(t, docs, &Options{ShardSize: 70, SampleRate: &rate})
+		_, err := Remove(t.Context(), dir, "old")
+		require.NoError(t, err)
+		ix, live := openDir(t, dir), []document{{}, docs[1]}
+
+		spans, err := ix.Overlap(t.Context(), docs[0].text, 8)
+		require.NoError(t, err)
+		require.NotEmpty(t, spans)
+		assert.Equal(t, naiveOverlap(live, docs[0].text, 8), spans)
+
+		q := Query{Pattern: []byte(read), Edits: 2}
+		m, err := ix.Find(t.Context(), q)
+		require.NoError(t, err)
+		assert.Equal(t, 1, m.Count())
+		if rate > 0 {
+			assert.Equal(t, naiveSites(live, q), collect(t, m.Occurrences(t.Context(), -1)))
+		}
+	}
+}
