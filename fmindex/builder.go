@@ -45,7 +45,7 @@ func Build(ctx context.Context, docs [][]byte, opts *Options) (*Index, error) {
 	return b.Build(ctx)
 }
 
-// A Builder collects documents piece by piece, so that the caller need not hold
+// A Builder collects documents a little at a time, so that the caller need not hold
 // them too. Its memory is outside the Go heap: call Build or Close to free it.
 type Builder struct {
 	opts      Options

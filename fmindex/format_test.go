@@ -70,13 +70,13 @@ var (
 
 func tinyRecordOfVersion1() []byte {
 	node := func(offset, slots, width uint64) uint64 { return offset | slots<<32 | width<<48 }
-	leaf := func(row, symbol, hint uint64) uint64 { return row | symbol<<32 | hint<<56 }
+	leaf := func(row, symbol uint64) uint64 { return row | symbol<<32 | 1<<56 } // every hint is 1
 	const path = 1 << 31
 	return slices.Concat(
 		// The root, two unused fields, and each symbol's path.
 		padded(64, u64(node(192, 64, 1)), u32(0, 0), u32(path|0b00_1, path|0b01_1, path|0b10_1, path, path|0b11_1)),
 		// The root's slots, and then its child's.
-		padded(64, u64(leaf(3, 3, 1), node(128, 80, 2)), u64(leaf(0, 0, 1), leaf(1, 1, 1), leaf(2, 2, 1), leaf(5, 4, 1))),
+		padded(64, u64(leaf(3, 3), node(128, 80, 2)), u64(leaf(0, 0), leaf(1, 1), leaf(2, 2), leaf(5, 4))),
 		// The child's cell holds digits 2, 3, 1, 0 in two planes of 28 bytes.
 		padded(64, []byte{0b0110, 27: 0}, []byte{0b0011}),
 		// The root's cell holds 0, 1, 1, 1, 1, 0.

@@ -211,10 +211,7 @@ func TestManyBlocksWithEachInstructionSet(t *testing.T) {
 			}
 			t.Run(name+"/"+variantName(opts), func(t *testing.T) {
 				file := stored(t, mustBuild(t, docs, &opts))
-				kernel.EachLevel(func(level kernel.Level) {
-					if level >= kernel.AVX2 && (opts.Preset == fmindex.Small || opts.Layout == fmindex.Pruned) {
-						return // these have no vector kernels
-					}
+				kernel.EachLevel(func(kernel.Level) {
 					index, _ := openStored(t, file)
 					requireAnswers(t, index, docs, patterns)
 				})

@@ -70,7 +70,7 @@ func TestInOrderKeepsOrderAndFewResults(t *testing.T) {
 			runtime.Gosched()
 		}
 		made.Add(1)
-		return task, nil
+		return task, t.Context().Err()
 	}
 	require.NoError(t, inOrder(t.Context(), threads, tasks, func() func(int) (int, error) { return work }, func(task int) error {
 		if task != used || int(made.Load()) > used+2*threads {

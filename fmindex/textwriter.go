@@ -167,7 +167,7 @@ func (w *textWriter) sharesChunksWith(x *Index) bool {
 
 // copyChunks takes a new writer through most of the text of x without decoding
 // it, and leaves the checksum wrong.
-func (w *textWriter) copyChunks(ctx context.Context, x *Index) (err error) {
+func (w *textWriter) copyChunks(ctx context.Context, x *Index) error {
 	end, err := w.copyFramesAndNewlines(ctx, x)
 	if err != nil {
 		return err

@@ -19,8 +19,10 @@ func (s *Samples) Rows(numbers []int) error {
 			n++
 		}
 		if n == 0 {
-			numbers[0], n = 0, 1
-		} else if err := s.lookUp(numbers[:n]); err != nil {
+			numbers[0], numbers = 0, numbers[1:]
+			continue
+		}
+		if err := s.lookUp(numbers[:n]); err != nil {
 			return err
 		}
 		numbers = numbers[n:]

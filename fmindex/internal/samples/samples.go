@@ -58,12 +58,14 @@ func (s *Samples) check(block int) (eliasfano.Ref, error) {
 	if s.Version == 1 {
 		numbersFit, end = before == 0, end-bitpack.Words(count, s.width)
 	}
-	if numbersFit {
-		if b, ok := s.rows.Admit(block, offset/8+1, end, count); ok {
-			return b, nil
-		}
+	if !numbersFit {
+		return 0, s.sets.Malformed(block)
 	}
-	return 0, s.sets.Malformed(block)
+	b, ok := s.rows.Admit(block, offset/8+1, end, count)
+	if !ok {
+		return 0, s.sets.Malformed(block)
+	}
+	return b, nil
 }
 
 // setOf returns the set of a row's block, and checks it unless that has been done.

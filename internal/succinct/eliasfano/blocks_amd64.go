@@ -6,8 +6,12 @@ import "github.com/ossa/ossa/internal/kernel"
 
 func hasKernels() bool { return kernel.Current() >= kernel.BMI2 }
 
+func screen(b *Blocks, positions, candidates []int) int {
+	return screenBMI2(b, positions, candidates, &fieldShapes)
+}
+
 //go:noescape
-func screen(b *Blocks, positions, candidates []int) int
+func screenBMI2(b *Blocks, positions, candidates []int, shapes *[32]fieldShape) int
 
 //go:noescape
 func prefetch(b *Blocks, positions []int, guess bool)

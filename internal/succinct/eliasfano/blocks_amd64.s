@@ -48,15 +48,15 @@
 	ANDL  $7, R12 \
 	SHRXQ R12, (R10)(to*1), to
 
-// func screen(b *Blocks, positions, candidates []int) int
-TEXT ·screen(SB), NOSPLIT, $8-64
+// func screenBMI2(b *Blocks, positions, candidates []int, shapes *[32]fieldShape) int
+TEXT ·screenBMI2(SB), NOSPLIT, $8-72
 	MOVQ b+0(FP), AX
 	MOVQ Blocks_Words(AX), SI
 	MOVQ Blocks_Refs(AX), DI
 	MOVQ (Blocks_Refs+8)(AX), AX
 	MOVQ AX, blocks-8(SP)
 	MOVQ positions_base+8(FP), R8
-	MOVQ $0, ret+56(FP)
+	MOVQ $0, ret+64(FP)
 	MOVQ $-1, R9
 
 next:
@@ -124,8 +124,7 @@ next:
 	NOTQ   R14
 	TZCNTQ R14, R14
 	IMUL3L $fieldShape__size, CX, BX
-	LEAQ   ·fieldShapes(SB), R12
-	ADDQ   R12, BX
+	ADDQ   shapes+56(FP), BX
 	CMPQ   R14, fieldShape_most(BX)
 	JA     candidate
 
@@ -151,9 +150,9 @@ next:
 
 candidate:
 	MOVQ candidates_base+32(FP), AX
-	MOVQ ret+56(FP), BX
+	MOVQ ret+64(FP), BX
 	MOVQ R9, (AX)(BX*8)
-	INCQ ret+56(FP)
+	INCQ ret+64(FP)
 	JMP  next
 
 done:
@@ -180,6 +179,8 @@ next:
 	MOVQ (DI)(BX*8), BX
 	OPEN // without a Ref, this finds a directory of no bits at the first word
 
+	// The members before the group come from the directory, or from the group's share
+	// of the block. A group has about 28 bytes, so two lines leave room for error.
 	MOVL  R11, R12
 	IMULL BX, R12
 	CMPB  guess+32(FP), $0
