@@ -60,8 +60,8 @@ type job struct {
 	*shardMatches
 	probes  []probe // one for each target
 	refusal *error
-	tried   [scanning + 1]bool // to the full
-	strings tally              // if the plan is for them
+	scanned bool
+	strings tally // if the plan is for them
 }
 
 // A gatherer searches one shard after another, on one goroutine.

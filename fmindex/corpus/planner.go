@@ -29,7 +29,7 @@ func (g *gatherer) search(j *job) error {
 		return g.findExact(j)
 	}
 	if g.ix.set.SampleRate == 0 {
-		return g.walk(j, p.workLimit)
+		return g.walk(j, p.workLimit, false)
 	}
 	// Reading text is the way whose cost is known.
 	const closed = search.Unbounded
@@ -49,14 +49,13 @@ func (g *gatherer) search(j *job) error {
 	seeded, readCost := seedCost < ceiling && p.forced != scanning, min(seedCost, scanCost)
 
 	if budget := p.walkBudget(walkCost, readCost); budget > 0 {
-		j.tried[walking] = budget == p.workLimit
-		err := g.walk(j, budget)
+		err := g.walk(j, budget, p.tentative(budget, readCost))
 		if !errors.Is(err, ErrWorkLimit) || readCost == closed && !p.mayScan {
 			return err
 		}
 	}
 	if !seeded {
-		j.tried[scanning] = true
+		j.scanned = true
 		return g.scan(j)
 	}
 	g.postpone(j, seeds)
@@ -70,18 +69,15 @@ func (g *gatherer) retry(j *job) error {
 	if *j.refusal == nil || !j.of.plan.isRegex() || g.ix.set.SampleRate == 0 {
 		return nil
 	}
-	if !j.tried[scanning] {
+	if !j.scanned {
 		j.startAgain()
 		if err := g.scan(j); err != nil || *j.refusal == nil {
 			return err
 		}
 	}
-	if j.tried[walking] {
-		return nil
-	}
 	refusal := *j.refusal // which says more than that of a walk
 	j.startAgain()
-	err := g.walk(j, j.of.plan.workLimit)
+	err := g.walk(j, j.of.plan.workLimit, false)
 	if errors.Is(err, ErrWorkLimit) {
 		return j.refuseFor(refusal)
 	}
@@ -114,6 +110,14 @@ func (p *plan) walkBudget(estimate, readCost int) int {
 		return min(2*readCost, p.workLimit)
 	}
 	return 0
+}
+
+// tentative reports whether a walk should give up once it looks too long. A forecast
+// can be wrong, so that is only when the other way is not very much dearer. A list of
+// strings is meant to cost what a walk does, and always gets its whole budget.
+func (p *plan) tentative(budget, otherCost int) bool {
+	const dearer = 32
+	return p.isRegex() && p.purpose != forStrings && p.forced == cheapest && otherCost/dearer < budget
 }
 
 // smallWalk is a number of steps that is always worth trying.

@@ -9,6 +9,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/fmindex/corpus/internal/regex"
+	"github.com/ossa/ossa/fmindex/corpus/internal/search"
 )
 
 // A limit on steps that suffices for one copy of a text suffices for ten thousand.
@@ -122,4 +124,21 @@ func TestAWalkAnswersWhatAScanCannot(t *testing.T) {
 	require.NoError(t, err)
 	assert.False(t, m.shards[0].verified)
 	assert.Equal(t, []Occurrence{{Length: 2}}, collect(t, m.Occurrences(t.Context(), -1)))
+}
+
+func TestAHopelessWalkGivesUpEarly(t *testing.T) {
+	ix, _ := buildTexts(t, nil, randomString(1, 400_000, "abcd"))
+	steps := func(expression string) (int, error) {
+		re, err := regex.Compile([][]byte{[]byte(expression)}, regex.Options{})
+		require.NoError(t, err)
+		w := search.Walker{Index: ix.set.Shards[0].Index, Work: search.NewWork(t.Context(), 1<<20), Tentative: true}
+		_, err = re.Walk(&w)
+		return w.Work.Taken(), err
+	}
+	taken, err := steps(`x[a-d]{60}`)
+	assert.ErrorIs(t, err, ErrWorkLimit)
+	assert.Less(t, taken, 1<<18)
+	taken, err = steps(`x[a-d]{9}`)
+	assert.NoError(t, err)
+	assert.Greater(t, taken, 1<<18)
 }

@@ -108,8 +108,9 @@ func (c *seedChooser) walkFor(leaf *search.Seeds, ceiling int) int {
 	if ceiling <= 0 || c.allowance <= 0 || c.err != nil {
 		return search.Unbounded
 	}
-	work := search.NewWork(c.ctx, min(ceiling/walkShare+smallWalk, c.allowance))
-	c.walker.Work, c.walker.Spell = work, false
+	budget := min(ceiling/walkShare+smallWalk, c.allowance)
+	work := search.NewWork(c.ctx, budget)
+	c.walker.Work, c.walker.Spell, c.walker.Tentative = work, false, c.probe.plan.tentative(budget, ceiling)
 	matches, err := leaf.Walked.Walk(c.walker)
 	c.allowance -= work.Taken()
 	if err != nil {

@@ -30,9 +30,9 @@ func (g *gatherer) findExact(j *job) error {
 }
 
 // walk finds a job's matches as ranges of rows. If it fails it adds nothing.
-func (g *gatherer) walk(j *job, budget int) error {
+func (g *gatherer) walk(j *job, budget int, tentative bool) error {
 	work := search.NewWork(g.ctx, budget)
-	g.walker.Work, g.walker.Spell = work, j.of.plan.purpose == forStrings
+	g.walker.Work, g.walker.Spell, g.walker.Tentative = work, j.of.plan.purpose == forStrings, tentative
 	matches, changes := make([][]search.Match, len(j.probes)), []correction(nil)
 	for i := range j.probes {
 		var err error

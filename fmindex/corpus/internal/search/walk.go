@@ -2,6 +2,7 @@ package search
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"unicode/utf8"
 
@@ -52,6 +53,10 @@ type Walker struct {
 	Work  *Work
 	Spell bool // a Matcher must fill in Match.Text
 
+	// Tentative lets a long walk give up as soon as it looks far too long for its
+	// limit. It is for a caller that has another way.
+	Tentative bool
+
 	automaton Automaton
 	report    func(*Branch) error
 
@@ -70,7 +75,7 @@ type Walker struct {
 // Reset makes the walker forget its last walk, and reports whether its buffers are
 // small enough to be worth keeping.
 func (w *Walker) Reset() bool {
-	w.Index, w.Work, w.automaton, w.report = nil, nil, nil, nil
+	w.Index, w.Work, w.automaton, w.report, w.Tentative = nil, nil, nil, nil, false
 	return cap(w.waiting)+cap(w.extensions)+cap(w.tried.cursors)+cap(w.links)/4 <= 1<<16
 }
 
@@ -93,7 +98,11 @@ func (w *Walker) Walk(a Automaton, roots []Branch, report func(*Branch) error) e
 	type level struct{ first, links int }
 	w.automaton, w.report = a, report
 	w.waiting, w.links = append(w.waiting[:0], roots...), append(w.links[:0], link{})
+	outlook := w.newForecast()
 	for levels := []level{{0, 1}}; len(levels) > 0; {
+		if w.Work.taken >= outlook.due && outlook.hopeless(w) {
+			return fmt.Errorf("%w, or soon would", ErrWorkLimit)
+		}
 		top := levels[len(levels)-1]
 		from := max(top.first, len(w.waiting)-widest)
 		if from == top.first {
@@ -115,6 +124,7 @@ func (w *Walker) Walk(a Automaton, roots []Branch, report func(*Branch) error) e
 // tries each of a branch's choices, or has the index say which bytes occur. That
 // costs a step for each row, and so is the better way for very few rows.
 func (w *Walker) advance() (err error) {
+	const manyChoices = 24 // more than usually precede a string, in any text
 	tried, asked := &w.tried, &w.asked
 	tried.reset()
 	asked.reset()
@@ -123,7 +133,7 @@ func (w *Walker) advance() (err error) {
 		branch := &w.branches[i]
 		choices, many := w.automaton.Choices(branch.State)
 		lo, hi := branch.Cursor.Rows()
-		if many || lo < hi && hi-lo < len(choices) {
+		if many || len(choices) > manyChoices || lo < hi && hi-lo < len(choices) {
 			asked.add(branch.Cursor, i)
 			continue
 		}
