@@ -40,10 +40,14 @@ func TestHowItWorksIsTrue(t *testing.T) {
 		says("`%c` is `%v`", letters[symbol], code)
 	}
 	says("here of %d nodes", tree.NumNodes())
-	stats, err := x.Stats(t.Context())
+	fused, err := x.Stats(t.Context())
 	require.NoError(t, err)
-	says("%.0f bits in all", stats.CodeBits*float64(stats.Rows))
-	require.Equal(t, 3, stats.Nodes, "the page says that none is fused")
+	says("%d nodes of %.0f bits in all", fused.Nodes, fused.CodeBits*float64(fused.Rows))
+	unfused, err := Build(t.Context(), [][]byte{[]byte(text)}, &Options{Layout: Binary})
+	require.NoError(t, err)
+	binary, err := unfused.Stats(t.Context())
+	require.NoError(t, err)
+	says("through it, %.0f bits in all", binary.CodeBits*float64(binary.Rows))
 
 	for _, pattern := range []string{"a", "na", "ana"} {
 		match, err := x.Search([]byte(pattern))
