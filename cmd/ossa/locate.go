@@ -111,7 +111,7 @@ func (j *locateJob) locateOne(cmd *cobra.Command, index *corpus.Index, q corpus.
 func (j *locateJob) locateMany(ctx context.Context, index *corpus.Index) error {
 	out, printer := newStdout(), j.newPrinter(index)
 	failures := patternFailures{skip: j.skipErrors, hex: j.patterns.hex}
-	advisor := missAdvisor{index: index, padding: true}
+	advisor := missAdvisor{index: index, options: j.patterns.options, padding: true}
 	found := false
 	emit := func(b *batch) error {
 		if _, err := os.Stdout.Write(b.output); err != nil {

@@ -157,5 +157,11 @@ func (p *Pattern) bytewise(occurs func(spelling string) bool) bool {
 			return false
 		}
 	}
-	return p.IUPAC || !(bytes.ContainsAny(p.Text, "kK") && occurs(kelvin) || bytes.ContainsAny(p.Text, "sS") && occurs(longS))
+	for _, b := range []byte("ks") {
+		long := p.longFolding(b)
+		if long != "" && bytes.ContainsAny(p.Text, string([]byte{b, b - 'a' + 'A'})) && occurs(long) {
+			return false
+		}
+	}
+	return true
 }

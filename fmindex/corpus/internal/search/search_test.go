@@ -240,7 +240,7 @@ func TestSites(t *testing.T) {
 		want          []Place
 	}{
 		{"receive", "we receive it", 3, []Place{{3, 7, 0}}},
-		{"receive", "we recieve it", 2, []Place{{3, 7, 2}}},
+		{"receive", "we reecive it", 2, []Place{{3, 7, 2}}},
 		{"receive", "deceive, receve, recceive", 1, []Place{{0, 7, 1}, {9, 6, 1}, {17, 8, 1}}},
 		{"ACAC", "GGACACACGG", 1, []Place{{2, 4, 0}, {4, 4, 0}}},
 	} {
