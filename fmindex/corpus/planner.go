@@ -116,7 +116,7 @@ func (p *plan) walkBudget(estimate, readCost int) int {
 // can be wrong, so that is only when the other way is not very much dearer. A list of
 // strings is meant to cost what a walk does, and always gets its whole budget.
 func (p *plan) tentative(budget, otherCost int) bool {
-	const dearer = 32
+	const dearer = 64
 	return p.isRegex() && p.purpose != forStrings && p.forced == cheapest && otherCost/dearer < budget
 }
 

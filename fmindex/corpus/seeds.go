@@ -108,7 +108,14 @@ func (c *seedChooser) walkFor(leaf *search.Seeds, ceiling int) int {
 	if ceiling <= 0 || c.allowance <= 0 || c.err != nil {
 		return search.Unbounded
 	}
-	budget := min(ceiling/walkShare+smallWalk, c.allowance)
+	// A regular expression's walk scatters over the index, and pays for the first touch
+	// of many blocks. So does decoding from a self-index, but not reading stored text.
+	const dearer = 4
+	share := walkShare
+	if c.probe.plan.isRegex() && c.ix.set.Preset == fmindex.Search {
+		share *= dearer
+	}
+	budget := min(ceiling/share+smallWalk, c.allowance)
 	work := search.NewWork(c.ctx, budget)
 	c.walker.Work, c.walker.Spell, c.walker.Tentative = work, false, c.probe.plan.tentative(budget, ceiling)
 	matches, err := leaf.Walked.Walk(c.walker)
