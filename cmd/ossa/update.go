@@ -48,11 +48,11 @@ func (j *updateJob) run(cmd *cobra.Command, args []string) (err error) {
 		return err
 	}
 	in := &j.inputs
-	in.reader.Window, err = j.budget(cli.Divide, &in.progress)
-	if err != nil {
+	if err := in.prepare(args[1:], args[0]); err != nil {
 		return err
 	}
-	if err := in.prepare(args[1:], args[0]); err != nil {
+	in.reader.Window, err = j.budget(in.divide, &in.progress)
+	if err != nil {
 		return err
 	}
 	if in.list != "" && len(args) == 1 && len(in.reader.Listed) == 0 {
@@ -61,9 +61,7 @@ func (j *updateJob) run(cmd *cobra.Command, args []string) (err error) {
 	in.progress.start(func() (int64, bool) { return 0, false })
 	in.reader.Progress = func(bytes int) { in.progress.read.Add(int64(bytes)) }
 
-	options := update.Options{Reader: &in.reader, Write: &j.options, DryRun: j.dryRun}
-	options.Amend = func(noted *files.Options) { cli.OverrideOptions(cmd.Flags(), noted, &in.reader.Options) }
-	report, err := update.Run(interruptible(cmd.Context(), tidyTime), args[0], &options, in.paths...)
+	report, err := j.update(cmd, args[0])
 	in.finish()
 	if errors.Is(err, update.ErrNoInputs) {
 		return fmt.Errorf("%w\nname them, from the directory and with the flags of the build: %s", err, cmd.UseLine())
@@ -73,6 +71,26 @@ func (j *updateJob) run(cmd *cobra.Command, args []string) (err error) {
 	}
 	warnOfRepeats(report.Written)
 	return cmp.Or(printChanges(&report), j.printSummary(&report, time.Since(start)))
+}
+
+// update runs the update. The files of noted inputs are not known beforehand, so
+// if one needs a larger window, it divides the memory anew and starts again.
+func (j *updateJob) update(cmd *cobra.Command, dir string) (update.Report, error) {
+	ctx, reader := interruptible(cmd.Context(), tidyTime), &j.inputs.reader
+	options := update.Options{Reader: reader, Write: &j.options, DryRun: j.dryRun}
+	options.Amend = func(noted *files.Options) { cli.OverrideOptions(cmd.Flags(), noted, &reader.Options) }
+	for {
+		report, err := update.Run(ctx, dir, &options, j.inputs.paths...)
+		tooLarge, ok := errors.AsType[*files.WindowError](err)
+		if !ok || tooLarge.Need <= reader.Window {
+			return report, err
+		}
+		widen := func(total, minBuild int) (cli.Budget, error) { return cli.Widen(total, minBuild, tooLarge) }
+		reader.Window, err = j.budget(widen, &j.inputs.progress)
+		if err != nil {
+			return report, err
+		}
+	}
 }
 
 func printChanges(report *update.Report) error {

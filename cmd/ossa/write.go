@@ -95,11 +95,11 @@ func (j *writeJob) addFlags(cmd *cobra.Command) {
 
 func (j *writeJob) run(ctx context.Context, write writeFunc, dir string, paths []string) (err error) {
 	start := time.Now()
-	j.inputs.reader.Window, err = j.budget(cli.Divide, &j.inputs.progress)
-	if err != nil {
+	if err := j.inputs.prepare(paths, dir); err != nil {
 		return err
 	}
-	if err := j.inputs.prepare(paths, dir); err != nil {
+	j.inputs.reader.Window, err = j.budget(j.inputs.divide, &j.inputs.progress)
+	if err != nil {
 		return err
 	}
 

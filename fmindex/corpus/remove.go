@@ -75,7 +75,8 @@ func Remove(ctx context.Context, dir string, names ...string) (int, error) {
 	}
 	m := *ix.set.Manifest
 	m.Entries, err = ix.set.Remove(ctx, change, docs)
-	if err = cmp.Or(err, ix.Close()); err != nil {
+	err = cmp.Or(err, ix.Close()) // before the commit: Windows removes no mapped file
+	if err != nil {
 		return 0, err
 	}
 	if err := change.Commit(ctx, &m); err != nil {

@@ -112,7 +112,8 @@ func extend(ctx context.Context, store shards.Store, m *shards.Manifest, old *In
 	kept := m.Entries
 	if old != nil {
 		kept, err = old.set.Remove(ctx, store, w.removed)
-		if err = cmp.Or(err, old.Close()); err != nil {
+		err = cmp.Or(err, old.Close())
+		if err != nil {
 			return Summary{}, err
 		}
 	}

@@ -132,8 +132,8 @@ func (m *merger) copyNames(names *namesWriter, parts []part) ([]byte, error) {
 					continue // it joins the piece before
 				}
 				d, err := shard.names.document(piece)
-				if err = cmp.Or(err, m.ctx.Err()); err != nil {
-					return err
+				if err != nil || m.ctx.Err() != nil {
+					return cmp.Or(err, m.ctx.Err())
 				}
 				names.add(&d)
 			}

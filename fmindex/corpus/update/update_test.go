@@ -163,9 +163,10 @@ func TestWhatCannotBeReadIsKept(t *testing.T) {
 
 func TestOddNamesAndPairedReads(t *testing.T) {
 	odd := "in/50% a:1"
-	if runtime.GOOS == "linux" {
+	switch runtime.GOOS {
+	case "linux":
 		odd += "\xff\n"
-	} else if runtime.GOOS == "windows" {
+	case "windows":
 		odd = "in/50% a"
 	}
 	s := newSite(t, odd, "x", "in/1.fa", ">r\nAC\n", "in/2.fa", ">r\nGT\n")
