@@ -26,7 +26,7 @@ const (
 
 type buildFlags struct {
 	inputs                       []string
-	output                       string
+	output, list                 string
 	finder                       files.Reader // of the inputs
 	memory, shardSize, groupSize cli.Size
 	force                        bool
@@ -63,20 +63,24 @@ reuses the shards that are finished, if their input is unchanged.`,
 	flags.BoolVar(&b.job.AllowDuplicates, "allow-duplicates", false, "do not check that documents' names differ")
 	cli.AddSettingsFlags(flags, &b.job.Settings.Preset, &b.job.Settings.Layout, &b.job.Settings.SampleRate)
 	cli.AddInputFlags(flags, &b.job.Input)
-	requireFlags(cmd, "input", "output")
+	flags.StringVar(&b.list, "files-from", "", "also read the local paths in `FILE` (- is standard input), which end in newlines or NULs")
+	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
+		if b.list != "" {
+			return requireFlags(cmd, "output")
+		}
+		return requireFlags(cmd, "input", "output")
+	}
 	return cmd
 }
 
 // requireFlags refuses flags that are missing or, like an unset variable in a script, empty.
-func requireFlags(cmd *cobra.Command, names ...string) {
-	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
-		for _, name := range names {
-			if f := cmd.Flags().Lookup(name); !f.Changed || f.Value.String() == "" {
-				return fmt.Errorf("--%s is needed\nusage: %s", name, cmd.UseLine())
-			}
+func requireFlags(cmd *cobra.Command, names ...string) error {
+	for _, name := range names {
+		if f := cmd.Flags().Lookup(name); !f.Changed || f.Value.String() == "" {
+			return fmt.Errorf("--%s is needed\nusage: %s", name, cmd.UseLine())
 		}
-		return nil
 	}
+	return nil
 }
 
 func (b *buildFlags) run(ctx context.Context, r *runner) error {
@@ -134,11 +138,18 @@ func (b *buildFlags) plan(ctx context.Context) ([]group, error) {
 	if err != nil {
 		return nil, err
 	}
-	if job.Output, err = locate(b.output); err != nil {
+	job.Output, err = locate(b.output)
+	if err != nil {
 		return nil, err
 	}
 	job.Output.Scratch = workDir
 	b.finder.Options = job.Input
+	if b.list != "" {
+		b.finder.Listed, err = cli.ReadList(b.list)
+		if err != nil {
+			return nil, err
+		}
+	}
 	found, err := findFiles(ctx, b.inputs, &b.finder, job.Output)
 	if err != nil {
 		return nil, err
@@ -156,9 +167,8 @@ func (j *buildJob) divideMemory(total int) error {
 	case j.Settings.SampleRate < 0:
 		return fmt.Errorf("--sample is %d, and cannot be negative", j.Settings.SampleRate)
 	}
-	divide := func(total int) (cli.Budget, error) {
-		return cli.Divide(max((total-beamMemory)/j.Concurrency, 1), j.config().MinMemory())
-	}
+	share := func(total int) int { return max((total-beamMemory)/j.Concurrency, 1) }
+	divide := func(total int) (cli.Budget, error) { return cli.Divide(share(total), j.config().MinMemory()) }
 	budget, err := divide(total)
 	if err != nil {
 		least := sort.Search(1<<20, func(mebibytes int) bool {
@@ -167,7 +177,7 @@ func (j *buildJob) divideMemory(total int) error {
 		})
 		return fmt.Errorf("%w: %s, where at least %d MiB is needed", shards.ErrBudget, cli.FormatSize(total), least)
 	}
-	j.Memory, j.Window = budget.Build, budget.Window
+	j.Share, j.Memory, j.Window = share(total), budget.Build, budget.Window
 	return nil
 }
 

@@ -37,7 +37,8 @@ type buildJob struct {
 	Output          location
 	Groups          int
 	Settings        shards.Settings
-	Memory          int // for building one group
+	Share           int // of the memory, for one group
+	Memory          int // of that, for building
 	ShardSize       int
 	Input           files.Options
 	Window          int // for reading one group

@@ -122,6 +122,9 @@ func TestBuildAnswersAsALocalBuild(t *testing.T) {
 }
 
 func TestAWorkerMergesWhatItCannotSortAtOnce(t *testing.T) {
+	if testing.Short() {
+		t.Skip("sorts and merges 20 MiB")
+	}
 	w := newWorkspace(t)
 	text := randomText(1, "abcdefgh\n", 20<<20)
 	w.write("in", text)
@@ -133,6 +136,22 @@ func TestAWorkerMergesWhatItCannotSortAtOnce(t *testing.T) {
 	assert.Len(t, w.glob("idx/*.shard"), 1)
 	assert.Len(t, w.glob("idx/ossa-beam/*"), 1, "a receipt, and no scratch directory")
 	assert.Equal(t, fmt.Sprint(strings.Count(text, "abc"), "\tabc\n"), w.ossa("count", "idx", "abc"))
+}
+
+func TestAListOfRecordFilesKeepsSourcesAndFields(t *testing.T) {
+	w := newWorkspace(t)
+	w.write("in/a.csv", "id,text\n7,\"say \"\"hi\"\"\"\n")
+	w.write("in/unlisted.csv", "id,text\n8,hi\n")
+	// A zstd frame that asks for a window of 256 MiB, and holds one raw block.
+	const record = `[{"id":9,"text":"hi"}]`
+	w.write("in/b.json.zst", "\x28\xb5\x2f\xfd\x00\x90"+string([]byte{byte(len(record)<<3 | 1), 0, 0})+record)
+	w.write("list", "in/a.csv\nin/b.json.zst\n")
+	const flags = " --files-from list --field text --keep id --memory 1GiB"
+	w.beam("build -o cluster" + flags)
+	w.ossa(strings.Fields("build -o local" + flags)...)
+	hits := w.ossa("locate", "cluster", "hi", "--json")
+	assert.Contains(t, hits, `"source":"in/b.json.zst","fields":{"id":9}`)
+	assert.Equal(t, w.ossa("locate", "local", "hi", "--json"), hits)
 }
 
 func TestFailureLeavesNoManifestAndRerunReuses(t *testing.T) {

@@ -51,7 +51,7 @@ func newCountCommand(r *runner) *cobra.Command {
 	flags.BoolVar(&c.hex, "hex", false, "patterns are written in hexadecimal")
 	flags.BoolVar(&c.style.JSON, "json", false, "write JSON Lines")
 	cli.AddMatchingFlags(flags, &c.matching)
-	requireFlags(cmd, "index", "patterns", "output")
+	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error { return requireFlags(cmd, "index", "patterns", "output") }
 	return cmd
 }
 
@@ -86,7 +86,8 @@ func (c *countFlags) run(ctx context.Context, r *runner) error {
 		if err := r.run(ctx, job.construct); err != nil {
 			return err
 		}
-		if sums, err = load[map[int]sum](out, job.sumsFile()); err != nil {
+		sums, err = load[map[int]sum](out, job.sumsFile())
+		if err != nil {
 			return errNoResult(err)
 		}
 	} else if isDryRun() {
@@ -102,10 +103,12 @@ func (c *countFlags) run(ctx context.Context, r *runner) error {
 
 // plan completes the job, and returns the index's manifest. It writes nothing.
 func (c *countFlags) plan(ctx context.Context, job *countJob) (_ *shards.Manifest, err error) {
-	if job.Index, err = locate(c.index); err != nil {
+	job.Index, err = locate(c.index)
+	if err != nil {
 		return nil, err
 	}
-	if job.Output, job.Name, err = c.locateOutput(); err != nil {
+	job.Output, job.Name, err = c.locateOutput()
+	if err != nil {
 		return nil, err
 	}
 	if job.Output == job.Index && (job.Name == shards.ManifestName || shards.IsDataFile(job.Name)) {
@@ -131,8 +134,10 @@ func (c *countFlags) locateOutput() (dir location, name string, err error) {
 	if name == "" || strings.HasSuffix(parent, "://") {
 		return dir, "", fmt.Errorf("--output %s does not name a file", path)
 	}
-	if dir, err = locate(parent); err == nil && dir.isLocal() {
-		if _, err = os.Stat(dir.Path); err != nil {
+	dir, err = locate(parent)
+	if err == nil && dir.isLocal() {
+		_, err = os.Stat(dir.Path)
+		if err != nil {
 			err = fmt.Errorf("cannot write %s: %w", path, err)
 		}
 	}

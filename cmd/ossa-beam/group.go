@@ -1,9 +1,13 @@
 package main
 
 import (
+	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path"
+	"slices"
+	"strings"
 
 	"golang.org/x/sync/semaphore"
 
@@ -52,6 +56,10 @@ func (j *buildJob) reuseOrBuild(out folder, g group) (outcome, error) {
 		return outcome{}, err
 	}
 	defer building.Release(share)
+	j, err = j.widenedFor(in, g)
+	if err != nil {
+		return outcome{}, err
+	}
 	dir, err := out.makeScratch()
 	if err != nil {
 		return outcome{}, err
@@ -69,6 +77,32 @@ func (j *buildJob) reuseOrBuild(out folder, g group) (outcome, error) {
 		return outcome{}, err
 	}
 	return outcome{Number: g.Number, Recalled: memo.finish(), Receipt: r}, nil
+}
+
+// widenedFor returns the job with room for the largest decompression window that
+// a group's files ask for, taken from the builder's part.
+func (j *buildJob) widenedFor(in storage, g group) (*buildJob, error) {
+	wider := *j
+	for _, f := range g.Files {
+		if !slices.Contains([]string{".zst", ".zstd", ".tzst", ".xz", ".txz"}, strings.ToLower(path.Ext(f.Name))) {
+			continue
+		}
+		reader := files.Reader{Options: j.Input, Window: wider.Window}
+		err := in.read(f.Path, func(content io.Reader) error {
+			return reader.CheckWindow(in.ctx, files.File{Name: f.Name, Found: f.Found}, content)
+		})
+		tooLarge, ok := errors.AsType[*files.WindowError](err)
+		if !ok {
+			continue // any other failure is for the real reading to report
+		}
+		budget, err := cli.Widen(j.Share, j.config().MinMemory(), tooLarge)
+		if err == nil {
+			wider.Memory, wider.Window = budget.Build, budget.Window
+		} else if !j.Input.SkipErrors {
+			return nil, fmt.Errorf("%w; that is for each group of --concurrency, and Beam takes %s more", err, cli.FormatSize(beamMemory))
+		}
+	}
+	return &wider, nil
 }
 
 // findReceipt returns the receipt of an earlier attempt, if every file is still

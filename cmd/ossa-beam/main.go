@@ -21,7 +21,6 @@ import (
 
 	"github.com/ossa/ossa/cmd/internal/cli"
 	"github.com/ossa/ossa/fmindex"
-	"github.com/ossa/ossa/fmindex/corpus/files"
 	"github.com/ossa/ossa/internal/shards"
 )
 
@@ -74,6 +73,9 @@ network interface and asks for no password.`,
 
 // remedy returns advice, in this command's terms, for an error of the library.
 func remedy(err error) string {
+	if advice := cli.WindowAdvice(err, true); advice != "" {
+		return "\n" + advice
+	}
 	for _, known := range []struct {
 		cause  error
 		advice string
@@ -82,7 +84,6 @@ func remedy(err error) string {
 		{shards.ErrLocked, "try again when it has finished"},
 		{shards.ErrDuplicate, "leave that input out, or keep both with --allow-duplicates"},
 		{shards.ErrBudget, "raise --memory, or lower --concurrency"},
-		{files.ErrWindow, "decompress the file first or, in a build, raise --memory"},
 		{shards.ErrTooLong, "build the index without --sample 0"},
 		{fmindex.ErrVersion, "use the version of ossa that built the index, or build it again"},
 		{fmindex.ErrDamaged, "repair the index by running its build again with --force"},

@@ -15,8 +15,9 @@ import (
 
 // findObjects is findFiles in buckets.
 func findObjects(ctx context.Context, globs []string, finder *files.Reader, output location) ([]file, error) {
-	if len(finder.Include)+len(finder.Exclude) > 0 {
-		return nil, errors.New("--include and --exclude are for local directories; in a bucket, choose files with --input")
+	if len(finder.Include)+len(finder.Exclude)+len(finder.Listed) > 0 || finder.Gitignore || finder.FollowLinks {
+		return nil, errors.New("--include, --exclude, --gitignore, --follow-links and --files-from are for local files; " +
+			"in a bucket, choose files with --input")
 	}
 	s, err := openStorage(ctx, globs[0])
 	if err != nil {
@@ -107,7 +108,8 @@ func (s storage) measure(found []file) error {
 	requests.SetLimit(requestsAtOnce)
 	for i := range found {
 		requests.Go(func() (err error) {
-			if found[i].Size, err = s.fs.Size(ctx, escape(found[i].Path)); err != nil {
+			found[i].Size, err = s.fs.Size(ctx, escape(found[i].Path))
+			if err != nil {
 				return fmt.Errorf("%s: %w", found[i].Path, err)
 			}
 			return nil

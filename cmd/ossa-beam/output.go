@@ -38,7 +38,8 @@ func claimOutput(ctx context.Context, at location, groups []group, force bool) (
 	}
 	o := &output{folder: f, groups: groups, force: force}
 	// Look before locking, so as to leave no trace in a directory that is not ours.
-	if err = o.inspect(); err == nil && o.isLocal() {
+	err = o.inspect()
+	if err == nil && o.isLocal() {
 		err = o.acquire()
 	}
 	if err != nil {
@@ -49,7 +50,8 @@ func claimOutput(ctx context.Context, at location, groups []group, force bool) (
 }
 
 func (o *output) acquire() (err error) {
-	if o.lock, err = shards.Lock(o.Path); err != nil {
+	o.lock, err = shards.Lock(o.Path)
+	if err != nil {
 		return err
 	}
 	if err := o.inspect(); err != nil {
@@ -65,7 +67,8 @@ func (o *output) inspect() error {
 	}
 	var manifest []byte
 	if slices.Contains(names, shards.ManifestName) {
-		if manifest, err = o.bytes(shards.ManifestName); err != nil {
+		manifest, err = o.bytes(shards.ManifestName)
+		if err != nil {
 			return err
 		}
 	}
@@ -77,7 +80,8 @@ func (o *output) inspect() error {
 	if err != nil {
 		return err
 	}
-	if o.kept, err = shards.DecodeManifest(manifest); err != nil || len(missing(o.receipts(), receipts)) > 0 {
+	o.kept, err = shards.DecodeManifest(manifest)
+	if err != nil || len(missing(o.receipts(), receipts)) > 0 {
 		return errExists(o.location)
 	}
 	return nil
@@ -145,6 +149,12 @@ func (o *output) putManifest(m *shards.Manifest) error {
 // release frees the lock. Local directories that hold no work go with it.
 func (o *output) release() {
 	if o.lock != nil {
+		work, _ := os.ReadDir(o.join(workDir))
+		for _, entry := range work {
+			if entry.IsDir() { // a worker's scratch directory, which goes only if it is empty
+				_ = os.Remove(o.join(path.Join(workDir, entry.Name())))
+			}
+		}
 		_ = os.Remove(o.join(workDir))
 		o.lock.Close()
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -42,12 +43,12 @@ func findFiles(ctx context.Context, globs []string, finder *files.Reader, output
 	}
 	finder.Warn = func(message string) { warnf("%s", message) }
 	find := findLocalFiles
-	if scheme(globs[0]) != "" {
+	if len(globs) > 0 && scheme(globs[0]) != "" {
 		find = findObjects
 	}
 	found, err := find(ctx, globs, finder, output)
 	if err == nil && len(found) == 0 {
-		err = fmt.Errorf("no files to index in %s; check the path, and any --include or --exclude", strings.Join(globs, ", "))
+		err = fmt.Errorf("no files to index in %s; check the path, and any --include or --exclude", cmp.Or(strings.Join(globs, ", "), "the list"))
 	}
 	return found, err
 }
@@ -95,7 +96,8 @@ func expandLocal(glob string) ([]string, error) {
 		if strings.Contains(glob, "**") { // or each file would be found again through its directory
 			options = append(options, doublestar.WithFilesOnly(), doublestar.WithNoFollow())
 		}
-		if matches, err = doublestar.FilepathGlob(glob, options...); err != nil {
+		matches, err = doublestar.FilepathGlob(glob, options...)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", glob, err)
 		}
 		for i := range matches {

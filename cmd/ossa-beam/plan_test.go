@@ -54,12 +54,12 @@ func TestLocalGlobs(t *testing.T) {
 	}
 }
 
-// docs/scale.md sizes a corpus from these.
+// docs/scale.md gives this ratio.
 func TestGroupsOfBudgets(t *testing.T) {
-	for memory, megabytes := range map[int]int{defaultMemory: 570, 8 << 30: 1170, 16 << 30: 2080} {
+	for _, memory := range []int{defaultMemory, 8 << 30, 16 << 30} {
 		job := buildJob{Concurrency: 1, Settings: shards.Settings{SampleRate: 32}.Normal()}
 		require.NoError(t, job.divideMemory(memory))
-		assert.InDelta(t, megabytes, defaultGroupSize(job.config().Capacity())/1e6, 10, memory)
+		assert.InDelta(t, 0.6, float64(defaultGroupSize(job.config().Capacity()))/float64(job.Memory), 0.05, memory)
 	}
 }
 

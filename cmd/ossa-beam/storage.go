@@ -127,8 +127,10 @@ func locate(path string) (location, error) {
 	var err error
 	if scheme(path) == "" {
 		path, err = filepath.Abs(path)
-	} else if path = strings.TrimRight(path, "/"); strings.ContainsAny(path, `*?[\`) {
+	} else if strings.ContainsAny(path, `*?[\`) {
 		err = fmt.Errorf(`%s cannot be listed, since it holds one of * ? [ \`, path)
+	} else {
+		path = strings.TrimRight(path, "/")
 	}
 	if err == nil && !utf8.ValidString(path) {
 		err = fmt.Errorf("%s is not UTF-8, so Beam cannot pass it to workers", path)
