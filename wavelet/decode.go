@@ -49,7 +49,7 @@ func (t *Tree[S]) Values(from, to int) iter.Seq[S] {
 // decodeChunk is the most positions decoded together. Their buffers fit in L2.
 const decodeChunk = 1 << 14
 
-// A decoder takes a range down the graph, breadth first. The part of the range
+// A decoder takes a range down the graph, breadth first. The portion of the range
 // that reaches a node is consecutive there, so one rank finds it, and its digits are
 // read in sequence. Beside each digit goes a slot: the place in the output whose ID
 // the digit's edge adds to. A counting sort by digit hands the slots to the children.
@@ -58,11 +58,11 @@ type decoder struct {
 	digits         [decodeChunk]byte
 	words          [decodeChunk / 64]uint64
 	slots          [2][decodeChunk]uint16
-	current, ahead []part
+	current, ahead []portion
 }
 
-// A part is what one node holds of the range.
-type part struct {
+// A portion is what one node holds of the range.
+type portion struct {
 	node        int32
 	first, stop uint16 // slots
 	pos         int    // in the node
@@ -77,10 +77,10 @@ func (d *decoder) decode(g *graph, from, n int) []int32 {
 		d.ids[i], slots[i] = g.root.id, uint16(i)
 	}
 	d.ahead = d.ahead[:0]
-	d.schedule(part{g.root.next, 0, uint16(n), from})
+	d.schedule(portion{g.root.next, 0, uint16(n), from})
 	for len(d.ahead) > 0 {
 		d.current, d.ahead = d.ahead, d.current[:0]
-		for s := range prefetching(d.current, func(s part) { g.nodes[s.node].prefetchFollow(s.pos) }) {
+		for s := range prefetching(d.current, func(s portion) { g.nodes[s.node].prefetchFollow(s.pos) }) {
 			d.visit(g, s, slots[s.first:s.stop], sorted)
 		}
 		slots, sorted = sorted, slots
@@ -88,14 +88,14 @@ func (d *decoder) decode(g *graph, from, n int) []int32 {
 	return d.ids[:n]
 }
 
-func (d *decoder) schedule(s part) {
+func (d *decoder) schedule(s portion) {
 	if s.node != end {
 		d.ahead = append(d.ahead, s)
 	}
 }
 
-// visit adds a part's digits to its IDs, and sorts its slots by digit.
-func (d *decoder) visit(g *graph, s part, slots []uint16, sorted *[decodeChunk]uint16) {
+// visit adds a portion's digits to its IDs, and sorts its slots by digit.
+func (d *decoder) visit(g *graph, s portion, slots []uint16, sorted *[decodeChunk]uint16) {
 	n := &g.nodes[s.node]
 	if n.array != nil {
 		for i, slot := range slots {
@@ -107,7 +107,7 @@ func (d *decoder) visit(g *graph, s part, slots []uint16, sorted *[decodeChunk]u
 		e, pos := n.follow(s.pos, false)
 		d.ids[slots[0]] += e.id
 		sorted[s.first] = slots[0]
-		d.schedule(part{e.next, s.first, s.stop, pos})
+		d.schedule(portion{e.next, s.first, s.stop, pos})
 		return
 	}
 	// The remainders below change nothing, and spare bounds checks.
@@ -123,7 +123,7 @@ func (d *decoder) visit(g *graph, s part, slots []uint16, sorted *[decodeChunk]u
 	for digit, e := range n.edges {
 		count := next[digit]
 		if count > 0 && e.next != end {
-			d.schedule(part{e.next, first, first + count, n.down(digit, s.pos)})
+			d.schedule(portion{e.next, first, first + count, n.down(digit, s.pos)})
 		}
 		next[digit], adds[digit] = first, e.id
 		first += count

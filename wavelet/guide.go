@@ -9,10 +9,10 @@ import (
 
 // A guide lets an access through one-bit series look ahead. Such a path has many
 // cache misses, each waiting for the bit before it. But a bit has only two values,
-// so the places that the next levels may read are few, and can all be loaded.
+// so the spots that the next levels may read are few, and can all be loaded.
 //
-// A place is an offset into the graph's cells. For every guideStep bytes of series
-// a row has the places that a 0 and a 1 there lead to, and between two rows a
+// A spot is an offset into the graph's cells. For every guideStep bytes of series
+// a row has the spots that a 0 and a 1 there lead to, and between two rows a
 // straight line is near enough. Rows know nothing of nodes, so they need no branch.
 // Where one node meets the next they are wrong, which costs only time.
 //
@@ -37,7 +37,7 @@ type hop struct {
 const (
 	guideShift = 9 // so the rows take a 64th as much as the series
 	guideStep  = 1 << guideShift
-	// guideSlack is how far, in bytes, a place is expected to be out.
+	// guideSlack is how far, in bytes, a spot is expected to be out.
 	guideSlack = 24
 	// maxGuided is the size of cells below which an int32 holds any position.
 	// Beyond it the rows would be out of cache themselves.
@@ -69,8 +69,8 @@ func newGuide(g *graph) *guide {
 		h.base, h.next, h.id = int32(e.base), e.next, e.id
 		return h
 	}
-	// The last two rows serve every place in an array. Like the end of a path they
-	// lead to place 0, which is thereby always in cache.
+	// The last two rows serve every spot in an array. Like the end of a path they
+	// lead to spot 0, which is thereby always in cache.
 	d.root, d.rows = hopOf(g.root), make([][2]int32, seriesBytes/guideStep+3)
 	for i := range g.nodes {
 		n := &g.nodes[i]
@@ -80,29 +80,29 @@ func newGuide(g *graph) *guide {
 			for row := firstRow; row*guideStep < n.start+len(n.series.data); row++ {
 				number := (row*guideStep - n.start) / bitCellBytes
 				pos := min(number*bitCellDigits, n.length)
-				d.rows[row][bit] = d.forks[i][bit].place(n.down(bit, pos))
+				d.rows[row][bit] = d.forks[i][bit].spot(n.down(bit, pos))
 			}
 		}
 	}
 	return d
 }
 
-// place returns roughly where the node that h leads to keeps pos.
-func (h *hop) place(pos int) int32 {
+// spot returns roughly where the node that h leads to keeps pos.
+func (h *hop) spot(pos int) int32 {
 	if h.toSeries {
 		return h.start + int32(pos*bitCellBytes/bitCellDigits)
 	}
 	return h.start + int32(pos*int(h.arrayWidth)/8)
 }
 
-// beyond estimates the places that a 0 and a 1 at the given place lead to.
-func (d *guide) beyond(place int32) (zero, one int32) {
-	row, past := lesser(int(place>>guideShift), len(d.rows)-2), int(place&(guideStep-1))
+// beyond estimates the spots that a 0 and a 1 at the given spot lead to.
+func (d *guide) beyond(spot int32) (zero, one int32) {
+	row, past := lesser(int(spot>>guideShift), len(d.rows)-2), int(spot&(guideStep-1))
 	lo, hi := &d.rows[row], &d.rows[row+1]
 	return interpolate(lo[0], hi[0], past), interpolate(lo[1], hi[1], past)
 }
 
-// interpolate returns the place that lies past/guideStep of the way from lo to hi.
+// interpolate returns the spot that lies past/guideStep of the way from lo to hi.
 func interpolate(lo, hi int32, past int) int32 { return lo + int32(int(hi-lo)*past>>guideShift) }
 
 // accessGuided keeps the children and the grandchildren of its node loading. A
@@ -111,16 +111,16 @@ func (g *graph) accessGuided(pos int, ranked bool) (id, last int) {
 	d := g.guide
 	h := &d.root
 	kernel.Prefetch(&g.cells[uint(pos)/bitCellDigits*bitCellBytes]) // the root is the first series
-	// Each level's places stand in the order of the bits that lead to them.
+	// Each level's spots stand in the order of the bits that lead to them.
 	var near [2 + 4]int32
 	var third [8]int32
 	children, grandchildren := near[:2], near[2:]
-	children[0], children[1] = d.beyond(h.place(pos))
+	children[0], children[1] = d.beyond(h.spot(pos))
 	grandchildren[0], grandchildren[1] = d.beyond(children[0])
 	grandchildren[2], grandchildren[3] = d.beyond(children[1])
 	kernel.GatherAround(g.cells, near[:], -guideSlack, guideSlack)
-	for i, place := range grandchildren {
-		third[2*i], third[2*i+1] = d.beyond(place)
+	for i, spot := range grandchildren {
+		third[2*i], third[2*i+1] = d.beyond(spot)
 	}
 	kernel.Gather(g.cells, third[:])
 

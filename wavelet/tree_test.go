@@ -214,10 +214,10 @@ func TestGuideFindsTheNextCell(t *testing.T) {
 		steps, near := 0, 0
 		for first := 0; first < g.length; first += 97 {
 			for h, pos := &g.guide.root, first; h.toSeries; {
-				zero, one := g.guide.beyond(h.place(pos))
+				zero, one := g.guide.beyond(h.spot(pos))
 				bit := g.nodes[h.next].access(pos)
 				h, pos = &g.guide.forks[h.next][bit], g.nodes[h.next].down(bit, pos)
-				if miss := []int32{zero, one}[bit] - h.place(pos); h.next != end {
+				if miss := []int32{zero, one}[bit] - h.spot(pos); h.next != end {
 					steps, near = steps+1, near+oneIf(max(miss, -miss) <= guideSlack)
 				}
 			}
