@@ -3,7 +3,6 @@ package parse
 import (
 	"bytes"
 	"encoding/csv"
-	"slices"
 	"strings"
 	"unicode"
 
@@ -30,6 +29,7 @@ type rowReader struct {
 	start   int    // the line of the current row
 	row     []byte // its text
 	pending []byte // lines that were read into a bad row, to be read again
+	resume  int    // the number of the first of them
 	feed    bytes.Reader
 	csv     *csv.Reader
 }
@@ -66,7 +66,11 @@ func filled(cells []string) (n int) {
 }
 
 func (r *rowReader) read() ([]string, error) {
-	r.row, r.start = r.row[:0], r.line-bytes.Count(r.pending, newline)
+	before := r.pending
+	r.row, r.start = r.row[:0], r.line
+	if len(before) > 0 {
+		r.start = r.resume
+	}
 	state, fits := closed, true
 	for fits {
 		from := len(r.row)
@@ -94,7 +98,12 @@ func (r *rowReader) read() ([]string, error) {
 	}
 
 	first, rest, _ := bytes.Cut(r.row, newline)
-	r.pending = slices.Concat(rest, r.pending)
+	if len(r.pending) > 0 { // so the whole row came from there
+		r.pending = before[len(first)+1:]
+	} else {
+		r.pending = bytes.Clone(rest)
+	}
+	r.resume = r.start + 1
 	switch {
 	case r.comma == '\t':
 		return strings.Split(string(first), "\t"), nil
@@ -113,6 +122,7 @@ func (r *rowReader) appendLine() bool {
 	if len(r.pending) > 0 {
 		end := bytes.IndexByte(r.pending, '\n') + 1
 		r.row, r.pending = append(r.row, r.pending[:end]...), r.pending[end:]
+		r.resume++
 		return len(r.row) <= r.limit
 	}
 	if from == 0 {

@@ -107,3 +107,12 @@ func FuzzCSV(f *testing.F) {
 		require.Equal(t, want, docs)
 	})
 }
+
+// Far below the head, a quote that pairs with nothing takes many rows with it, which are then read again.
+func TestAStrayQuoteInTSV(t *testing.T) {
+	rows := strings.Repeat("1\ta\n", scanSize/3)
+	docs, _, err := read("f.tsv", "id\ttext\n"+rows+"2\t\"b\n"+rows+"3\t\"c\" d\n4\n", fields("text"))
+	assert.ErrorContains(t, err, fmt.Sprintf("f.tsv:%d: the header has 2 cells", 2*(scanSize/3)+4))
+	require.Len(t, docs, 2*(scanSize/3)+2)
+	assert.Equal(t, []string{`"b`, `"c" d`}, []string{docs[scanSize/3].text, docs[len(docs)-1].text})
+}

@@ -50,6 +50,9 @@ func (t trial) isMostlyGood() bool { return 9*t.bad() <= t.good }
 
 // try runs the real parser on the head, so that detection has no grammar of its own.
 func (h head) try(format Format, opts *Options) (t trial) {
+	if hasBareCR(h.text) { // which the parser would convert in place
+		h.text = bytes.Clone(h.text)
+	}
 	var p *parser
 	trying := Options{Fields: opts.Fields, SkipErrors: true}
 	trying.Notes = func(kind fault.Kind, _, _ string) {

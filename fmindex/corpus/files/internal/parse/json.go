@@ -36,7 +36,8 @@ func (p *parser) startJSON() {
 	if p.format != JSON || !strings.Contains(p.parts[0].path, ".") {
 		return
 	}
-	if v := surveyJSON(head{p.buf, p.err != nil}); v.values == 1 && !v.isArray {
+	v := surveyJSON(head{p.buf, p.err != nil})
+	if v.values == 1 && !v.isArray && !slices.Contains(v.dotted, p.parts[0].path) {
 		v.complete(p.parts)
 		p.json.under = commonParent(p.parts)
 	}

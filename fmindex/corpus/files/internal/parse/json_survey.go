@@ -17,8 +17,9 @@ type jsonSurvey struct {
 	isComplete bool // the first was seen to its end
 	hasList    bool // of objects, anywhere
 
-	paths []string       // in order of appearance
-	text  map[string]int // for each of them, the bytes of its strings, quotes included
+	dotted []string       // the top-level keys with a dot
+	paths  []string       // in order of appearance
+	text   map[string]int // for each of them, the bytes of its strings, quotes included
 }
 
 // The survey stops listing at these, as keys may be data.
@@ -72,6 +73,9 @@ func (v *jsonSurvey) walk(p *parser, depth int) error {
 		return p.readItems('}', func() error {
 			if err := p.readKey(toName); err != nil {
 				return err
+			}
+			if depth == 0 && bytes.IndexByte(p.name, '.') >= 0 && len(v.dotted) < surveyPaths {
+				v.dotted = append(v.dotted, string(p.name))
 			}
 			p.json.path = appendKey(p.json.path, p.name)
 			err := v.walk(p, depth+1)

@@ -90,6 +90,7 @@ func TestJSONRecords(t *testing.T) {
 			data: `{"a":{"b":"no"},"a.b":"yes"}` + "\n" + `{"a.b":"yes","a":{"b":"no"}}` + "\n" + `{"a":{"b":"nested"}}`, opts: fields("a.b"),
 			want: []doc{{"f:1", "yes"}, {"f:2", "yes"}, {"f:3", "nested"}},
 		},
+		"it wins over a list too": {data: `{"a":[{"b":"no"}],"a.b":"yes"}`, opts: fields("a.b"), want: []doc{{"f:1", "yes"}}},
 		"kept after the text": {
 			data: `{"text":"a","meta":{"u":"NaN","s":NaN},"id":"x\u00e9"}`, opts: Options{Keep: []string{"meta", "meta.u", "text", "none"}, NameField: "id"},
 			want: []doc{{`xé{"meta":{"u":"NaN","s":null},"meta.u":"NaN","text":"a"}`, "a"}},
