@@ -235,7 +235,9 @@ func TestGrepWithEditsJudgesEachLineAlone(t *testing.T) {
 		s := drawLines(t)
 		q := Query{Pattern: []byte(rapid.StringMatching(`[abB ]{3,6}`).Draw(t, "pattern")), Edits: rapid.IntRange(1, 2).Draw(t, "edits")}
 		opts := GrepOptions{OmitMatches: true}
-		judge := func(_ document, line []byte) (bool, []Occurrence) { return fewestEdits(q.Pattern, line) <= q.Edits, nil }
+		judge := func(_ document, line []byte) (bool, []Occurrence) {
+			return fewestEdits(q.Pattern, line) <= q.Edits, nil
+		}
 		require.Equal(t, naiveSelect(s.docs, judge, -1, opts), grepLines(t, s.ix.grep(t.Context(), q, -1, &opts, drawTuning(t))))
 	})
 }
