@@ -44,9 +44,3 @@ func (r *Reader) CheckWindow(ctx context.Context, f File, content io.Reader) err
 	}
 	return publicError(err)
 }
-
-// ErrWindow matches every [*WindowError].
-var ErrWindow = errors.New("the window is too small")
-
-// Is reports whether target is ErrWindow.
-func (*WindowError) Is(target error) bool { return target == ErrWindow }
