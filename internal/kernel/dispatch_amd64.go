@@ -25,6 +25,9 @@ func detect() Level {
 // microcode that takes hundreds, and the portable select is far faster.
 var fastDeposit = cpu.X86.HasAVX512F || hasFastDeposit(cpuid)
 
+// FastDeposit reports whether kernels may use PDEP.
+func FastDeposit() bool { return level >= BMI2 && fastDeposit }
+
 func hasFastDeposit(cpuid func(leaf uint32) (eax, ebx uint32)) bool {
 	const (
 		amd, hygon = 0x68747541, 0x6f677948 // "Auth" and "Hygo", which start their names
@@ -37,7 +40,7 @@ func hasFastDeposit(cpuid func(leaf uint32) (eax, ebx uint32)) bool {
 }
 
 func selectInWord(w uint64, k int) int {
-	if level >= BMI2 && fastDeposit {
+	if FastDeposit() {
 		return selectBMI2(w, k)
 	}
 	return selectPortable(w, k)

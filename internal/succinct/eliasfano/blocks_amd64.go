@@ -4,7 +4,7 @@ package eliasfano
 
 import "github.com/ossa/ossa/internal/kernel"
 
-func hasKernels() bool { return kernel.Current() >= kernel.BMI2 }
+func hasKernels() bool { return kernel.FastDeposit() }
 
 func screen(b *Blocks, positions, candidates []int) int {
 	return screenBMI2(b, positions, candidates, &fieldShapes)
