@@ -122,9 +122,13 @@ func (q *taskQueue) await(t *task) error {
 	if t.done == nil {
 		return nil
 	}
+	return q.hand(t, t.wait())
+}
+
+func (t *task) wait() error {
 	err := <-t.done
 	t.done = nil
-	return q.hand(t, err)
+	return err
 }
 
 func (q *taskQueue) hand(t *task, err error) error {
@@ -157,7 +161,7 @@ func (q *taskQueue) abandon(cancel context.CancelFunc) {
 	cancel()
 	for _, t := range q.tasks {
 		if t.done != nil {
-			_ = <-t.done // the run has failed already
+			_ = t.wait() // the run has failed already
 		}
 		t.stretches, t.size, t.strings, t.done = t.stretches[:0], 0, tally{}, nil
 		if cap(t.found) <= firstTaskSize {

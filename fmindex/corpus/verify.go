@@ -138,7 +138,7 @@ func (v *verifier) verifyStretch(t *task, s stretch, seen view, o *outcome, work
 			return fmt.Errorf("%w, since matches can be very long", err)
 		}
 		seen, err = v.reread(s, further)
-		if err = cmp.Or(err, work.Err()); err != nil {
+		if err := cmp.Or(err, work.Err()); err != nil {
 			return err
 		}
 	}
@@ -162,7 +162,7 @@ func (v *verifier) verifyInParts(t *task, s stretch, from int, o *outcome, work 
 	for ; from < s.to; from += taskSize {
 		part := s.probe.stretch(s.piece, from, min(from+taskSize, s.to))
 		seen, err := v.reread(part, 0)
-		if err = cmp.Or(err, work.Err()); err != nil {
+		if err := cmp.Or(err, work.Err()); err != nil {
 			return err
 		}
 		if err := v.verifyStretch(t, part, seen, o, work); err != nil {
