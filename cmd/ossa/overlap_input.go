@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -52,6 +54,9 @@ func (j *overlapJob) read(cmd *cobra.Command, index *corpus.Index, path string, 
 	}
 	if err := reader.Check([]string{path}); err != nil {
 		return err
+	}
+	if info, err := os.Stat(path); path != "-" && err == nil && info.IsDir() {
+		return fmt.Errorf("%s: %w", path, syscall.EISDIR) // which is no error to skip
 	}
 	report, err := reader.ReadFile(cmd.Context(), &sink, files.File{Name: path, Path: path})
 	if err != nil {
