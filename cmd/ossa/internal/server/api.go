@@ -17,7 +17,6 @@ const (
 	maxContext  = 10_000
 	maxText     = 1 << 20 // of an extract, and about that of a page of snippets
 	maxSpans    = 100_000
-	partBytes   = 256 << 10 // of the patterns that are counted at a time
 )
 
 var (
@@ -71,26 +70,8 @@ func countBatch(ctx context.Context, index *corpus.Index, r batchRequest) (reply
 			return reply, badRequest("patterns[%d]: %v", i, err)
 		}
 	}
-	reply.Counts, err = countInParts(ctx, index, patterns)
+	reply.Counts, err = index.CountAll(ctx, patterns)
 	return reply, err
-}
-
-// countInParts stops soon after ctx ends, however long the patterns are. CountAll
-// alone looks at it only every so many patterns.
-func countInParts(ctx context.Context, index *corpus.Index, patterns [][]byte) ([]int, error) {
-	counts := make([]int, 0, len(patterns))
-	for len(patterns) > 0 {
-		n := 0
-		for size := 0; n < len(patterns) && size < partBytes; n++ {
-			size += len(patterns[n])
-		}
-		part, err := index.CountAll(ctx, patterns[:n])
-		if err != nil {
-			return nil, err
-		}
-		counts, patterns = append(counts, part...), patterns[n:]
-	}
-	return counts, nil
 }
 
 type searchRequest struct {
@@ -129,7 +110,7 @@ func search(ctx context.Context, index *corpus.Index, r searchRequest) (reply se
 			return reply, err
 		}
 		reply.Hits = append(reply.Hits, found)
-		size += len(found.Doc) + found.End - found.Start
+		size += found.size() + found.End - found.Start
 	}
 	if next := from + len(reply.Hits); next < reply.Count {
 		reply.Next = next

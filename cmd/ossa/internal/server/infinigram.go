@@ -64,7 +64,7 @@ func infinigram(ctx context.Context, index *corpus.Index, r infinigramRequest) (
 			*reply.Count, err = index.Count(query)
 		}
 	case "find":
-		reply.foundRanks, err = findRanks(index, query)
+		reply.foundRanks, err = findRanks(ctx, index, query)
 	case "get_doc_by_rank":
 		reply.rankedDocument, err = documentByRank(ctx, index, query, r)
 	default:
@@ -74,81 +74,31 @@ func infinigram(ctx context.Context, index *corpus.Index, r infinigramRequest) (
 	return reply, err
 }
 
-// A segment is a shard's ranks for one query: its rows, and then the matches
-// across its cut, which have no row. Adding shards changes no rank.
-type segment struct {
-	corpus.RowRange
-	first int // the rank of row Lo
-}
-
-func (s segment) end() int { return s.first + s.Hi - s.Lo + len(s.Crossing) }
-
-func segmentsOf(index *corpus.Index, query []byte) ([]segment, error) {
-	all := rowsOfAllText(index)
-	matches := all // the empty query occurs at every byte
-	if len(query) > 0 {
-		var err error
-		if matches, err = index.Rows(query); err != nil {
-			return nil, err
-		}
-	}
-	segments := make([]segment, len(matches))
-	for i, rows := range matches {
-		segments[i] = segment{RowRange: rows, first: rows.Lo}
-		// The rows after Hi are other text. Ranks past the shard's last row cannot
-		// be taken for it, should a client send them with the empty query.
-		if len(rows.Crossing) > 0 {
-			segments[i].first += all[i].Hi
-		}
-	}
-	return segments, nil
-}
-
-// rowsOfAllText returns each shard's rows but the first ones, of which there is
-// one for the end of each piece of a document.
-func rowsOfAllText(index *corpus.Index) []corpus.RowRange {
-	shards := index.Info().Shards
-	ranges := make([]corpus.RowRange, len(shards))
-	for i, shard := range shards {
-		pieces := shard.Documents
-		if i > 0 && shards[i-1].Cut {
-			pieces++
-		}
-		ranges[i] = corpus.RowRange{Lo: pieces, Hi: pieces + shard.TextBytes}
-	}
-	return ranges
-}
-
-func findRanks(index *corpus.Index, query []byte) (*foundRanks, error) {
-	segments, err := segmentsOf(index, query)
+func findRanks(ctx context.Context, index *corpus.Index, query []byte) (*foundRanks, error) {
+	ranks, err := rankingOf(ctx, index, query)
 	if err != nil {
 		return nil, err
 	}
-	found := &foundRanks{Segments: make([][2]int, len(segments))}
-	for i, s := range segments {
-		found.Segments[i] = [2]int{s.first, s.end()}
-		found.Total += s.end() - s.first
+	found := &foundRanks{Segments: ranks.segments}
+	for _, segment := range ranks.segments {
+		found.Total += segment[1] - segment[0]
 	}
 	return found, nil
 }
 
-func locateRank(index *corpus.Index, query []byte, shard, rank int) (corpus.Hit, error) {
-	segments, err := segmentsOf(index, query)
+func locateRank(ctx context.Context, index *corpus.Index, query []byte, shard, rank int) (corpus.Hit, error) {
+	ranks, err := rankingOf(ctx, index, query)
 	if err != nil {
 		return corpus.Hit{}, err
 	}
-	if shard < 0 || shard >= len(segments) {
-		return corpus.Hit{}, badRequest("s is %d, outside the index's shards [0, %d)", shard, len(segments))
+	if shard < 0 || shard >= len(ranks.segments) {
+		return corpus.Hit{}, badRequest("s is %d, outside the index's shards [0, %d)", shard, len(ranks.segments))
 	}
-	s := segments[shard]
-	if rank < s.first || rank >= s.end() {
-		return corpus.Hit{}, badRequest("rank is %d, outside this query's segment [%d, %d) of shard %d", rank, s.first, s.end(), shard)
+	first, end := ranks.segments[shard][0], ranks.segments[shard][1]
+	if rank < first || rank >= end {
+		return corpus.Hit{}, badRequest("rank is %d, outside this query's segment [%d, %d) of shard %d", rank, first, end, shard)
 	}
-	row := rank - s.first + s.Lo
-	if row >= s.Hi {
-		return s.Crossing[row-s.Hi], nil
-	}
-	return index.LocateRow(shard, row)
+	return ranks.locate(shard, rank)
 }
 
 func documentByRank(ctx context.Context, index *corpus.Index, query []byte, r infinigramRequest) (*rankedDocument, error) {
@@ -159,7 +109,7 @@ func documentByRank(ctx context.Context, index *corpus.Index, query []byte, r in
 	if err != nil {
 		return nil, err
 	}
-	hit, err := locateRank(index, query, *r.Shard, *r.Rank)
+	hit, err := locateRank(ctx, index, query, *r.Shard, *r.Rank)
 	if err != nil {
 		return nil, err
 	}
@@ -173,10 +123,10 @@ func documentByRank(ctx context.Context, index *corpus.Index, query []byte, r in
 	if len(query) == 0 {
 		needle = ""
 	}
-	metadata, err := json.Marshal(metadataOf(found.Doc))
+	metadata, err := metadataOf(found.document)
 	return &rankedDocument{
 		Number: hit.Doc, Length: found.DocLength, TextLength: len(text), NeedleOffset: len(before),
-		Text: text, Metadata: string(metadata), Spans: labelledSpans(text, needle),
+		Text: text, Metadata: metadata, Spans: labelledSpans(text, needle),
 	}, err
 }
 
@@ -200,21 +150,28 @@ func labelledSpans(text, needle string) (spans [][2]*string) {
 }
 
 type metadata struct {
-	Path string `json:"path"`
-	Line int    `json:"linenum"` // from 0
-	Rest struct {
-		Name string `json:"name"`
-	} `json:"metadata"`
+	Path   string                     `json:"path"`
+	Line   int                        `json:"linenum"`  // from 0
+	Fields map[string]json.RawMessage `json:"metadata"` // those kept, and the name unless one is so called
+	Source string                     `json:"source,omitempty"`
 }
 
 var pathAndLine = regexp.MustCompile(`(?s)^(.+):([1-9][0-9]{0,17})$`)
 
-func metadataOf(name string) metadata {
-	m := metadata{Path: name}
-	m.Rest.Name = name
-	if parts := pathAndLine.FindStringSubmatch(name); parts != nil {
+// metadataOf returns JSON, which the protocol sends inside a string.
+func metadataOf(doc document) (string, error) {
+	name, _ := json.Marshal(doc.Doc) // every string can be encoded
+	m := metadata{Path: doc.Doc, Fields: map[string]json.RawMessage{"name": name}, Source: doc.Source}
+	parts := pathAndLine.FindStringSubmatch(doc.Doc)
+	if parts != nil {
 		line, _ := strconv.Atoi(parts[2])
 		m.Path, m.Line = parts[1], line-1
 	}
-	return m
+	if doc.Fields != nil {
+		if err := json.Unmarshal(doc.Fields, &m.Fields); err != nil {
+			return "", err
+		}
+	}
+	encoded, err := json.Marshal(m)
+	return string(encoded), err
 }

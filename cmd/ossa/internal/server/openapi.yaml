@@ -132,6 +132,9 @@ paths:
                   doc_hex: {type: string}
                   doc_number: {type: integer}
                   doc_length: {type: integer}
+                  source: {$ref: "#/components/schemas/Source"}
+                  source_hex: {type: string}
+                  fields: {$ref: "#/components/schemas/Fields"}
                   offset: {type: integer}
                   length: {type: integer}
                   text: {type: string}
@@ -277,7 +280,7 @@ paths:
                   disp_len: {type: integer, description: The bytes in `text`.}
                   needle_offset: {type: integer, description: The bytes in `text` before the match.}
                   text: {type: string}
-                  metadata: {type: string, description: "JSON, with `path`, `linenum` and `metadata`."}
+                  metadata: {type: string, description: "JSON, with `path`, `linenum`, `source`, and the name and kept fields in `metadata`."}
                   spans:
                     type: array
                     description: The parts of `text`, each with a label, which is "0" for a match and otherwise null.
@@ -345,6 +348,11 @@ components:
     IndexName:
       type: string
       description: The name of the index's directory. It may be left out if only one index is served.
+    Source:
+      type: string
+      description: The file that the document came from, if the index has it.
+    Fields:
+      description: An object of the document's fields that `--keep` stored, if it has any.
     Snippet:
       type: object
       description: A match in its context. The context shrinks to whole characters, and the match grows to them.
@@ -355,6 +363,9 @@ components:
         doc_hex: {type: string}
         doc_number: {type: integer}
         doc_length: {type: integer}
+        source: {$ref: "#/components/schemas/Source"}
+        source_hex: {type: string}
+        fields: {$ref: "#/components/schemas/Fields"}
         offset: {type: integer, description: Where in the document the pattern starts.}
         start: {type: integer, description: Where `before` starts.}
         end: {type: integer, description: Where `after` ends.}

@@ -49,6 +49,8 @@ func (s *Server) fail(w http.ResponseWriter, err error) {
 		status = http.StatusServiceUnavailable
 	case errors.Is(err, fmindex.ErrCountOnly):
 		status, message = http.StatusBadRequest, "this index only counts: it was built with --sample 0"
+	case errors.Is(err, corpus.ErrRemoved):
+		status = http.StatusNotFound
 	case errors.Is(err, corpus.ErrNoRow), errors.Is(err, corpus.ErrTooLong):
 		status = http.StatusBadRequest
 	default:

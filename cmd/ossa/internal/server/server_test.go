@@ -51,7 +51,7 @@ func TestLongOperationsHeedTheirContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	pattern := new(exactString("abra"))
-	found, err := findRanks(index.Index, []byte("abra"))
+	found, err := findRanks(t.Context(), index.Index, []byte("abra"))
 	require.NoError(t, err)
 
 	_, err = countBatch(ctx, index.Index, batchRequest{Patterns: []exactString{*pattern}})
@@ -81,7 +81,7 @@ func TestABatchOfLongPatternsStopsMidway(t *testing.T) {
 	index, err := serving(t, nil, "abracadabra").server.borrow("")
 	require.NoError(t, err)
 	defer index.release()
-	const times = 2 * partBytes / maxPattern
+	const times = 70 // several of the batches that corpus counts at a time
 	request := batchRequest{Patterns: slices.Repeat([]exactString{"abra", exactString(strings.Repeat("z", maxPattern)), "a"}, times)}
 	reply, err := countBatch(t.Context(), index.Index, request)
 	require.NoError(t, err)

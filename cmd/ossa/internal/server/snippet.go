@@ -1,7 +1,9 @@
 package server
 
 import (
+	"cmp"
 	"context"
+	"encoding/json"
 	"strings"
 	"unicode/utf8"
 
@@ -10,20 +12,28 @@ import (
 
 // document is how a reply names a document.
 type document struct {
-	Doc       string `json:"doc"`
-	DocHex    string `json:"doc_hex,omitempty"`
-	DocNumber int    `json:"doc_number"`
-	DocLength int    `json:"doc_length"`
+	Doc       string          `json:"doc"`
+	DocHex    string          `json:"doc_hex,omitempty"`
+	DocNumber int             `json:"doc_number"`
+	DocLength int             `json:"doc_length"`
+	Source    string          `json:"source,omitempty"`
+	SourceHex string          `json:"source_hex,omitempty"`
+	Fields    json.RawMessage `json:"fields,omitempty"`
 }
 
 func documentOf(index *corpus.Index, doc int) (document, error) {
-	name, err := index.Name(doc)
-	if err != nil {
-		return document{}, err
-	}
-	length, err := index.DocumentLen(doc)
-	return document{Doc: name, DocHex: hexIfInvalid(name), DocNumber: doc, DocLength: length}, err
+	length, badLength := index.DocumentLen(doc)
+	name, badName := index.Name(doc)
+	source, badSource := index.Source(doc)
+	fields, badFields := index.Fields(doc)
+	return document{
+		Doc: name, DocHex: hexIfInvalid(name), DocNumber: doc, DocLength: length,
+		Source: source, SourceHex: hexIfInvalid(source), Fields: fields,
+	}, cmp.Or(badLength, badName, badSource, badFields)
 }
+
+// size is about what the document adds to a reply.
+func (d document) size() int { return len(d.Doc) + len(d.Source) + len(d.Fields) }
 
 // read returns the document's bytes from start up to end, or to its own end.
 func (d document) read(ctx context.Context, index *corpus.Index, start, end int) (string, error) {

@@ -17,7 +17,6 @@ import (
 
 	"github.com/ossa/ossa/fmindex"
 	"github.com/ossa/ossa/fmindex/corpus"
-	"github.com/ossa/ossa/internal/shards"
 )
 
 func TestChangesAreServedAtOnceUnderLoad(t *testing.T) {
@@ -71,7 +70,7 @@ func TestALostManifestIsAnErrorUntilItReturns(t *testing.T) {
 	var logged strings.Builder
 	dir := createIndex(t, "idx", nil, named("d", "needle"))
 	c := newClient(t, Options{Log: log.New(&logged, "", 0)}, dir, createIndex(t, "other", nil, named("d", "needle")))
-	manifest := filepath.Join(dir, shards.ManifestName)
+	manifest := filepath.Join(dir, "manifest")
 	require.NoError(t, os.Rename(manifest, manifest+".away"))
 	for range 2 {
 		c.fails("/api/count?index=idx&pattern=needle", http.StatusInternalServerError, "no manifest")
@@ -107,8 +106,13 @@ func TestDamageGivesTheRightAnswerOrAnError(t *testing.T) {
 		want[line] = answer(c.ok(line))
 	}
 	edits := int64(0)
-	for _, stamp := range source.current.files {
-		file, err := os.OpenFile(stamp.path, os.O_RDWR, 0)
+	entries, err := os.ReadDir(source.dir)
+	require.NoError(t, err)
+	for _, entry := range entries {
+		path := filepath.Join(source.dir, entry.Name())
+		info, err := entry.Info()
+		require.NoError(t, err)
+		file, err := os.OpenFile(path, os.O_RDWR, 0)
 		require.NoError(t, err)
 		flip := func(offset int64) {
 			b := []byte{0}
@@ -117,9 +121,9 @@ func TestDamageGivesTheRightAnswerOrAnError(t *testing.T) {
 			_, err = file.WriteAt([]byte{^b[0]}, offset)
 			require.NoError(t, err)
 			edits++
-			require.NoError(t, os.Chtimes(stamp.path, time.Time{}, time.Unix(2*edits, 0))) // however coarse the clock
+			require.NoError(t, os.Chtimes(path, time.Time{}, time.Unix(2*edits, 0))) // however coarse the clock
 		}
-		for offset := int64(0); offset < stamp.info.Size(); offset += stamp.info.Size()/16 + 1 {
+		for offset := int64(0); offset < info.Size(); offset += info.Size()/16 + 1 {
 			flip(offset)
 			for _, line := range lines {
 				if w := c.send(newRequest(line)); w.Code == http.StatusOK {
