@@ -110,13 +110,13 @@ func newIndex(file *chunk.File, s *summary) *Index {
 	return &Index{shard: x}
 }
 
-// Options returns the preset, layout and sample rate that the index was built with.
+// Options returns the preset, layout, shape and sample rate that the index was built with.
 func (x *Index) Options() Options {
 	style := styles[x.summary.Style]
 	if x.summary.Frames {
 		style.Preset = Search
 	}
-	return Options{Preset: style.Preset, Layout: style.Layout, SampleRate: new(x.summary.SampleRate)}
+	return Options{Preset: style.Preset, Layout: style.Layout, Shape: style.Shape, SampleRate: new(x.summary.SampleRate)}
 }
 
 // Version returns the format version of the index's file: 2, or 1 if the first

@@ -23,7 +23,7 @@ const (
 	Search
 )
 
-// A Layout is a way to cut each block's code tree into wavelet nodes.
+// A Layout is a way to group each block's code tree into wavelet nodes.
 type Layout uint8
 
 const (
@@ -36,7 +36,19 @@ const (
 	Pruned
 )
 
+// A Shape is a way to choose each block's code tree.
+type Shape uint8
+
+const (
+	// Optimal is the optimal skeleton tree: the shortest code, in the fewest perfect subtrees.
+	Optimal Shape = iota
+	// Fitted minimises bits and visits of nodes together, with no regard for the
+	// length of the code. It counts faster, and builds more slowly. It needs the Fused layout.
+	Fitted
+)
+
 var (
+	shapeNames  = []string{Optimal: "optimal", Fitted: "fitted"}
 	presetNames = []string{Fast: "fast", Small: "small", Search: "search"}
 	layoutNames = []string{Fused: "fused", Binary: "binary", Pruned: "pruned"}
 )
@@ -58,6 +70,15 @@ func (l Layout) MarshalText() ([]byte, error) { return []byte(l.String()), nil }
 
 // UnmarshalText sets the layout from its String.
 func (l *Layout) UnmarshalText(text []byte) error { return parseName(l, "layout", text, layoutNames) }
+
+// String returns "optimal" or "fitted".
+func (s Shape) String() string { return nameOf(s, shapeNames) }
+
+// MarshalText returns the shape's String.
+func (s Shape) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// UnmarshalText sets the shape from its String.
+func (s *Shape) UnmarshalText(text []byte) error { return parseName(s, "shape", text, shapeNames) }
 
 func nameOf[T ~uint8](value T, names []string) string {
 	if int(value) < len(names) {
@@ -84,6 +105,7 @@ const maxSampleRate = 1 << 16
 type Options struct {
 	Preset Preset
 	Layout Layout
+	Shape  Shape
 	// SampleRate is the distance between the text positions that the index
 	// keeps, up to 65536. Locating a hit takes half as many steps on average.
 	// Nil means 32. Zero, written new(0), gives an index that only counts.
@@ -105,6 +127,10 @@ func (o *Options) Validate() error {
 		return fmt.Errorf("unknown preset %d", o.Preset)
 	case int(o.Layout) >= len(layoutNames):
 		return fmt.Errorf("unknown layout %d", o.Layout)
+	case int(o.Shape) >= len(shapeNames):
+		return fmt.Errorf("unknown shape %d", o.Shape)
+	case o.Shape == Fitted && (o.Preset == Small || o.Layout != Fused):
+		return fmt.Errorf("the %v shape is fitted to the %v layout, so it takes no other layout, and not the %v preset", Fitted, Fused, Small)
 	case o.Preset == Small && o.Layout == Pruned:
 		return fmt.Errorf("the %v preset compresses bitvectors, so it has the %v layout and cannot be %v", Small, Binary, Pruned)
 	case o.sampleRate() < 0 || o.sampleRate() > maxSampleRate:
@@ -150,15 +176,22 @@ func (o *Options) threads() int {
 	return o.Threads
 }
 
-// styles lists the preset and layout of each style of block.
+// styles lists the preset, layout and shape of each style of block.
 var styles = []struct {
 	Preset
 	Layout
-}{blocked.Fused: {Fast, Fused}, blocked.Binary: {Fast, Binary}, blocked.Pruned: {Fast, Pruned}, blocked.Compressed: {Small, Binary}}
+	Shape
+}{
+	blocked.Fused: {Fast, Fused, Optimal}, blocked.Binary: {Fast, Binary, Optimal}, blocked.Pruned: {Fast, Pruned, Optimal},
+	blocked.Compressed: {Small, Binary, Optimal}, blocked.Fitted: {Fast, Fused, Fitted},
+}
 
 func (o *Options) style() blocked.Layout {
 	if o.Preset == Small {
 		return blocked.Compressed
+	}
+	if o.Shape == Fitted {
+		return blocked.Fitted
 	}
 	return [...]blocked.Layout{Fused: blocked.Fused, Binary: blocked.Binary, Pruned: blocked.Pruned}[o.Layout]
 }

@@ -95,7 +95,7 @@ func decodeSummary[T uint32 | uint64](data []byte, version, maxSize int) (summar
 		s.Counts[b] = bounded(count)
 	}
 	switch {
-	case s.Style > blocked.Compressed, s.SampleRate > maxSampleRate,
+	case int(s.Style) >= len(styles), s.SampleRate > maxSampleRate,
 		s.textBytes()+s.Documents > maxSize, s.Documents == 0 && s.textBytes() > 0,
 		s.PrefixBits > maxLetterBits, int(s.PrefixBits)*int(s.PrefixLength) > maxPrefixBits,
 		stored.Frames > 1, s.Frames && (version == 1 || s.SampleRate == 0 || s.Style == blocked.Compressed):

@@ -61,7 +61,7 @@ reuses the shards that are finished, if their input is unchanged.`,
 	flags.Var(&b.groupSize, "group-size", "bound on the stored size of one group of files (default what fills a shard)")
 	flags.BoolVar(&b.force, "force", false, "replace an index that is already there")
 	flags.BoolVar(&b.job.AllowDuplicates, "allow-duplicates", false, "do not check that documents' names differ")
-	cli.AddSettingsFlags(flags, &b.job.Settings.Preset, &b.job.Settings.Layout, &b.job.Settings.SampleRate)
+	cli.AddSettingsFlags(flags, &b.job.Settings.Preset, &b.job.Settings.Layout, &b.job.Settings.Shape, &b.job.Settings.SampleRate)
 	cli.AddInputFlags(flags, &b.job.Input)
 	flags.StringVar(&b.list, "files-from", "", "also read the local paths in `FILE` (- is standard input), which end in newlines or NULs")
 	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {

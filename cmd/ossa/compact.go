@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/cmd/internal/cli"
+	"github.com/ossa/ossa/fmindex"
 	"github.com/ossa/ossa/fmindex/corpus"
 )
 
@@ -70,5 +71,9 @@ func runCompact(cmd *cobra.Command, args []string, flags *writeFlags) error {
 }
 
 func describeKind(info corpus.Info) string {
-	return fmt.Sprintf("preset %s, layout %s, sample rate %d", info.Preset, info.Layout, info.SampleRate)
+	shape := ""
+	if info.Shape != fmindex.Optimal {
+		shape = fmt.Sprint(", shape ", info.Shape)
+	}
+	return fmt.Sprintf("preset %s, layout %s%s, sample rate %d", info.Preset, info.Layout, shape, info.SampleRate)
 }

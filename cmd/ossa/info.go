@@ -56,6 +56,7 @@ type indexDescription struct {
 	Cuts       int            `json:"cuts"`
 	Preset     fmindex.Preset `json:"preset"`
 	Layout     fmindex.Layout `json:"layout"`
+	Shape      fmindex.Shape  `json:"shape,omitzero"`
 	SampleRate int            `json:"sample_rate"`
 	Sections   []sectionSize  `json:"sections"`
 	Trees      int            `json:"trees"`
@@ -77,7 +78,7 @@ func describeIndex(ctx context.Context, index *corpus.Index) (*indexDescription,
 	info := index.Info()
 	d := &indexDescription{
 		Documents: info.Documents, TextBytes: info.TextBytes, IndexBytes: info.FileBytes, Shards: len(info.Shards),
-		Preset: info.Preset, Layout: info.Layout, SampleRate: info.SampleRate, Sections: []sectionSize{},
+		Preset: info.Preset, Layout: info.Layout, Shape: info.Shape, SampleRate: info.SampleRate, Sections: []sectionSize{},
 		Removed: info.Removed, RemovedBytes: info.RemovedBytes,
 	}
 	rows := 0
@@ -141,6 +142,9 @@ func (d *indexDescription) print(out io.Writer) error {
 	row("shards", "%d, with %s in documents", d.Shards, cli.Plural(d.Cuts, "cut"))
 	row("preset", "%s", d.Preset)
 	row("layout", "%s", d.Layout)
+	if d.Shape != fmindex.Optimal {
+		row("shape", "%s", d.Shape)
+	}
 	if d.SampleRate == 0 {
 		row("sample rate", "0 (count-only)")
 	} else {

@@ -33,16 +33,16 @@ func (f *writeFlags) addDuplicatesFlag(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.options.AllowDuplicates, "allow-duplicates", false, "index a document even if its name is taken")
 }
 
-// addKindFlags adds --preset, --layout and --sample.
+// addKindFlags adds --preset, --layout, --shape and --sample.
 func (f *writeFlags) addKindFlags(cmd *cobra.Command) {
 	f.options.SampleRate = new(int)
-	cli.AddSettingsFlags(cmd.Flags(), &f.options.Preset, &f.options.Layout, f.options.SampleRate)
+	cli.AddSettingsFlags(cmd.Flags(), &f.options.Preset, &f.options.Layout, &f.options.Shape, f.options.SampleRate)
 }
 
 // addConvertFlags is addKindFlags for a command that keeps an index's kind unless told otherwise.
 func (f *writeFlags) addConvertFlags(cmd *cobra.Command, whose string) {
 	f.addKindFlags(cmd)
-	for _, name := range []string{"preset", "layout", "sample"} {
+	for _, name := range []string{"preset", "layout", "shape", "sample"} {
 		cmd.Flags().Lookup(name).DefValue = whose
 	}
 }
@@ -61,6 +61,10 @@ func (f *writeFlags) keepKind(cmd *cobra.Command, args []string) (corpus.Info, e
 	// The small preset has a layout of its own, which is not the user's choice.
 	if !flags.Changed("layout") && (o.Preset == fmindex.Small) == (info.Preset == fmindex.Small) {
 		o.Layout = info.Layout
+	}
+	// Only the fused layout can be fitted.
+	if !flags.Changed("shape") && o.Preset != fmindex.Small && o.Layout == fmindex.Fused {
+		o.Shape = info.Shape
 	}
 	if !flags.Changed("sample") {
 		o.SampleRate = &info.SampleRate

@@ -15,6 +15,7 @@ type Info struct {
 	FileBytes  int // all files but the manifest
 	Preset     fmindex.Preset
 	Layout     fmindex.Layout
+	Shape      fmindex.Shape
 	SampleRate int // 0 is count-only
 	Shards     []ShardInfo
 
@@ -54,7 +55,7 @@ func describe(m *shards.Manifest) Info {
 		Documents: sum.Documents - sum.RemovedDocuments, TextBytes: sum.TextBytes - sum.RemovedBytes,
 		Removed: sum.RemovedDocuments, RemovedBytes: sum.RemovedBytes,
 		FileBytes: sum.FileBytes + m.Notes.Size, NotesBytes: m.Notes.Size,
-		Preset: m.Preset, Layout: m.Layout, SampleRate: m.SampleRate,
+		Preset: m.Preset, Layout: m.Layout, Shape: m.Shape, SampleRate: m.SampleRate,
 	}
 	for _, e := range m.Entries {
 		info.Shards = append(info.Shards, ShardInfo{

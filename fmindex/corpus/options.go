@@ -7,10 +7,11 @@ import (
 
 // Options say how to write an index. Nil means the defaults.
 type Options struct {
-	// Preset, Layout and SampleRate are as in fmindex.Options. Append and Update
+	// Preset, Layout, Shape and SampleRate are as in fmindex.Options. Append and Update
 	// ignore them and keep those of the index, as Compact and Merge do without Convert.
 	Preset     fmindex.Preset
 	Layout     fmindex.Layout
+	Shape      fmindex.Shape
 	SampleRate *int
 
 	// Memory bounds the bytes that writing takes, by bounding the text of one sort
@@ -37,7 +38,7 @@ type Options struct {
 	// call may merge several times, and done then starts from 0 again.
 	MergeProgress func(done, total int)
 
-	// Convert has Compact and Merge give the index Preset, Layout and SampleRate.
+	// Convert has Compact and Merge give the index Preset, Layout, Shape and SampleRate.
 	Convert bool
 
 	sortSize int // lets tests cover merging with little text
@@ -61,7 +62,7 @@ func (o *Options) orDefaults() *Options {
 }
 
 func (o *Options) settings() shards.Settings {
-	settings := shards.Settings{Preset: o.Preset, Layout: o.Layout, SampleRate: fmindex.DefaultSampleRate}
+	settings := shards.Settings{Preset: o.Preset, Layout: o.Layout, Shape: o.Shape, SampleRate: fmindex.DefaultSampleRate}
 	if o.SampleRate != nil {
 		settings.SampleRate = *o.SampleRate
 	}

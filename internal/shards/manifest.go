@@ -66,6 +66,7 @@ func (m *Manifest) Files() []string {
 type Settings struct {
 	Preset     fmindex.Preset `json:"preset"`
 	Layout     fmindex.Layout `json:"layout"`
+	Shape      fmindex.Shape  `json:"shape,omitzero"`
 	SampleRate int            `json:"sample_rate"` // 0 is count-only
 }
 
@@ -78,7 +79,7 @@ func (s Settings) Normal() Settings {
 }
 
 func (s Settings) options(threads int) *fmindex.Options {
-	return &fmindex.Options{Preset: s.Preset, Layout: s.Layout, SampleRate: &s.SampleRate, Threads: threads}
+	return &fmindex.Options{Preset: s.Preset, Layout: s.Layout, Shape: s.Shape, SampleRate: &s.SampleRate, Threads: threads}
 }
 
 // Entry describes one shard. It says nothing of the shard's place in the index,

@@ -51,7 +51,7 @@ func (e *Encoder) Encode(block []uint16) ([]byte, error) {
 	}
 	whole, err := e.shapeOf(0, BlockLen)
 	parts := []*shape{whole}
-	if err == nil && e.layout == Fused && len(block) == BlockLen {
+	if err == nil && e.layout.isFused() && len(block) == BlockLen {
 		parts, err = e.divide(nil, whole)
 	}
 	if err != nil {
@@ -87,7 +87,7 @@ func (e *Encoder) extend(n int) []byte {
 }
 
 // findPaths finds each symbol's path, and each node's depth and start in digits. A
-// path fits 32 bits: no optimal code for 2^16 symbols is longer than 22.
+// path fits 32 bits: see maxDepth.
 func (e *Encoder) findPaths() {
 	prefixes := make([]uint32, len(e.nodes))
 	e.depths = make([]uint8, len(e.nodes))

@@ -2,6 +2,7 @@ package blocked
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/ossa/ossa/internal/succinct/cell"
 	"github.com/ossa/ossa/internal/succinct/fuse"
@@ -53,7 +54,7 @@ func (e *Encoder) tally(block []uint16) error {
 	return nil
 }
 
-// shapeOf groups the optimal skeleton tree of some of the block's symbols into nodes.
+// shapeOf groups the code tree of some of the block's symbols into nodes.
 func (e *Encoder) shapeOf(start, span int) (*shape, error) {
 	s := &shape{start: start, span: span}
 	counts := s.counts[:e.size()]
@@ -62,20 +63,19 @@ func (e *Encoder) shapeOf(start, span int) (*shape, error) {
 			counts[symbol] += e.histograms[i][symbol]
 		}
 	}
-	tree, err := skeleton.Optimal(counts)
-	if err != nil {
-		return nil, err
+	var leaves []fuse.Leaf
+	if e.layout == Fitted {
+		s.leaves, leaves = fuse.Fit(counts, e.costs)
 	}
-	s.leaves = tree.Symbols()
-	if len(s.leaves) == 0 {
-		s.leaves = []int{0}
-	}
-	leaves := make([]fuse.Leaf, len(s.leaves))
-	for i, symbol := range s.leaves {
-		leaves[i] = fuse.Leaf{Depth: tree.Length(symbol), Weight: counts[symbol]}
+	if len(leaves) == 0 || slices.ContainsFunc(leaves, func(l fuse.Leaf) bool { return l.Depth > maxDepth }) {
+		var err error
+		s.leaves, leaves, err = optimalLeaves(counts)
+		if err != nil {
+			return nil, err
+		}
 	}
 	switch e.layout {
-	case Fused:
+	case Fused, Fitted:
 		s.nodes = fuse.Fused(leaves, e.costs)
 		s.cost = e.costs.Of(s.nodes) + float64(8*(e.slotsAt+line/2)) // with half a line of padding
 	case Pruned:
@@ -84,6 +84,27 @@ func (e *Encoder) shapeOf(start, span int) (*shape, error) {
 		s.nodes = fuse.Binary(leaves)
 	}
 	return s, nil
+}
+
+// maxDepth keeps a path within 32 bits. No optimal code for 2^16 symbols is longer
+// than 22, but a fitted one has no such bound.
+const maxDepth = 32
+
+// optimalLeaves returns the leaves of the optimal skeleton tree, and their symbols.
+func optimalLeaves(counts []uint64) (symbols []int, leaves []fuse.Leaf, err error) {
+	tree, err := skeleton.Optimal(counts)
+	if err != nil {
+		return nil, nil, err
+	}
+	symbols = tree.Symbols()
+	if len(symbols) == 0 {
+		symbols = []int{0}
+	}
+	leaves = make([]fuse.Leaf, len(symbols))
+	for i, symbol := range symbols {
+		leaves[i] = fuse.Leaf{Depth: tree.Length(symbol), Weight: counts[symbol]}
+	}
+	return symbols, leaves, nil
 }
 
 // divide appends a part to parts or, for as long as that costs less, its halves.

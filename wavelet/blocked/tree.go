@@ -30,12 +30,13 @@ func Blocks(length int) int { return length/BlockLen + 1 }
 // A Layout is a way to group a code tree into nodes, and to store them.
 type Layout uint8
 
-// The layouts. Only Fused divides blocks into parts.
+// The layouts. Only Fused and Fitted divide blocks into parts.
 const (
 	Fused      Layout = iota // nodes of 1 to 4 bits, beside their counters: the fastest
 	Binary                   // nodes of 1 bit, likewise
 	Pruned                   // Binary on the skeleton, and a packed array for each of its leaves
 	Compressed               // nodes of 1 bit, end to end in one compressed bitvector: the smallest
+	Fitted                   // Fused, on a tree that is shaped for its nodes and not by the optimal skeleton
 	layouts
 )
 
@@ -134,7 +135,8 @@ func (l Layout) mustBeValid() {
 	}
 }
 
-func (l Layout) hasOnlyCells() bool { return l <= Binary }
+func (l Layout) hasOnlyCells() bool { return l != Pruned && l != Compressed }
+func (l Layout) isFused() bool      { return l == Fused || l == Fitted }
 
 // Len returns the length of the sequence.
 func (t *Tree) Len() int { return t.length() }

@@ -278,7 +278,7 @@ func TestDecodeSymbolsAndVerify(t *testing.T) {
 
 		stats, err := tree.Verify(t.Context())
 		require.NoError(t, err)
-		require.Equal(t, Layout(layout) == Fused, stats.Parts > Blocks(tree.Len())+maxParts)
+		require.Equal(t, Layout(layout) == Fused || Layout(layout) == Fitted, stats.Parts > Blocks(tree.Len())+maxParts)
 	}
 }
 
@@ -349,7 +349,7 @@ func TestPlacesPast32Bits(t *testing.T) {
 func TestTheKernelsRun(t *testing.T) {
 	eachTree(t, func(t *testing.T, tree *Tree) {
 		var search, small, large []string
-		switch level, cells := kernel.Current(), tree.layout == Fused || tree.layout == Binary; {
+		switch level, cells := kernel.Current(), tree.layout == Fused || tree.layout == Binary || tree.layout == Fitted; {
 		case cells && level == kernel.AVX512:
 			search, small, large = []string{"search"}, []string{"ring"}, []string{"lanes"}
 		case cells && level == kernel.AVX2:

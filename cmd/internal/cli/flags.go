@@ -31,9 +31,10 @@ func (s *Size) String() string { return strconv.Itoa(int(*s)) }
 func (*Size) Type() string { return "SIZE" }
 
 // AddSettingsFlags adds the flags that choose the kind of index.
-func AddSettingsFlags(flags *pflag.FlagSet, preset *fmindex.Preset, layout *fmindex.Layout, sampleRate *int) {
+func AddSettingsFlags(flags *pflag.FlagSet, preset *fmindex.Preset, layout *fmindex.Layout, shape *fmindex.Shape, sampleRate *int) {
 	flags.TextVar(preset, "preset", fmindex.Fast, "the trade-off `P`: fast, small or search")
 	flags.TextVar(layout, "layout", fmindex.Fused, "the wavelet tree's layout `L`: fused, binary or pruned")
+	flags.TextVar(shape, "shape", fmindex.Optimal, "the wavelet tree's shape `S`: optimal or fitted")
 	flags.IntVar(sampleRate, "sample", fmindex.DefaultSampleRate, "keep one text position in `N`; 0 makes an index that only counts")
 }
 
