@@ -32,7 +32,9 @@ func TestTheManualHasEveryCommandAndFlag(t *testing.T) {
 		title, body, _ := strings.Cut(section, "\n")
 		sections[title] = body
 	}
+	// These two take build's flags, and say so.
 	sections["add"] += sections["build"]
+	sections["update"] += sections["build"]
 	for _, cmd := range newRootCommand().Commands() {
 		assert.True(t, strings.Contains(string(page), "| [`"+cmd.Name()+"`]("), "the table lacks %s", cmd.Name())
 		own, ok := sections[cmd.Name()]

@@ -17,7 +17,7 @@ func TestRecipesPrintWhatTheySay(t *testing.T) {
 	require.NoError(t, err)
 	sessions := regexp.MustCompile("(?s)```console(\n.*?)\n```")
 	recipes := strings.Split(string(page), "\n## ")[1:]
-	require.Len(t, recipes, 3)
+	require.Len(t, recipes, 5)
 	for _, recipe := range recipes {
 		title, _, _ := strings.Cut(recipe, "\n")
 		t.Run(title, func(t *testing.T) {
@@ -27,8 +27,8 @@ func TestRecipesPrintWhatTheySay(t *testing.T) {
 			for _, session := range sessions.FindAllStringSubmatch(recipe, -1) {
 				for _, step := range strings.Split(session[1], "\n$ ")[1:] {
 					command, want, _ := strings.Cut(step+"\n", "\n")
-					if strings.HasPrefix(command, "ossa build ") {
-						command += " 2>/dev/null"
+					if strings.HasPrefix(command, "ossa build ") || strings.HasPrefix(command, "ossa update ") {
+						command += " 2>/dev/null" // their summaries hold a time
 					}
 					require.Equal(t, want, w.run(command), command)
 					ran++
