@@ -15,7 +15,7 @@ import (
 var ErrBudget = errors.New("the memory budget is too small")
 
 // minSort keeps a tight budget from making runs by the thousand.
-const minSort = 1 << 20
+const minSort = 256 << 10
 
 // Config says how to build shards. A size counts text bytes plus pieces.
 type Config struct {
@@ -74,7 +74,12 @@ func (s Settings) margin() int {
 
 // threadsWithin returns the most threads that a budget provides for. Planning for
 // those, and not for the ones at hand, keeps the shards the same on any machine.
-func threadsWithin(budget int) int { return min(max(budget/(64<<20), 2), 128) }
+func threadsWithin(budget int) int {
+	if budget < 48<<20 { // a second thread's buffers would leave little for the text
+		return 1
+	}
+	return min(max(budget/(64<<20), 2), 128)
+}
 
 func (c *Config) planned() *fmindex.Options { return c.options(threadsWithin(c.budget())) }
 

@@ -29,7 +29,7 @@ func TestMergingCostsNLogN(t *testing.T) {
 func TestEveryPlannedMergeFitsTheBudget(t *testing.T) {
 	for _, rate := range []int{0, 1, 32} {
 		m := merger{config: Config{Settings: Settings{SampleRate: rate}, Memory: 2 << 30}}
-		parts := equalParts(1000, m.config.SortCapacity()/8)
+		parts := equalParts(1000, m.config.SortCapacity()/32)
 		for i := range parts {
 			parts[i].settings = m.config.Settings
 		}
