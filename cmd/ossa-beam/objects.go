@@ -16,7 +16,7 @@ import (
 // findObjects is findFiles in buckets.
 func findObjects(ctx context.Context, globs []string, finder *files.Reader, output location) ([]file, error) {
 	if len(finder.Include)+len(finder.Exclude)+len(finder.Listed) > 0 || finder.Gitignore || finder.FollowLinks {
-		return nil, errors.New("--include, --exclude, --gitignore, --follow-links and --files-from are for local files; " +
+		return nil, errors.New("--include, --exclude, --gitignore, --follow-links and --files-from are for local directories and files; " +
 			"in a bucket, choose files with --input")
 	}
 	s, err := openStorage(ctx, globs[0])

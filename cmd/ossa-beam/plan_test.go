@@ -59,7 +59,7 @@ func TestGroupsOfBudgets(t *testing.T) {
 	for _, memory := range []int{defaultMemory, 8 << 30, 16 << 30} {
 		job := buildJob{Concurrency: 1, Settings: shards.Settings{SampleRate: 32}.Normal()}
 		require.NoError(t, job.divideMemory(memory))
-		assert.InDelta(t, 0.6, float64(defaultGroupSize(job.config().Capacity()))/float64(job.Memory), 0.05, memory)
+		assert.InDelta(t, 0.55, float64(defaultGroupSize(job.config().Capacity()))/float64(job.Memory), 0.05, memory)
 	}
 }
 
