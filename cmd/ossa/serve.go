@@ -34,8 +34,8 @@ func newServeCommand() *cobra.Command {
 		Use:   "serve INDEX...",
 		Short: "Serve indexes over HTTP, with a search page",
 		Long: `Serve indexes over HTTP: a search page, a JSON API under /api, and the protocol
-of infini-gram mini. Each index is known by its directory's name. What 'ossa add'
-adds is served at once. Ctrl-C lets the requests in progress finish.
+of infini-gram mini. Each index is known by its directory's name. A change to an
+index is served at once. Ctrl-C lets the requests in progress finish.
 
 If --token-file or ` + tokenVariable + ` gives a token, every query must bear it.`,
 		Example: `  ossa serve web.ossa

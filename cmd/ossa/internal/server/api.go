@@ -3,6 +3,7 @@ package server
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"net/http"
 
@@ -30,28 +31,39 @@ var (
 
 type countRequest struct {
 	target
+	matching
 	Pattern *exactString `json:"pattern"`
-	Hex     bool         `json:"hex"`
 }
+
+func (r countRequest) costly() bool { return !r.exact() }
 
 type countReply struct {
 	Count int `json:"count"`
 }
 
-func count(_ context.Context, index *corpus.Index, r countRequest) (reply countReply, err error) {
-	pattern, err := patternOf("pattern", r.Pattern, r.Hex)
+func count(ctx context.Context, index *corpus.Index, r countRequest) (reply countReply, err error) {
+	q, err := r.queryOf("pattern", r.Pattern)
 	if err != nil {
 		return reply, err
 	}
-	reply.Count, err = index.Count(pattern)
-	return reply, err
+	if r.exact() {
+		reply.Count, err = index.Count(q.Pattern)
+		return reply, err
+	}
+	matches, err := index.Find(ctx, q)
+	if err != nil {
+		return reply, err
+	}
+	return countReply{matches.Count()}, nil
 }
 
 type batchRequest struct {
 	target
+	matching
 	Patterns []exactString `json:"patterns"`
-	Hex      bool          `json:"hex"`
 }
+
+func (r batchRequest) costly() bool { return !r.exact() }
 
 type batchReply struct {
 	Counts []int `json:"counts"`
@@ -64,20 +76,36 @@ func countBatch(ctx context.Context, index *corpus.Index, r batchRequest) (reply
 	if len(r.Patterns) > maxPatterns {
 		return reply, badRequest("there are %d patterns, over the limit of %d", len(r.Patterns), maxPatterns)
 	}
-	patterns := make([][]byte, len(r.Patterns))
-	for i := range patterns {
-		if patterns[i], err = patternOf("the pattern", &r.Patterns[i], r.Hex); err != nil {
-			return reply, badRequest("patterns[%d]: %v", i, err)
-		}
+	queries, err := r.queriesOf("patterns", r.Patterns)
+	if err != nil {
+		return reply, err
 	}
-	reply.Counts, err = index.CountAll(ctx, patterns)
-	return reply, err
+	if r.exact() { // these need no plans, and are counted together
+		patterns := make([][]byte, len(queries))
+		for i, q := range queries {
+			patterns[i] = q.Pattern
+		}
+		reply.Counts, err = index.CountAll(ctx, patterns)
+		return reply, err
+	}
+	// One at a time, so that a batch takes the memory of one query.
+	reply.Counts = make([]int, len(queries))
+	for i, q := range queries {
+		if err := ctx.Err(); err != nil {
+			return reply, err
+		}
+		matches, err := index.Find(ctx, q)
+		if err != nil {
+			return reply, fmt.Errorf("patterns[%d]: %w", i, err)
+		}
+		reply.Counts[i] = matches.Count()
+	}
+	return reply, nil
 }
 
 type searchRequest struct {
 	countRequest
-	From    *int `json:"from"`
-	Limit   *int `json:"limit"`
+	paging
 	Context *int `json:"context"`
 }
 
@@ -88,14 +116,13 @@ type searchReply struct {
 }
 
 func search(ctx context.Context, index *corpus.Index, r searchRequest) (reply searchReply, err error) {
-	pattern, badPattern := patternOf("pattern", r.Pattern, r.Hex)
-	from, badFrom := fromBounds.of(r.From)
-	limit, badLimit := limitBounds.of(r.Limit)
+	q, badPattern := r.queryOf("pattern", r.Pattern)
+	from, limit, badPage := r.page()
 	radius, badContext := contextBounds.of(r.Context)
-	if err := cmp.Or(badPattern, badFrom, badLimit, badContext); err != nil {
+	if err := cmp.Or(badPattern, badPage, badContext); err != nil {
 		return reply, err
 	}
-	matches, err := index.Find(ctx, corpus.Query{Pattern: pattern})
+	matches, err := index.Find(ctx, q)
 	if err != nil {
 		return reply, err
 	}
@@ -105,16 +132,14 @@ func search(ctx context.Context, index *corpus.Index, r searchRequest) (reply se
 	}
 	reply = searchReply{Count: matches.Count(), Hits: make([]snippet, 0, len(hits))}
 	for size := 0; len(reply.Hits) < len(hits) && size < maxText; {
-		found, err := snippetOf(ctx, index, hits[len(reply.Hits)].Hit, len(pattern), radius)
+		found, err := snippetOf(ctx, index, hits[len(reply.Hits)], radius)
 		if err != nil {
 			return reply, err
 		}
 		reply.Hits = append(reply.Hits, found)
 		size += found.size() + found.End - found.Start
 	}
-	if next := from + len(reply.Hits); next < reply.Count {
-		reply.Next = next
-	}
+	reply.Next = nextPage(from, len(reply.Hits), reply.Count)
 	return reply, nil
 }
 

@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/url"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -13,6 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/ossa/ossa/fmindex/corpus"
+	"github.com/ossa/ossa/fmindex/corpus/update"
 )
 
 // holdsOnly checks every route against docs, in which a removed document is empty.
@@ -44,7 +48,23 @@ func (c client) holdsOnly(docs []string) {
 			hits = append(hits, corpus.Hit{Doc: hit.DocNumber, Offset: hit.Offset})
 		}
 		assert.ElementsMatch(c, want, hits, pattern)
+
+		escaped := url.QueryEscape(pattern)
+		assert.Equal(c, len(want), ask[countReply](c, "/api/count?regex=1&pattern=%s", escaped).Count)
+		assert.Equal(c, len(want), ask[tallyReply](c, "/api/strings?ignore_case=1&pattern=%s", escaped).Count)
+		followed := 0
+		for _, hit := range want {
+			followed += min(len(docs[hit.Doc])-hit.Offset-len(pattern), 1)
+		}
+		assert.Equal(c, followed, ask[tallyReply](c, "/api/next?pattern=%s", escaped).Count)
+		holders := slices.Compact(docsOf(want))
+		assert.Equal(c, len(holders), ask[docsReply](c, "/api/docs?all=%s", escaped).Count)
+		assert.Len(c, ask[linesReply](c, "/api/lines?pattern=%s", escaped).Documents, len(holders))
 	}
+	for _, doc := range ask[linesReply](c, "/api/lines?pattern=zebra&invert=1").Documents {
+		assert.Equal(c, docs[doc.DocNumber], doc.Lines[0].Text)
+	}
+	assert.Equal(c, c.server.describe()[0].Documents, ask[docsReply](c, "/api/docs?none=zebra").Count)
 	assert.Equal(c, len(strings.Join(docs, "")), c.server.describe()[0].TextBytes)
 }
 
@@ -74,15 +94,23 @@ func TestNoRouteCountsOrShowsARemovedDocument(t *testing.T) {
 }
 
 func TestAnUpdateIsServedAtOnce(t *testing.T) {
-	c := serving(t, nil, "old", "kept")
-	assert.JSONEq(t, `{"counts":[1,1,0]}`, c.ok(`/api/count {"patterns":["old","kept","new"]}`))
-	_, err := corpus.Update(t.Context(), c.server.sources[0].dir, nil, func(_ *corpus.Index, w *corpus.Writer) error {
-		require.NoError(t, w.Remove(0))
-		return named("d", "new")(w)
-	})
-	require.NoError(t, err)
-	assert.JSONEq(t, `{"counts":[0,1,1]}`, c.ok(`/api/count {"patterns":["old","kept","new"]}`))
-	assert.Equal(t, "new", ask[extractReply](c, "/api/extract?doc=d0").Text)
+	c := serving(t, nil, "other")
+	tree := t.TempDir()
+	write := func(name, text string) {
+		require.NoError(t, os.WriteFile(filepath.Join(tree, name), []byte(text), 0o666))
+	}
+	updatedTo := func(counts string) {
+		_, err := update.Run(t.Context(), c.server.sources[0].dir, nil, tree)
+		require.NoError(t, err)
+		assert.JSONEq(t, counts, c.ok(`/api/count {"patterns":["other","before","doomed","afterwards"]}`))
+	}
+	write("changed", "before")
+	write("deleted", "doomed")
+	updatedTo(`{"counts":[1,1,1,0]}`)
+	write("changed", "afterwards")
+	require.NoError(t, os.Remove(filepath.Join(tree, "deleted")))
+	updatedTo(`{"counts":[1,0,0,1]}`)
+	assert.Equal(t, 2, ask[docsReply](c, "/api/docs").Count)
 }
 
 func TestHitsCarryTheirSourceAndFields(t *testing.T) {
@@ -92,7 +120,7 @@ func TestHitsCarryTheirSourceAndFields(t *testing.T) {
 		_, err := io.WriteString(w, "needle")
 		return err
 	}))
-	for _, line := range []string{"/api/search?pattern=needle", "/api/extract?doc_number=0"} {
+	for _, line := range []string{"/api/search?pattern=needle", "/api/extract?doc_number=0", "/api/lines?pattern=needle", "/api/docs"} {
 		assert.Contains(t, c.ok(line), `"source":"web.jsonl","fields":`+fields)
 	}
 	rank := ask[foundRanks](c, "%s", infinigramLine("find", "needle", "")).Segments[0][0]

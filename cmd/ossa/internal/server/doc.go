@@ -4,5 +4,6 @@
 //
 // A query passes the guards (access.go), waits for its turn (gate.go), is decoded
 // (request.go), borrows the newest snapshot of its index (source.go) and runs
-// (api.go, infinigram.go). routes.go joins these steps.
+// (api.go, lines.go, lists.go, infinigram.go). One that may be costly gives up its
+// turn once decoded, and waits at a second, narrower gate. routes.go joins these steps.
 package server

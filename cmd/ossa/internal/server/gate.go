@@ -11,6 +11,10 @@ const (
 	// the scheduler time to refuse the excess promptly.
 	turnsPerProcessor = 4
 	longestWait       = time.Second
+
+	// mostCostlyTurns bounds the memory of costly queries on a machine of any size:
+	// corpus.DefaultWorkLimit bounds that of each.
+	mostCostlyTurns = 4
 )
 
 var errBusy = &refusal{http.StatusServiceUnavailable, "the server is busy; try again shortly"}
@@ -25,6 +29,21 @@ type gate struct {
 
 func newGate(places, turns int) *gate {
 	return &gate{places: make(chan struct{}, places), turns: make(chan struct{}, turns), patience: longestWait}
+}
+
+// A costlyGate is a second gate, for queries that may run to the time limit. They
+// get half of the places and half of the processors, so counts keep the rest.
+type costlyGate struct {
+	*gate
+	threads int // of one query
+}
+
+func newCostlyGate(opts Options, processors int) costlyGate {
+	share := max(processors/2, 1)
+	turns := min(share, mostCostlyTurns)
+	g := newGate(max(opts.MaxRequests/2, 1), turns)
+	g.patience = opts.Timeout / 2 // the wait is part of a query's time
+	return costlyGate{gate: g, threads: share / turns}
 }
 
 func (g *gate) enter() error {

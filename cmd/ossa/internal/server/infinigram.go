@@ -113,7 +113,7 @@ func documentByRank(ctx context.Context, index *corpus.Index, query []byte, r in
 	if err != nil {
 		return nil, err
 	}
-	found, err := snippetOf(ctx, index, hit, len(query), radius)
+	found, err := snippetOf(ctx, index, corpus.Occurrence{Hit: hit, Length: len(query)}, radius)
 	if err != nil {
 		return nil, err
 	}

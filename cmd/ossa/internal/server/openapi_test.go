@@ -140,7 +140,10 @@ func TestOpenAPIAgreesWithTheLimits(t *testing.T) {
 			maps.Copy(parameters, spec.request(op).Properties)
 		}
 	}
-	for _, want := range []bounds{fromBounds, limitBounds, contextBounds, offsetBounds, lengthBounds, minLengthBounds, maxCtxLenBounds} {
+	for _, want := range []bounds{
+		fromBounds, limitBounds, contextBounds, offsetBounds, lengthBounds, minLengthBounds, maxCtxLenBounds,
+		beforeBounds, afterBounds, maxWidthBounds, maxCountBounds,
+	} {
 		schema := parameters[want.name]
 		got := bounds{name: want.name, least: *schema.Minimum, most: *cmp.Or(schema.Maximum, new(math.MaxInt))}
 		if got.initial = got.most; !schema.Default.IsZero() {

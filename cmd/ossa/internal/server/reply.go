@@ -51,8 +51,10 @@ func (s *Server) fail(w http.ResponseWriter, err error) {
 		status, message = http.StatusBadRequest, "this index only counts: it was built with --sample 0"
 	case errors.Is(err, corpus.ErrRemoved):
 		status = http.StatusNotFound
-	case errors.Is(err, corpus.ErrNoRow), errors.Is(err, corpus.ErrTooLong):
+	case errors.Is(err, corpus.ErrNoRow), errors.Is(err, corpus.ErrTooLong), errors.Is(err, corpus.ErrQuery):
 		status = http.StatusBadRequest
+	case errors.Is(err, corpus.ErrWorkLimit):
+		status = http.StatusUnprocessableEntity
 	default:
 		s.faults.report(message)
 	}
@@ -94,7 +96,8 @@ type faultLog struct {
 }
 
 func (f *faultLog) report(message string) {
-	if last := f.last.Swap(&message); last == nil || *last != message {
+	last := f.last.Swap(&message)
+	if last == nil || *last != message {
 		f.log.Print(message)
 	}
 }

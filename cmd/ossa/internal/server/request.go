@@ -24,7 +24,8 @@ func (s *Server) readBody(w http.ResponseWriter, r *http.Request) (body []byte, 
 	if r.Body == http.NoBody {
 		return nil, nil
 	}
-	if err = new(http.MaxBytesError); r.ContentLength <= int64(s.opts.MaxBody) {
+	err = new(http.MaxBytesError)
+	if r.ContentLength <= int64(s.opts.MaxBody) {
 		body, err = io.ReadAll(http.MaxBytesReader(w, r.Body, int64(s.opts.MaxBody)))
 	}
 	switch _, tooLarge := errors.AsType[*http.MaxBytesError](err); {
@@ -97,6 +98,12 @@ func decodeURL(query string, request reflect.Value) error {
 		switch {
 		case !known:
 			return badRequest("unknown parameter %.100q", name)
+		case field.Type.Kind() == reflect.Slice:
+			list := request.FieldByIndex(field.Index)
+			for _, value := range given {
+				list.Set(reflect.Append(list, reflect.ValueOf(exactString(value))))
+			}
+			continue
 		case len(given) > 1:
 			return badRequest("%s is given %d times", name, len(given))
 		}
@@ -167,7 +174,8 @@ func hasLoneSurrogate(quoted []byte) bool {
 	for i := 0; i < len(quoted); i++ {
 		var unit uint64
 		if quoted[i] == '\\' {
-			if i++; quoted[i] == 'u' {
+			i++
+			if quoted[i] == 'u' {
 				unit, _ = strconv.ParseUint(string(quoted[i+1:i+5]), 16, 16)
 				i += 4
 			}
@@ -185,9 +193,11 @@ func patternOf(name string, given *exactString, isHex bool) (pattern []byte, err
 	if given == nil {
 		return nil, badRequest("%s is missing", name)
 	}
-	if !isHex {
-		pattern = []byte(*given)
-	} else if pattern, err = cli.ParseHex(string(*given)); err != nil {
+	pattern = []byte(*given)
+	if isHex {
+		pattern, err = cli.ParseHex(string(*given))
+	}
+	if err != nil {
 		return nil, badRequest("%s: %.200v", name, err)
 	}
 	if len(pattern) > maxPattern {

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"reflect"
 	"strings"
+	"sync"
 
 	"github.com/ossa/ossa/fmindex/corpus"
 )
@@ -30,10 +31,15 @@ type handler struct {
 
 func (s *Server) routes() []route {
 	const get, post = http.MethodGet, http.MethodPost
+	const script = "text/javascript; charset=utf-8"
 	return []route{
 		{get, "/api/count", query(s, count)},
 		{post, "/api/count", query(s, countBatch)},
 		{get, "/api/search", query(s, search)},
+		{get, "/api/lines", query(s, lines)},
+		{get, "/api/docs", query(s, filterDocuments)},
+		{get, "/api/strings", query(s, matchingStrings)},
+		{get, "/api/next", query(s, followers)},
 		{get, "/api/extract", query(s, extract)},
 		{post, "/api/overlap", query(s, overlap)},
 		{get, "/api/info", handler{serve: s.info, reply: reflect.TypeFor[infoReply]()}},
@@ -41,7 +47,11 @@ func (s *Server) routes() []route {
 		{post, "/", query(s, infinigram)},
 		{get, "/api/openapi.yaml", file("openapi.yaml", "application/yaml")},
 		{get, "/", file("page/index.html", "text/html; charset=utf-8")},
-		{get, "/page.js", file("page/page.js", "text/javascript; charset=utf-8")},
+		{get, "/page.js", file("page/page.js", script)},
+		{get, "/common.js", file("page/common.js", script)},
+		{get, "/search.js", file("page/search.js", script)},
+		{get, "/viewer.js", file("page/viewer.js", script)},
+		{get, "/overlap.js", file("page/overlap.js", script)},
 		{get, "/page.css", file("page/page.css", "text/css; charset=utf-8")},
 		{get, "/icon.svg", file("page/icon.svg", "image/svg+xml")},
 	}
@@ -113,7 +123,14 @@ type target struct {
 
 func (t target) indexName() string { return t.Index }
 
-type targeted interface{ indexName() string }
+func (target) costly() bool { return false }
+
+type targeted interface {
+	indexName() string
+	// costly reports whether the work can grow with the index, and not only with
+	// the request and the reply.
+	costly() bool
+}
 
 // An operation answers one kind of request. Its reply must not point into the index.
 type operation[Request targeted, Reply any] func(context.Context, *corpus.Index, Request) (Reply, error)
@@ -145,13 +162,31 @@ func (run operation[Request, Reply]) inTurn(s *Server, r *http.Request, body []b
 	if err := s.gate.awaitTurn(r.Context()); err != nil {
 		return none, err
 	}
-	defer s.gate.endTurn()
+	endTurn := sync.OnceFunc(s.gate.endTurn)
+	defer endTurn()
 	ctx, cancel := context.WithTimeout(r.Context(), s.opts.Timeout)
 	defer cancel()
 	var request Request
 	if err := decode(r, body, &request); err != nil {
 		return none, err
 	}
+	if !request.costly() {
+		return run.on(ctx, s, request, 0)
+	}
+	endTurn()
+	if err := s.costly.enter(); err != nil {
+		return none, err
+	}
+	defer s.costly.leave()
+	if err := s.costly.awaitTurn(ctx); err != nil {
+		return none, err
+	}
+	defer s.costly.endTurn()
+	return run.on(ctx, s, request, s.costly.threads)
+}
+
+// on runs a request on its index, with at most so many threads; 0 is all.
+func (run operation[Request, Reply]) on(ctx context.Context, s *Server, request Request, threads int) (none Reply, err error) {
 	index, err := s.borrow(request.indexName())
 	if err != nil {
 		return none, err
@@ -160,5 +195,5 @@ func (run operation[Request, Reply]) inTurn(s *Server, r *http.Request, body []b
 	if err := ctx.Err(); err != nil {
 		return none, err
 	}
-	return run(ctx, index.Index, request)
+	return run(ctx, index.WithThreads(threads), request)
 }

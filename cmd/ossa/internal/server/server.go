@@ -39,6 +39,7 @@ type Server struct {
 	opts    Options
 	sources []*source
 	gate    *gate
+	costly  costlyGate
 	faults  faultLog
 }
 
@@ -48,7 +49,11 @@ func New(dirs []string, opts Options) (*Server, error) {
 	opts.MaxRequests = cmp.Or(opts.MaxRequests, DefaultMaxRequests)
 	opts.Timeout = cmp.Or(opts.Timeout, DefaultTimeout)
 	opts.Log = cmp.Or(opts.Log, log.Default())
-	s := &Server{opts: opts, gate: newGate(opts.MaxRequests, turnsPerProcessor*runtime.GOMAXPROCS(0)), faults: faultLog{log: opts.Log}}
+	processors := runtime.GOMAXPROCS(0)
+	s := &Server{
+		opts: opts, faults: faultLog{log: opts.Log},
+		gate: newGate(opts.MaxRequests, turnsPerProcessor*processors), costly: newCostlyGate(opts, processors),
+	}
 	for _, dir := range dirs {
 		if err := s.add(dir); err != nil {
 			s.Close()

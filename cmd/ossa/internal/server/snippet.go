@@ -45,9 +45,9 @@ func (d document) read(ctx context.Context, index *corpus.Index, start, end int)
 // A snippet is a match in its context. No part of it splits a character.
 type snippet struct {
 	document
-	Offset    int    `json:"offset"` // of the match
-	Start     int    `json:"start"`  // of Before
-	End       int    `json:"end"`    // of After
+	match
+	Start     int    `json:"start"` // of Before
+	End       int    `json:"end"`   // of After
 	Before    string `json:"before"`
 	Match     string `json:"match"`
 	After     string `json:"after"`
@@ -56,14 +56,14 @@ type snippet struct {
 	AfterHex  string `json:"after_hex,omitempty"`
 }
 
-// snippetOf returns the length bytes at hit, with up to radius more on each
-// side. The context shrinks to whole characters, and the match grows to them.
-func snippetOf(ctx context.Context, index *corpus.Index, hit corpus.Hit, length, radius int) (snippet, error) {
+// snippetOf returns a hit's text, or its first maxText bytes, with up to radius more
+// on each side. The context shrinks to whole characters, and the match grows to them.
+func snippetOf(ctx context.Context, index *corpus.Index, hit corpus.Occurrence, radius int) (snippet, error) {
 	doc, err := documentOf(index, hit.Doc)
 	if err != nil {
 		return snippet{}, err
 	}
-	reach := radius + utf8.UTFMax
+	length, reach := min(hit.Length, maxText), radius+utf8.UTFMax
 	base := max(hit.Offset-reach, 0)
 	text, err := doc.read(ctx, index, base, hit.Offset+length+reach)
 	if err != nil {
@@ -75,16 +75,16 @@ func snippetOf(ctx context.Context, index *corpus.Index, hit corpus.Hit, length,
 	_, start := characterAround(text, max(at-radius, 0))
 	end, _ := characterAround(text, at+length+radius)
 	start, end = min(start, matchStart), max(end, matchEnd)
-	before, match, after := text[start:matchStart], text[matchStart:matchEnd], text[matchEnd:end]
+	before, matched, after := text[start:matchStart], text[matchStart:matchEnd], text[matchEnd:end]
 	return snippet{
-		document: doc, Offset: hit.Offset, Start: base + start, End: base + end,
-		Before: before, Match: match, After: after,
-		BeforeHex: hexIfInvalid(before), MatchHex: hexIfInvalid(match), AfterHex: hexIfInvalid(after),
+		document: doc, match: matchOf(hit), Start: base + start, End: base + end,
+		Before: before, Match: matched, After: after,
+		BeforeHex: hexIfInvalid(before), MatchHex: hexIfInvalid(matched), AfterHex: hexIfInvalid(after),
 	}, nil
 }
 
-// characterAround returns the bounds of the character that a cut at i would
-// split, or i twice if there is none. An i past the end is the end.
+// characterAround returns the bounds of the character that a split at i would
+// break, or i twice if there is none. An i past the end is the end.
 func characterAround(text string, i int) (start, end int) {
 	i = min(i, len(text))
 	for start := i - 1; start >= 0 && start > i-utf8.UTFMax; start-- {

@@ -26,6 +26,8 @@ type description struct {
 	Preset     fmindex.Preset `json:"preset"`
 	Layout     fmindex.Layout `json:"layout"`
 	SampleRate int            `json:"sample_rate"`
+
+	SequenceShards int `json:"sequence_shards"`
 }
 
 type limitsInfo struct {
@@ -61,6 +63,11 @@ func (s *Server) describe() []indexInfo {
 		indexes[i].description = &description{
 			Documents: info.Documents, TextBytes: info.TextBytes, IndexBytes: info.FileBytes, Shards: len(info.Shards),
 			Preset: info.Preset, Layout: info.Layout, SampleRate: info.SampleRate,
+		}
+		for _, shard := range info.Shards {
+			if shard.Sequences {
+				indexes[i].SequenceShards++
+			}
 		}
 	}
 	return indexes

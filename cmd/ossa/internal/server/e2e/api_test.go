@@ -23,18 +23,26 @@ func TestRepliesAreAsOpenAPISays(t *testing.T) {
 	url := serve(t, build(t, "idx", map[string]string{"a": "banana\xff"}, "--format", "raw"))
 
 	for line, status := range map[string]int{
-		"/api/count?pattern=an":                          200,
-		`/api/count {"index":"idx","patterns":["a",""]}`: 200,
-		"/api/search?pattern=a&limit=2":                  200,
-		"/api/search?pattern=00&hex=true":                200,
-		"/api/extract?doc=a":                             200,
-		"/api/extract?doc=b":                             404,
-		`/api/overlap {"text":"nano","min":2}`:           200,
-		`/api/overlap {"text":""}`:                       200,
-		"/api/info":                                      200,
-		"/api/health":                                    200,
-		`/ {"query_type":"count","query":"x"}`:           200,
-		`/ {"query_type":"find","query":"b"}`:            200,
+		"/api/count?pattern=an":                              200,
+		`/api/count {"index":"idx","patterns":["a",""]}`:     200,
+		"/api/search?pattern=a&limit=2":                      200,
+		"/api/search?pattern=00&hex=true":                    200,
+		"/api/extract?doc=a":                                 200,
+		"/api/extract?doc=b":                                 404,
+		`/api/overlap {"text":"nano","min":2}`:               200,
+		`/api/overlap {"text":""}`:                           200,
+		"/api/search?pattern=bn&mismatches=1":                200,
+		"/api/count?pattern=(&regex=true":                    400,
+		`/api/count {"patterns":["BAN"],"ignore_case":true}`: 200,
+		"/api/lines?pattern=nan&max_width=4&edits=1":         200,
+		"/api/lines?pattern=x&invert=true&after=1":           200,
+		"/api/docs?all=ba&all=na&none=x":                     200,
+		"/api/strings?pattern=a.&regex=true&limit=1":         200,
+		"/api/next?pattern=a":                                200,
+		"/api/info":                                          200,
+		"/api/health":                                        200,
+		`/ {"query_type":"count","query":"x"}`:               200,
+		`/ {"query_type":"find","query":"b"}`:                200,
 
 		`/ {"query_type":"get_doc_by_rank","query":"b","s":0,"rank":4}`: 200,
 		`/ {"query_type":"get_doc_by_rank","query":"b","s":0,"rank":0}`: 400,
@@ -84,5 +92,5 @@ func TestTheManualsExamples(t *testing.T) {
 		assert.Equal(t, want, string(out), code)
 		ran[language]++
 	}
-	assert.Equal(t, map[string]int{"sh": 3, "python": 2}, ran)
+	assert.Equal(t, map[string]int{"sh": 5, "python": 1}, ran)
 }

@@ -20,7 +20,7 @@ type tab struct {
 	ctx context.Context
 }
 
-func open(t *testing.T, url string) tab {
+func open(t *testing.T, url string, more ...chromedp.ExecAllocatorOption) tab {
 	options := append(slices.Clone(chromedp.DefaultExecAllocatorOptions[:]),
 		chromedp.ExecPath(need(t, "chromium", "chromium-browser", "google-chrome")),
 		chromedp.DisableGPU,
@@ -33,7 +33,7 @@ func open(t *testing.T, url string) tab {
 	)
 	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Minute)
 	t.Cleanup(cancel)
-	ctx, cancel = chromedp.NewExecAllocator(ctx, options...)
+	ctx, cancel = chromedp.NewExecAllocator(ctx, append(options, more...)...)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewContext(ctx)
 	t.Cleanup(cancel)
@@ -74,10 +74,10 @@ func evaluate[T any](p tab, expression string) T {
 	return value
 }
 
-// screenshot saves a picture of the page, which go test -artifacts keeps.
+// screenshot saves a picture of what is in view, which go test -artifacts keeps.
 func (p tab) screenshot(name string) {
 	p.Helper()
-	picture, err := chromedp.Run(p.ctx, chromedp.FullScreenshot(100))
+	picture, err := chromedp.Run(p.ctx, chromedp.CaptureScreenshot())
 	require.NoError(p, err)
 	require.NoError(p, os.WriteFile(filepath.Join(p.ArtifactDir(), name+".png"), picture, 0o666))
 }
@@ -86,6 +86,28 @@ func (p tab) screenshot(name string) {
 func (p tab) press(selector, keys string) {
 	p.Helper()
 	p.do(chromedp.SendKeys(chromedp.CSS(selector), keys))
+}
+
+// keys sends key events to whatever has the focus.
+func (p tab) keys(keys string) {
+	p.Helper()
+	p.do(chromedp.KeyEvent(keys))
+}
+
+func (p tab) click(selector string) {
+	p.Helper()
+	p.do(chromedp.Click(chromedp.CSS(selector)))
+}
+
+func (p tab) run(script string) {
+	p.Helper()
+	p.do(chromedp.Evaluate[chromedp.Void](script))
+}
+
+func (p tab) fitsItsWidth() {
+	p.Helper()
+	assert.True(p, evaluate[bool](p, `[document.documentElement, document.getElementById("pane")].every(e => e.scrollWidth <= e.clientWidth)`),
+		"the page scrolls sideways")
 }
 
 // retype types over what a field holds.
@@ -100,7 +122,8 @@ func (p tab) shows(selector string, want ...string) {
 	texts := fmt.Sprintf("[...document.querySelectorAll(%q)].filter(e => e.checkVisibility()).map(e => e.textContent)", selector)
 	var got []string
 	for deadline := time.Now().Add(20 * time.Second); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
-		if got = evaluate[[]string](p, texts); slices.Equal(got, want) {
+		got = evaluate[[]string](p, texts)
+		if slices.Equal(got, want) {
 			return
 		}
 	}

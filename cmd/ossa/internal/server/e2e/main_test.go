@@ -6,6 +6,7 @@ package e2e_test
 import (
 	"bufio"
 	"fmt"
+	"io/fs"
 	"log"
 	"maps"
 	"os"
@@ -29,7 +30,8 @@ func TestMain(m *testing.M) {
 	}
 	ossa = filepath.Join(dir, "ossa.exe")
 	status := 1
-	if out, err := exec.Command("go", "build", "-C", root, "-o", ossa, "./cmd/ossa").CombinedOutput(); err != nil {
+	out, err := exec.Command("go", "build", "-C", root, "-o", ossa, "./cmd/ossa").CombinedOutput()
+	if err != nil {
 		fmt.Printf("building ossa: %v\n%s", err, out)
 	} else {
 		status = m.Run()
@@ -54,11 +56,12 @@ func need(t *testing.T, names ...string) string {
 }
 
 // build makes an index of files, and returns its path.
-func build(t *testing.T, name string, files map[string]string, flags ...string) string {
+func build(t testing.TB, name string, files map[string]string, flags ...string) string {
 	dir := t.TempDir()
 	cmd := exec.Command(ossa, append([]string{"build", "-o", name}, flags...)...)
 	cmd.Dir = dir
 	for _, file := range slices.Sorted(maps.Keys(files)) {
+		require.NoError(t, os.MkdirAll(filepath.Dir(filepath.Join(dir, file)), 0o777))
 		require.NoError(t, os.WriteFile(filepath.Join(dir, file), []byte(files[file]), 0o666))
 		cmd.Args = append(cmd.Args, file)
 	}
@@ -67,8 +70,23 @@ func build(t *testing.T, name string, files map[string]string, flags ...string) 
 	return filepath.Join(dir, name)
 }
 
+// ownText returns the project's files that match some globs, by their paths in it.
+func ownText(t testing.TB, globs ...string) map[string]string {
+	project, files := os.DirFS(root), map[string]string{}
+	for _, glob := range globs {
+		names, err := fs.Glob(project, glob)
+		require.NoError(t, err)
+		for _, name := range names {
+			text, err := fs.ReadFile(project, name)
+			require.NoError(t, err)
+			files[name] = string(text)
+		}
+	}
+	return files
+}
+
 // serve starts a server on loopback for the length of the test, and returns its URL.
-func serve(t *testing.T, args ...string) string {
+func serve(t testing.TB, args ...string) string {
 	cmd := exec.CommandContext(t.Context(), ossa, append([]string{"serve", "--listen", "127.0.0.1:0"}, args...)...)
 	stderr, err := cmd.StderrPipe()
 	require.NoError(t, err)

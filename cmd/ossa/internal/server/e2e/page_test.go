@@ -20,11 +20,11 @@ func TestSearchAndOverlap(t *testing.T) {
 			"boat.txt": "row, row, row your boat",
 			"cafe.txt": "un café 😀 très noir, a brown cow",
 			"zzz.txt":  strings.Repeat("z", 1203),
-			"many.txt": strings.Repeat("tick ", 23),
+			"many.txt": strings.Repeat("tick\n", 63),
 		}),
 		build(t, "tally", map[string]string{"row.txt": "row row"}, "--sample", "0"))
 	page := open(t, url)
-	page.shows("#about", "4 documents · 1,378 bytes")
+	page.shows("#about", "4 documents · 1,578 bytes")
 
 	// Every key changes the count; no Enter is needed.
 	page.press("#pattern", "row")
@@ -32,7 +32,7 @@ func TestSearchAndOverlap(t *testing.T) {
 	page.shows("#hits mark", "row", "row", "row", "row")
 	page.press("#pattern", "n")
 	page.shows("#count", "1 occurrence")
-	page.shows("#hits .source", "cafe.txt at byte 29")
+	page.shows("#hits .origin", "cafe.txt")
 	page.shows("#hits .text", "un café 😀 très noir, a brown cow")
 	page.shows("#hits mark", "rown")
 	page.press("#pattern", "&x")
@@ -44,13 +44,14 @@ func TestSearchAndOverlap(t *testing.T) {
 	page.shows("#count", "")
 
 	page.retype("#pattern", "tick")
-	for _, shown := range []int{10, 20} {
+	for _, shown := range []int{30, 60} {
 		page.shows("#hits mark", slices.Repeat([]string{"tick"}, shown)...)
-		page.do(chromedp.Click(chromedp.CSS("#more")))
+		page.click("#more")
 	}
-	page.shows("#hits mark", slices.Repeat([]string{"tick"}, 23)...)
+	page.shows("#hits mark", slices.Repeat([]string{"tick"}, 63)...)
 	page.shows("#more")
-	assert.Equal(t, 23, evaluate[int](page, `new Set([...document.querySelectorAll(".source")].map(e => e.textContent)).size`))
+	page.shows("#hits .name", "many.txt")
+	assert.Equal(t, 63, evaluate[int](page, `new Set([...document.querySelectorAll(".number")].map(e => e.textContent)).size`))
 
 	// The first span ends inside a character: é and è start with the same byte.
 	const pasted = "€€un cafè? 😀 très noir!row your boat"
@@ -91,14 +92,22 @@ func TestHostileTextStaysText(t *testing.T) {
 	page.press("#pasted", "<u>"+match+"<hr>")
 	page.shows("#marked mark", ">"+match+"<")
 	page.shows("#marked", "<u>"+match+"<hr>")
-	assert.Zero(t, evaluate[int](page, `document.querySelectorAll("#about i, main :is(img, svg, script, b, u, hr)").length`))
+	page.click("#regex")
+	page.retype("#pattern", "<(b|script)>")
+	page.shows("#strings .string", "<b>", "<script>")
+	page.click("#hits .line")
+	page.shows("#window .text", text)
+	page.shows("#title", name)
+	assert.Zero(t, evaluate[int](page, `document.querySelectorAll("#about i, :is(main, dialog) :is(img, svg, script, b, u, hr)").length`))
+	page.click("#close")
+	page.shows("#viewer")
 	assert.Equal(t, "ossa", evaluate[string](page, "document.title"))
 	page.screenshot("markup")
 
 	page.do(chromedp.EmulateViewport(320, 640))
 	page.retype("#pattern", "back")
-	page.shows("#hits .text", "\ufffdback␛"+long[:79])
-	assert.True(t, evaluate[bool](page, "document.documentElement.scrollWidth <= innerWidth"), "the page scrolls sideways")
+	page.shows("#hits .text", "\ufffdback␛"+long)
+	page.fitsItsWidth()
 	page.screenshot("narrow")
 }
 

@@ -1,172 +1,112 @@
-// Text from the index reaches the page only as text nodes, through element().
+// The URL holds the page's state. A control writes it, and render reads it.
 
-const byId = (id) => document.getElementById(id);
-const amount = (n) => n.toLocaleString("en");
-const noun = (n, word) => (n === 1 ? word : `${word}s`);
+import { byId, call, chosen, counted, element, go, latest, server, visible } from "./common.js";
+import { overlap } from "./overlap.js";
+import { search } from "./search.js";
+import { view } from "./viewer.js";
 
-let token = "";
-let indexes = [];
-let nextHit = 0;
+const switches = ["ignore_case", "word", "regex", "both_strands"];
 
-function element(tag, className, ...children) {
-  const made = document.createElement(tag);
-  if (className) made.className = className;
-  made.append(...children);
-  return made;
+let rendered = {}; // the index and the query on show, so that opening a document repeats neither
+let typing = false; // a run of keys makes one entry in the history
+
+function enableControls() {
+  const sequences = chosen()?.sequence_shards > 0;
+  byId("strands").hidden = !sequences;
+  byId("mismatches").disabled = byId("regex").checked;
+  byId("both_strands").disabled = byId("regex").checked || !sequences;
 }
 
-// visible gives control characters their pictures, and disarms those that reorder text.
-function visible(text) {
-  return text
-    .replace(/[\0-\x08\v\f\x0e-\x1f]|\r(?!\n)/g, (c) => String.fromCharCode(0x2400 + c.charCodeAt(0)))
-    .replace(/[\u202a-\u202e\u2066-\u2069]/g, "\ufffd");
+// queryOfControls has the API's names, and leaves out what is at its default.
+function queryOfControls() {
+  enableControls();
+  const query = {};
+  if (server.indexes.length > 1 && chosen()) query.index = chosen().name;
+  if (byId("pattern").value) query.pattern = byId("pattern").value;
+  for (const name of switches) if (byId(name).checked && !byId(name).disabled) query[name] = true;
+  if (Number(byId("mismatches").value) && !byId("mismatches").disabled) query.mismatches = byId("mismatches").value;
+  return query;
 }
 
-async function call(path, options = {}) {
-  const headers = token ? { Authorization: `Bearer ${token}` } : {};
-  const response = await fetch(`api/${path}`, { ...options, headers });
-  byId("unlock").hidden = response.status !== 401;
-  if (response.status === 401) throw new Error(token ? "That token is wrong." : "Locked.");
-  const reply = await response.json().catch(() => ({ error: `The server's answer (${response.status}) could not be read.` }));
-  if (reply.error) throw new Error(reply.error);
-  return reply;
+function setControls(parameters) {
+  // Setting a field's value moves its caret, so one that is right is left alone.
+  const pattern = parameters.get("pattern") ?? "";
+  if (byId("pattern").value !== pattern) byId("pattern").value = pattern;
+  const mismatches = Number(parameters.get("mismatches"));
+  if (Number(byId("mismatches").value) !== mismatches) byId("mismatches").value = mismatches;
+  for (const name of switches) byId(name).checked = ["true", "1"].includes(parameters.get(name));
+  byId("index").selectedIndex = parameters.has("index") ? server.indexes.findIndex(({ name }) => name === parameters.get("index")) : 0;
+  byId("index").hidden = server.indexes.length === 0 || (server.indexes.length === 1 && Boolean(chosen()));
 }
 
-// latest wraps a task so that starting it cancels its previous run, on the
-// server too. A failure calls clear and is shown in status.
-function latest(status, clear, task) {
-  let controller;
-  return async (...args) => {
-    controller?.abort();
-    const { signal } = (controller = new AbortController());
-    try {
-      await task(signal, ...args);
-    } catch (error) {
-      if (signal.aborted) return;
-      clear();
-      const message = error instanceof TypeError ? `The server could not be asked: ${error.message}` : error.message;
-      status.replaceChildren(element("span", "error", message));
-    }
-  };
-}
-
-const chosen = () => indexes[byId("index").selectedIndex];
-
-// Search
-
-function clearSearch() {
-  byId("count").replaceChildren();
-  byId("hits").replaceChildren();
-  byId("more").hidden = true;
-}
-
-function hitItem(hit) {
-  const source = element("div", "source", element("bdi", "", visible(hit.doc)), ` at byte ${amount(hit.offset)}`);
-  const text = element("div", "text", visible(hit.before), element("mark", "", visible(hit.match)), visible(hit.after));
-  text.classList.toggle("cut-before", hit.start > 0);
-  text.classList.toggle("cut-after", hit.end < hit.doc_length);
-  return element("li", "", source, text);
-}
-
-const search = latest(byId("count"), clearSearch, async (signal, from = 0) => {
-  const pattern = byId("pattern").value;
-  if (pattern === "" || !chosen()) return clearSearch();
-  if (from === 0) nextHit = undefined; // the hits on show are of another pattern
-  const countOnly = chosen().sample_rate === 0;
-  const parameters = new URLSearchParams({ index: chosen().name, pattern, ...(countOnly ? {} : { from }) });
-  const reply = await call(`${countOnly ? "count" : "search"}?${parameters}`, { signal });
-  if (from === 0) clearSearch();
-  byId("count").replaceChildren(element("strong", "", amount(reply.count)), ` ${noun(reply.count, "occurrence")}`);
-  byId("hits").append(...(reply.hits ?? []).map(hitItem));
-  nextHit = reply.next;
-  byId("more").hidden = nextHit === undefined;
-});
-
-// Overlap
-
-function clearOverlap() {
-  byId("covered").replaceChildren();
-  byId("marked").replaceChildren();
-}
-
-// runsOf narrows spans of bytes to whole characters, and joins those that overlap.
-function runsOf(bytes, spans) {
-  const inCharacter = (i) => (bytes[i] & 0xc0) === 0x80;
-  const runs = [];
-  for (const span of spans) {
-    let start = span.start;
-    let end = start + span.length;
-    while (inCharacter(start)) start++;
-    while (inCharacter(end)) end--;
-    if (start >= end) continue;
-    const last = runs.at(-1);
-    if (last && start < last.end) Object.assign(last, { end, spans: last.spans + 1 });
-    else runs.push({ start, end, spans: 1, count: span.count });
-  }
-  return runs;
-}
-
-function markedText(bytes, spans) {
-  const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
-  const slice = (start, end) => visible(decoder.decode(bytes.subarray(start, end)));
-  const marked = new DocumentFragment();
-  let done = 0;
-  for (const run of runsOf(bytes, spans)) {
-    const mark = element("mark", "", slice(run.start, run.end));
-    mark.title = run.spans > 1 ? `${amount(run.spans)} spans that overlap` : `${amount(run.count)} ${noun(run.count, "occurrence")}`;
-    marked.append(slice(done, run.start), mark);
-    done = run.end;
-  }
-  marked.append(slice(done));
-  return marked;
-}
-
-const overlap = latest(byId("covered"), clearOverlap, async (signal) => {
-  const text = byId("pasted").value.toWellFormed();
-  if (text === "" || !chosen()) return clearOverlap();
-  await new Promise((resume) => setTimeout(resume, 100)); // for the typing to pause
-  const body = JSON.stringify({ index: chosen().name, text, min: Number(byId("min").value) });
-  const reply = await call("overlap", { method: "POST", body, signal });
-  const percent = Math.floor((1000 * reply.covered) / reply.text_bytes) / 10; // down, so that 100% is all
-  byId("covered").replaceChildren(
-    element("strong", "", `${percent}%`),
-    ` is in the index: ${amount(reply.covered)} of ${amount(reply.text_bytes)} ${noun(reply.text_bytes, "byte")}, `,
-    `in ${amount(reply.spans.length)} ${noun(reply.spans.length, "span")}`,
-  );
-  byId("marked").replaceChildren(markedText(new TextEncoder().encode(text), reply.spans));
-});
-
-// The choice of index
-
-function showIndex() {
-  const { name, error, documents, text_bytes: bytes, sample_rate: sampleRate } = chosen();
+function describeIndex() {
   const about = byId("about");
+  if (!chosen()) return about.replaceChildren(element("span", "error", "The link's index is not served here. Choose one."));
+  const { name, error, documents, text_bytes: bytes, sample_rate: sampleRate } = chosen();
   about.replaceChildren();
-  if (indexes.length === 1) about.append(element("strong", "", element("bdi", "", visible(name))), " · ");
-  if (error) about.append(element("span", "error", error));
-  else about.append(`${amount(documents)} ${noun(documents, "document")} · ${amount(bytes)} ${noun(bytes, "byte")}`);
+  if (server.indexes.length === 1) about.append(element("strong", "", element("bdi", "", visible(name))), " · ");
+  about.append(error ? element("span", "error", error) : `${counted(documents, "document")} · ${counted(bytes, "byte")}`);
   if (sampleRate === 0) about.append(" · counts only");
-  search();
-  overlap();
 }
 
-const loadIndexes = latest(byId("about"), () => (indexes = []), async (signal) => {
-  ({ indexes } = await call("info", { signal }));
-  const before = Math.max(byId("index").selectedIndex, 0);
-  byId("index").replaceChildren(...indexes.map((index) => new Option(visible(index.name))));
-  byId("index").selectedIndex = Math.min(before, indexes.length - 1);
-  byId("index").hidden = indexes.length === 1;
-  showIndex();
+function render() {
+  typing = false;
+  const parameters = new URLSearchParams(location.search);
+  setControls(parameters);
+  if (server.indexes.length === 0) return;
+  const query = queryOfControls();
+  const now = { index: chosen() ?? null, query: JSON.stringify(query) };
+  if (now.index !== rendered.index) {
+    describeIndex();
+    overlap();
+  }
+  if (now.index !== rendered.index || now.query !== rendered.query) search(query);
+  rendered = now;
+  view(parameters);
+}
+
+const loadIndexes = latest(byId("about"), () => (server.indexes = []), async (signal) => {
+  server.indexes = (await call("info", { signal })).indexes;
+  byId("index").replaceChildren(...server.indexes.map((index) => new Option(visible(index.name))));
+  render();
 });
 
-byId("index").addEventListener("change", showIndex);
-byId("pattern").addEventListener("input", () => search());
-byId("more").addEventListener("click", () => nextHit && search(nextHit));
-byId("pasted").addEventListener("input", () => overlap());
-byId("min").addEventListener("input", () => overlap());
+function closeViewer() {
+  if (history.state?.opened) history.back();
+  else go(queryOfControls()); // it was opened by a link from elsewhere
+}
+
+// The arrow keys lead from the search field through the hits, and / leads back.
+function moveFocus(event) {
+  if (byId("viewer").open || event.ctrlKey || event.metaKey || event.altKey || event.isComposing) return;
+  const stops = [byId("pattern"), ...byId("hits").querySelectorAll(".line"), byId("more")];
+  const at = stops.indexOf(event.target);
+  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  if (step && at >= 0) stops[at + step]?.focus();
+  else if (event.key === "/" && !event.target.matches("textarea, input:not([type=checkbox])")) byId("pattern").focus();
+  else return;
+  event.preventDefault();
+}
+
+byId("query").addEventListener("input", (event) => {
+  const typed = event.target === byId("pattern");
+  go(queryOfControls(), { replace: typed && typing });
+  typing = typed;
+});
+byId("pattern").addEventListener("change", () => (typing = false)); // Enter, or leaving the field
+byId("index").addEventListener("change", () => go(queryOfControls()));
+byId("close").addEventListener("click", closeViewer);
+byId("viewer").addEventListener("cancel", (event) => {
+  event.preventDefault();
+  closeViewer();
+});
 byId("unlock").addEventListener("submit", (event) => {
   event.preventDefault();
-  token = byId("token").value.trim();
+  server.token = byId("token").value.trim();
   loadIndexes();
 });
+addEventListener("keydown", moveFocus);
+addEventListener("popstate", render);
+if (location.search) setControls(new URLSearchParams(location.search));
+else if (byId("pattern").value) go(queryOfControls()); // typed before the script came
 loadIndexes();
