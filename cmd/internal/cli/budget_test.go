@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/ossa/ossa/fmindex"
 	"github.com/ossa/ossa/fmindex/corpus"
 	"github.com/ossa/ossa/fmindex/corpus/files"
 )
@@ -21,6 +22,18 @@ func TestWindowsOfBudgets(t *testing.T) {
 		assert.Equal(t, window, budget.Window)
 		assert.Less(t, budget.Window+budget.Build, total)
 	}
+}
+
+func TestTheLeastBudgetsOfRelease1AreAccepted(t *testing.T) {
+	for sampleRate, mebibytes := range map[int]int{0: 64, 1: 71, 32: 60, 1000: 60} {
+		for _, preset := range []fmindex.Preset{fmindex.Fast, fmindex.Small} {
+			options := corpus.Options{Preset: preset, SampleRate: &sampleRate}
+			_, err := Divide(mebibytes<<20, options.MinMemory())
+			assert.NoError(t, err, "preset %v, sample rate %d", preset, sampleRate)
+		}
+	}
+	_, err := WithoutInput(34<<20, new(corpus.Options).MinMemory())
+	assert.NoError(t, err)
 }
 
 func TestRefusalNamesTheLeastBudget(t *testing.T) {
