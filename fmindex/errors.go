@@ -18,7 +18,7 @@ var (
 	// Queries that do not need that part still give right answers.
 	ErrDamaged = chunk.ErrDamaged
 	// ErrCountOnly means that a query needs the samples that the index lacks.
-	ErrCountOnly = errors.New("the index only counts: to locate or extract, build it with a sample rate above 0")
+	ErrCountOnly = errors.New("the index only counts: to locate or extract, it needs a sample rate above 0")
 	// ErrTooLarge means that the documents exceed MaxSize, or in a merge MaxMergedSize.
 	ErrTooLarge = errors.New("too much text for one shard")
 	// ErrClosed means that an Index or a Builder was used after its Close.

@@ -65,6 +65,9 @@ reuses the shards that are finished, if their input is unchanged.`,
 	cli.AddInputFlags(flags, &b.job.Input)
 	flags.StringVar(&b.list, "files-from", "", "also read the local paths in `FILE` (- is standard input), which end in newlines or NULs")
 	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
+		if warning := cli.LayoutWarning(flags, b.job.Settings.Preset, b.job.Settings.Layout); warning != "" {
+			warnf("%s", warning)
+		}
 		if b.list != "" {
 			return requireFlags(cmd, "output")
 		}

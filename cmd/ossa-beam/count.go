@@ -183,7 +183,8 @@ func (c *countFlags) writeQuery(ctx context.Context, w io.Writer, m *shards.Mani
 	var b batch
 	err = c.readPatterns(ctx, func(p files.Pattern) error {
 		patterns++
-		if b.add(p); !b.isFull() {
+		b.add(p)
+		if !b.isFull() {
 			return ctx.Err()
 		}
 		defer b.reset()

@@ -84,7 +84,7 @@ func remedy(err error) string {
 		{shards.ErrLocked, "try again when it has finished"},
 		{shards.ErrDuplicate, "leave that input out, or keep both with --allow-duplicates"},
 		{shards.ErrBudget, "raise --memory, or lower --concurrency"},
-		{shards.ErrTooLong, "build the index without --sample 0"},
+		{shards.ErrTooLong, "convert the index with 'ossa compact INDEX --sample 32', or build it without --sample 0"},
 		{fmindex.ErrVersion, "use the version of ossa that built the index, or build it again"},
 		{fmindex.ErrDamaged, "repair the index by running its build again with --force"},
 		{fmindex.ErrTruncated, "repair the index by running its build again with --force"},

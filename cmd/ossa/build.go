@@ -25,7 +25,7 @@ Compression, encoding and format are found from each file's content.`,
 			if output == "" {
 				return usageError(cmd, "name the index to make with -o")
 			}
-			if err := notNegative(cmd, "sample"); err != nil {
+			if err := job.checkKind(cmd); err != nil {
 				return err
 			}
 			return job.run(cmd.Context(), corpus.Create, output, args)

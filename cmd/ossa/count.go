@@ -104,8 +104,8 @@ func (j *countJob) batchSize() int {
 	return largeBatch
 }
 
-// answer fills in a batch's counts and output. If it may skip patterns that fail, and
-// some do, it also fills in the batch's answers, to say which.
+// answer fills in a batch's counts and output. If patterns fail that are from a file or
+// may be skipped, it also fills in the batch's answers, to say which.
 func (j *countJob) answer(ctx context.Context, index *corpus.Index, b *batch, skip bool) (err error) {
 	printer := countPrinter{Style: newStyle(*j.asJSON), hex: j.patterns.hex}
 	b.answers, b.output = nil, b.output[:0]
@@ -116,16 +116,14 @@ func (j *countJob) answer(ctx context.Context, index *corpus.Index, b *batch, sk
 	}
 	ofOnePattern := errors.Is(err, corpus.ErrWorkLimit) || errors.Is(err, corpus.ErrQuery)
 	switch {
-	case !ofOnePattern:
-	case !skip && len(j.files.paths) > 0:
-		return fmt.Errorf("%w\n--skip-errors goes on without such patterns", err)
-	case skip && j.list:
+	case !ofOnePattern, !skip && len(j.files.paths) == 0:
+	case j.list:
 		b.counts, b.answers, err = []int{0}, []corpus.Answer{{Err: errors.Unwrap(err)}}, nil
-	case skip:
+	default:
 		err = j.countSeparately(ctx, index, b)
 	}
 	if err == nil && !j.list {
-		printer.format(b)
+		printer.format(b, skip)
 	}
 	return err
 }
@@ -230,11 +228,14 @@ type countPrinter struct {
 	hex bool
 }
 
-// format fills in a batch's output from its counts.
-func (p countPrinter) format(b *batch) {
+// format fills in a batch's output from its counts. Unless it may skip a pattern
+// that failed, it stops at the first.
+func (p countPrinter) format(b *batch, skip bool) {
 	for i, pattern := range b.patterns {
 		if b.answers == nil || b.answers[i].Err == nil {
 			b.output = p.AppendCount(b.output, b.counts[i], pattern, b.ids[i], p.hex)
+		} else if !skip {
+			return
 		}
 	}
 }

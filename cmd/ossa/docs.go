@@ -92,7 +92,8 @@ func (j *docsJob) appendName(record []byte, style cli.Style, index *corpus.Index
 	case err != nil:
 		return nil, err
 	case style.JSON:
-		return append(appendJSONDocument(record, doc, name), "}\n"...), nil
+		record, err = cli.AppendOrigin(appendJSONDocument(record, doc, name), index, doc)
+		return append(record, "}\n"...), err
 	case j.null && style.Terminal:
 		return append(append(record, cli.Printable(name)...), 0), nil
 	case j.null:

@@ -82,7 +82,7 @@ func (f *grepFlags) addTo(cmd *cobra.Command) {
 }
 
 // grepSynonyms are GNU's other names for flags.
-var grepSynonyms = map[string]string{"colour": "color", "silent": "quiet", "extended-regexp": "regex", "word-regexp": "word"}
+var grepSynonyms = map[string]string{"colour": "color", "silent": "quiet", "extended-regexp": "regex"}
 
 // addChoice adds one of several flags that set a variable, so that the last wins.
 func addChoice[T comparable](flags *pflag.FlagSet, variable *T, value T, name, shorthand, usage string) {

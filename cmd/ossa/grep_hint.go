@@ -22,7 +22,7 @@ const slowGrep = time.Second
 
 func (h presetHint) offer(dir string, index *corpus.Index) {
 	if isTerminal(os.Stderr) && h.isDue(dir, index.Info().Preset) {
-		warnf("that took %.1f s; 'ossa compact %s --preset search' makes grep several times faster, for a larger index", h.searched.Seconds(), dir)
+		warnf("that took %.1f s; 'ossa compact %s --preset search' makes grep faster, for a larger index", h.searched.Seconds(), dir)
 	}
 }
 

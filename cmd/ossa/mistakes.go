@@ -61,6 +61,9 @@ func usageError(cmd *cobra.Command, problem string) error {
 	return fmt.Errorf("%s\nusage: %s", problem, cmd.UseLine())
 }
 
+// samplesAdvice is the way from an index that only counts to one that does all.
+var samplesAdvice = fmt.Sprintf("convert it with 'ossa compact INDEX --sample %d', which needs none of its inputs", fmindex.DefaultSampleRate)
+
 // remedy returns advice, in the command's terms, for an error of the library.
 func remedy(cmd *cobra.Command, err error) string {
 	// Cobra has no error of its own for an unknown command, but then none has run.
@@ -78,10 +81,10 @@ func remedy(cmd *cobra.Command, err error) string {
 		{corpus.ErrLocked, "try again when it has finished"},
 		{corpus.ErrDuplicate, "nothing was changed; leave that input out, or keep both with --allow-duplicates"},
 		{corpus.ErrBudget, "raise --memory"},
-		{corpus.ErrTooLong, "build the index without --sample 0"},
+		{corpus.ErrTooLong, samplesAdvice},
 		{corpus.ErrWorkLimit, narrowerSearch(cmd) + ", or raise --work-limit"},
 		{corpus.ErrNoDocument, "nothing was removed; give names as 'ossa docs' prints them"},
-		{fmindex.ErrCountOnly, "that is, build it again without --sample 0"},
+		{fmindex.ErrCountOnly, samplesAdvice},
 		{fmindex.ErrVersion, "use the version of ossa that built the index, or build it again"},
 		{fmindex.ErrDamaged, "restore the index from a copy, or build it again with 'ossa build --force'"},
 		{fmindex.ErrTruncated, "copy the index again, or build it again with 'ossa build --force'; if another host was changing it, first try again"},

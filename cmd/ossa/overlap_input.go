@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -78,8 +80,32 @@ func (j *overlapJob) read(cmd *cobra.Command, index *corpus.Index, path string, 
 	if note := lineEndNote(index, name, sink.text.Bytes()); note != "" {
 		j.notes = append(j.notes, note)
 	}
-	if !cmd.Flags().Changed("format") && report.Encoding != "binary" {
-		j.notes = append(j.notes, formatNotes(cmd.Context(), path, sink.text.Bytes())...)
+	if report.Encoding == "binary" {
+		return nil
+	}
+	var doubts []string
+	switch {
+	case !cmd.Flags().Changed("format"):
+		doubts = formatNotes(cmd.Context(), path, sink.text.Bytes())
+	case j.options.Format != files.Auto, len(reader.Summary.Notes) > 0: // the user chose, or has been warned
+		return nil
+	}
+	if len(doubts) == 0 {
+		doubts = tableNotes(path, report)
+	}
+	j.notes = append(j.notes, doubts...)
+	return nil
+}
+
+// tableNotes warns of a file that is named as a table. Without --field, detection never takes it for one.
+func tableNotes(path string, report files.Report) []string {
+	plain := strings.ToLower(path)
+	if report.Compression != "" {
+		plain = strings.TrimSuffix(plain, filepath.Ext(plain))
+	}
+	if ending := filepath.Ext(plain); ending == ".csv" || ending == ".tsv" {
+		return []string{fmt.Sprintf("%s looks like %s but was searched as plain text, which can hide matches; "+
+			"--field COLUMN searches each record's own text", path, ending[1:])}
 	}
 	return nil
 }

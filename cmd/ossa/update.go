@@ -64,7 +64,8 @@ func (j *updateJob) run(cmd *cobra.Command, args []string) (err error) {
 	report, err := j.update(cmd, args[0])
 	in.finish()
 	if errors.Is(err, update.ErrNoInputs) {
-		return fmt.Errorf("%w\nname them, from the directory and with the flags of the build: %s", err, cmd.UseLine())
+		return fmt.Errorf("%w\nif they were files, name them, from the directory and with the flags of the build: %s\n"+
+			"standard input and pipes cannot be read again: for those, use 'ossa add' or 'ossa build --force'", err, cmd.UseLine())
 	}
 	if err != nil {
 		return err

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"os"
 	"time"
 
@@ -68,9 +69,25 @@ func (f *writeFlags) keepKind(cmd *cobra.Command, args []string) (corpus.Info, e
 	}
 	if !flags.Changed("sample") {
 		o.SampleRate = &info.SampleRate
-		return info, nil
 	}
-	return info, notNegative(cmd, "sample")
+	return info, f.checkKind(cmd)
+}
+
+// checkKind finds flags of the kind of index that do not go together.
+func (f *writeFlags) checkKind(cmd *cobra.Command) error {
+	o := &f.options
+	if warning := cli.LayoutWarning(cmd.Flags(), o.Preset, o.Layout); warning != "" {
+		warnf("%s", warning)
+	}
+	if o.Preset == fmindex.Search && *o.SampleRate == 0 {
+		refusal := (&fmindex.Options{Preset: o.Preset, SampleRate: o.SampleRate}).Validate()
+		return fmt.Errorf("%w\nto only count, give --preset fast --sample 0; to show hits, give --preset search --sample %d",
+			refusal, fmindex.DefaultSampleRate)
+	}
+	if !cmd.Flags().Changed("sample") { // not every command has the flag
+		return nil
+	}
+	return notNegative(cmd, "sample")
 }
 
 // budget shares out --memory, with divide, and completes the options. It returns

@@ -38,6 +38,15 @@ func AddSettingsFlags(flags *pflag.FlagSet, preset *fmindex.Preset, layout *fmin
 	flags.IntVar(sampleRate, "sample", fmindex.DefaultSampleRate, "keep one text position in `N`; 0 makes an index that only counts")
 }
 
+// LayoutWarning tells of a --layout that the preset overrides, or returns "". The fused
+// layout is the library's zero value, so the library cannot tell that it was asked for.
+func LayoutWarning(flags *pflag.FlagSet, preset fmindex.Preset, layout fmindex.Layout) string {
+	if !flags.Changed("layout") || preset != fmindex.Small || layout != fmindex.Fused {
+		return ""
+	}
+	return "--layout fused has no effect: the small preset always has the binary layout"
+}
+
 // FormatFlag makes a flag's value of a format.
 func FormatFlag(format *files.Format) pflag.Value { return formatFlag{format} }
 

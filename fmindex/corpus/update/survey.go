@@ -16,8 +16,9 @@ type walk struct {
 	in      *input
 	roots   []*root
 	reader  files.Reader
-	places  tree // that the roots cover
-	fresh   tree // those of roots that the index has not noted
+	skips   []string // warnings of the paths passed over, held for tellOfSkips
+	places  tree     // that the roots cover
+	fresh   tree     // those of roots that the index has not noted
 	files   []*file
 	amended bool // its options are not as noted
 }
@@ -146,6 +147,8 @@ func (u *updater) list(w *walk, taken map[string]bool) error {
 			f.stamp = stamps.stamp(f.File)
 		}
 	}
+	w.reader.Warn = func(message string) { w.skips = append(w.skips, message) }
+	defer func() { w.reader.Warn = u.Reader.Warn }()
 	err = w.reader.Walk(u.ctx, paths, func(f files.File) error {
 		place, rec := w.in.absolute(path(f.Name)), own[path(f.Name)]
 		if f.Size < 0 || !whole && !w.places.holds(place) {

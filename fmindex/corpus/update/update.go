@@ -107,6 +107,7 @@ func (u *updater) update(old *corpus.Index, w *corpus.Writer, paths []string) er
 	if err := u.compare(); err != nil {
 		return err
 	}
+	u.tellOfSkips(len(paths)+len(u.Reader.Listed) > 0)
 	if u.DryRun {
 		return errDryRun
 	}
@@ -132,6 +133,21 @@ func (u *updater) update(old *corpus.Index, w *corpus.Writer, paths []string) er
 	}
 	w.SetNotes(notes)
 	return nil
+}
+
+// tellOfSkips names the paths that the walks passed over. A routine update that
+// finds all as it was does not, or each run on a timer would repeat the build's warnings.
+func (u *updater) tellOfSkips(pathsGiven bool) {
+	changes := len(u.report.Added) + len(u.report.Changed) + len(u.report.Removed)
+	for _, w := range u.walks {
+		if changes == 0 && !pathsGiven && !w.amended && len(w.reader.Unread) == 0 {
+			clear(w.reader.Summary.Notes)
+			continue
+		}
+		for _, message := range w.skips {
+			u.warnf("%s", message)
+		}
+	}
 }
 
 // roots returns what to look at, and adds any new input.

@@ -249,6 +249,9 @@ func (r *record) finish(source string, opts *Options) {
 		return
 	}
 	for _, wanted := range opts.parts() {
+		if wanted.role == indexed && len(opts.Fields) == 0 {
+			continue // the default, which no flag asked for
+		}
 		used := slices.ContainsFunc(r.parts, func(p part) bool { return p.used && p.role == wanted.role && p.key == wanted.key })
 		opts.Uses.Tell(string(wanted.role)+" "+wanted.key, used)
 	}
