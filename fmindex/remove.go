@@ -46,13 +46,13 @@ func (x *Index) Remove(ctx context.Context, earlier *Removed, docs []int) (*Remo
 
 // encodeRemoval takes documents that are in order, and not in earlier.
 func (x *Index) encodeRemoval(ctx context.Context, earlier *Removed, docs []int) ([]byte, error) {
-	spans, total := make([]merge.Span, len(docs)), 0
+	intervals, total := make([]merge.Interval, len(docs)), 0
 	for i, doc := range docs {
 		start, end, err := x.documentBounds(doc)
 		if err != nil {
 			return nil, err
 		}
-		spans[i] = merge.Span{Start: start, End: end}
+		intervals[i] = merge.Interval{Start: start, End: end}
 		total += end - start
 	}
 	const pageSize = 4 << 10
@@ -63,7 +63,7 @@ func (x *Index) encodeRemoval(ctx context.Context, earlier *Removed, docs []int)
 	defer work.Close()
 	var added *merge.RowSet
 	err := x.guardWalk(func() (err error) {
-		added, err = x.walkable(ctx, x.alphabet).Rows(ctx, work, spans)
+		added, err = x.walkable(ctx, x.alphabet).Rows(ctx, work, intervals)
 		return err
 	})
 	if err != nil {

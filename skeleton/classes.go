@@ -130,16 +130,16 @@ func (cs classes) innerNodes() int {
 
 // below returns how many inner nodes can lie at or above some depth, if x lie
 // above it: how many of the first 2x+1 nodes can be inner nodes.
-func (cs classes) below(x int) span {
+func (cs classes) below(x int) interval {
 	nodes := 2*x + 1
 	c := &cs[sort.Search(len(cs), func(i int) bool { return int(cs[i].start) >= nodes })-1]
 	upper := nodes - int(c.start)
-	return span{int(c.above) + max(0, upper-int(c.leaves)), int(c.above) + min(upper, int(c.inner))}
+	return interval{int(c.above) + max(0, upper-int(c.leaves)), int(c.above) + min(upper, int(c.inner))}
 }
 
 // above is the inverse of below: it returns the x, if any, for which below(x)
 // holds y. y must be positive.
-func (cs classes) above(y int) span {
+func (cs classes) above(y int) interval {
 	// The first nodes must reach inner node y-1, and stop short of inner node y.
 	holder := func(inner int) *class {
 		return &cs[sort.Search(len(cs), func(i int) bool { return int(cs[i].above) > inner })-1]
@@ -147,7 +147,7 @@ func (cs classes) above(y int) span {
 	first, last := holder(y-1), holder(y)
 	fewest := int(first.start) + y - int(first.above)
 	most := int(last.start+last.leaves) + y - int(last.above)
-	return span{fewest / 2, (most - 1) / 2}
+	return interval{fewest / 2, (most - 1) / 2}
 }
 
 // huffmanProfile appends to x the profile of the tree that breaks ties in favour

@@ -19,7 +19,7 @@ func (t *Tree) Encode(dst []byte, message []int) ([]byte, error) {
 	var pending uint64 // its low bits are not yet written
 	var held int
 	for i, symbol := range message {
-		if symbol < 0 || symbol >= t.Len() || t.places[symbol].leaf == 0 {
+		if symbol < 0 || symbol >= t.Len() || t.seats[symbol].leaf == 0 {
 			return dst, fmt.Errorf("%w for symbol %d, at position %d", ErrNoCodeword, symbol, i)
 		}
 		code, _ := t.Code(symbol)

@@ -235,20 +235,20 @@ func TestBothWaysToStepAgainstEveryPair(t *testing.T) {
 	for range 2000 {
 		const x = 1000
 		w := &sweep{direction: downward, limit: rng.IntN(16)}
-		sources, targets := span{300, 300 + rng.IntN(70)}, span{1500, 1500 + rng.IntN(70)}
+		sources, targets := interval{300, 300 + rng.IntN(70)}, interval{1500, 1500 + rng.IntN(70)}
 		count := func(from, to int) int { return codewords(from, x, to) }
 		if rng.IntN(2) == 0 {
 			w.direction, sources, targets = upward, targets, sources
 			count = func(from, to int) int { return codewords(to, x, from) }
 		}
 		var row []state
-		origins := span{math.MaxInt, 0}
+		origins := interval{math.MaxInt, 0}
 		want := slices.Repeat([]uint16{unreached}, targets.len())
 		for from := sources.lo; from <= sources.hi; from += 1 + rng.IntN(3) {
 			st := state{x: x, from: int32(from), cost: rng.Int32N(8)}
 			row = append(row, st)
 			o, _ := origin(st, w.direction)
-			origins = span{min(origins.lo, o), max(origins.hi, o)}
+			origins = interval{min(origins.lo, o), max(origins.hi, o)}
 			for i := range want {
 				if cost := int(st.cost) + popcount(count(from, targets.lo+i)); cost <= w.limit {
 					want[i] = min(want[i], uint16(cost))

@@ -35,16 +35,16 @@ func (x profile) cost() (leaves int) {
 
 func popcount(n int) int { return bits.OnesCount(uint(n)) }
 
-// A span is the numbers from lo to hi, both included.
-type span struct{ lo, hi int }
+// An interval is the numbers from lo to hi, both included.
+type interval struct{ lo, hi int }
 
-func (s span) len() int { return s.hi - s.lo + 1 }
+func (s interval) len() int { return s.hi - s.lo + 1 }
 
-func (s span) intersect(t span) span { return span{max(s.lo, t.lo), min(s.hi, t.hi)} }
+func (s interval) intersect(t interval) interval { return interval{max(s.lo, t.lo), min(s.hi, t.hi)} }
 
 // fewestOnes returns the least popcount in s. Its numbers share the bits above
 // the highest in which lo and hi differ, and need at most one more.
-func (s span) fewestOnes() int {
+func (s interval) fewestOnes() int {
 	free := bits.Len(uint(s.lo ^ s.hi))
 	return min(popcount(s.lo), popcount(s.lo>>free)+1)
 }

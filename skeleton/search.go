@@ -27,7 +27,7 @@ type search struct {
 	classes classes
 	// bands are disjoint and increasing, and hold every x that a profile can
 	// have. Each step of a profile goes to a later band, mostly the next.
-	bands []span
+	bands []interval
 
 	best     profile
 	bestCost int
@@ -78,14 +78,14 @@ func (s *search) start(budget Budget) (states int64) {
 	choice := false
 	for lo := 0; lo < last; {
 		next, hi := s.classes.below(lo).lo, s.best[min(len(s.bands), len(s.best)-1)]
-		s.bands = append(s.bands, span{lo, min(hi, next-1)})
+		s.bands = append(s.bands, interval{lo, min(hi, next-1)})
 		choice = choice || lo < hi
 		lo = next
 	}
 	if !choice {
 		return 0
 	}
-	s.bands = append(s.bands, span{last, last})
+	s.bands = append(s.bands, interval{last, last})
 
 	s.meter.limit, s.meter.steps = budget, 0
 	s.stepper.meter = &s.meter
@@ -93,7 +93,7 @@ func (s *search) start(budget Budget) (states int64) {
 	s.scout.reset(downward, len(s.bands))
 	s.up.reset(upward, len(s.bands))
 	for _, band := range s.bands[:len(s.bands)-1] {
-		targets := span{s.classes.below(band.lo).lo, s.classes.below(band.hi).hi}
+		targets := interval{s.classes.below(band.lo).lo, s.classes.below(band.hi).hi}
 		states += int64(band.len()) * int64(targets.len())
 	}
 	return min(states, 1<<50) // beyond any budget, and safe to multiply
@@ -125,7 +125,7 @@ func (s *search) dive() (done bool) {
 		cheapest := unlimited
 		for _, st := range states {
 			targets := s.classes.below(int(st.x))
-			counts := span{codewords(int(st.from), int(st.x), targets.hi), codewords(int(st.from), int(st.x), targets.lo)}
+			counts := interval{codewords(int(st.from), int(st.x), targets.hi), codewords(int(st.from), int(st.x), targets.lo)}
 			cheapest = min(cheapest, int(st.cost)+counts.fewestOnes())
 		}
 		s.scout.limit = cheapest + slack

@@ -7,7 +7,7 @@ const (
 	unreached = 1 << 15 // more than any limit
 )
 
-// A stepper takes one step from a row of states to a span of targets.
+// A stepper takes one step from a row of states to an interval of targets.
 //
 // In either direction, the step from a state to the target y costs a constant
 // plus popcount(origin - y), where the constant and the origin depend on the
@@ -32,7 +32,7 @@ func origin(st state, d direction) (origin, cost int) {
 }
 
 // step appends to out the states that follow row within w's limit.
-func (p *stepper) step(w *sweep, row []state, targets span, out *[]state) (done bool) {
+func (p *stepper) step(w *sweep, row []state, targets interval, out *[]state) (done bool) {
 	if !reserve(p.meter, &p.costs, targets.len(), 2) || !reserve(p.meter, &p.reached, targets.len(), 4) {
 		return false
 	}
@@ -41,10 +41,10 @@ func (p *stepper) step(w *sweep, row []state, targets span, out *[]state) (done 
 	}
 
 	first, _ := origin(row[0], w.direction)
-	origins := span{first, first}
+	origins := interval{first, first}
 	for _, st := range row[1:] {
 		o, _ := origin(st, w.direction)
-		origins = span{min(origins.lo, o), max(origins.hi, o)}
+		origins = interval{min(origins.lo, o), max(origins.hi, o)}
 	}
 	blockSteps := (origins.len() + 2*targets.len()) * bits.Len(uint(origins.len()))
 
@@ -77,7 +77,7 @@ func (p *stepper) offer(i, cost int) {
 
 // bySkipping visits, for each state, just the counts with few enough 1 bits.
 // It reports false if that takes more than maxSteps, or than the budget.
-func (p *stepper) bySkipping(w *sweep, row []state, targets span, maxSteps int) (done bool) {
+func (p *stepper) bySkipping(w *sweep, row []state, targets interval, maxSteps int) (done bool) {
 	limit, total := w.limit, 0
 	for _, st := range row {
 		if total > maxSteps {
@@ -119,7 +119,7 @@ func (p *stepper) bySkipping(w *sweep, row []state, targets span, maxSteps int) 
 //	        = min(g(o, d-1), g(o + 2^(d-1), d-1) + 1).
 //
 // We serve all targets for one d before the next, so g needs a single row.
-func (p *stepper) byBlocks(w *sweep, row []state, origins, targets span) (done bool) {
+func (p *stepper) byBlocks(w *sweep, row []state, origins, targets interval) (done bool) {
 	if !reserve(p.meter, &p.g, origins.len(), 2) {
 		return false
 	}

@@ -97,7 +97,7 @@ func (s *search) advance(w *sweep, band int) (done bool) {
 		row := firstRow(rest)
 		rest = rest[len(row):]
 
-		var targets span
+		var targets interval
 		if x := int(row[0].x); w.direction == downward {
 			targets = s.classes.below(x)
 		} else {
@@ -123,7 +123,7 @@ func (s *search) advance(w *sweep, band int) (done bool) {
 const stepsPerRow, stepsPerState = 32, 4
 
 // sortByX sorts states whose x lie in xs, by counting unless they are few.
-func (s *search) sortByX(states []state, xs span) (done bool) {
+func (s *search) sortByX(states []state, xs interval) (done bool) {
 	if xs.len() == 1 {
 		return true
 	}

@@ -17,15 +17,15 @@ import (
 // A Tree never changes, and is safe for concurrent use.
 type Tree struct {
 	leaves         []Leaf
-	order          []int   // the symbols that have a codeword, left to right
-	places         []place // by symbol
+	order          []int  // the symbols that have a codeword, left to right
+	seats          []seat // by symbol
 	source         []int
 	costHi, costLo uint64
 	proven         bool
 }
 
-// A place says where a symbol stands in the skeleton.
-type place struct {
+// A seat says where a symbol stands in the skeleton.
+type seat struct {
 	leaf   int32 // counted from 1; 0 for a symbol without a codeword
 	offset int32 // within the leaf
 }
@@ -43,11 +43,11 @@ type Leaf struct {
 func (l *Leaf) length() int { return l.Depth + l.Height }
 
 // Len returns the number of symbols, with or without a codeword.
-func (t *Tree) Len() int { return len(t.places) }
+func (t *Tree) Len() int { return len(t.seats) }
 
 // Code returns a symbol's codeword, and whether it has one.
 func (t *Tree) Code(symbol int) (Code, bool) {
-	p := t.places[symbol]
+	p := t.seats[symbol]
 	if p.leaf == 0 {
 		return Code{}, false
 	}
@@ -57,7 +57,7 @@ func (t *Tree) Code(symbol int) (Code, bool) {
 
 // Length returns the length of a symbol's codeword, or 0 if it has none.
 func (t *Tree) Length(symbol int) int {
-	p := t.places[symbol]
+	p := t.seats[symbol]
 	if p.leaf == 0 {
 		return 0
 	}
@@ -103,7 +103,7 @@ func newTree(leaves []Leaf, source []int, symbols int, lengthOf func(symbol int)
 	for _, count := range source {
 		coded += count
 	}
-	t := &Tree{leaves: leaves, source: source, order: make([]int, coded), places: make([]place, symbols)}
+	t := &Tree{leaves: leaves, source: source, order: make([]int, coded), seats: make([]seat, symbols)}
 
 	var prefix Code
 	rest := t.order
@@ -115,7 +115,7 @@ func newTree(leaves []Leaf, source []int, symbols int, lengthOf func(symbol int)
 		prefix = prefix.plus(leaf.Depth, 1)
 	}
 
-	var next [MaxLength + 1]place // the leftmost free place of each length
+	var next [MaxLength + 1]seat // the leftmost free seat of each length
 	for symbol := range symbols {
 		length := lengthOf(symbol)
 		if length < 0 {
@@ -126,10 +126,10 @@ func newTree(leaves []Leaf, source []int, symbols int, lengthOf func(symbol int)
 			for leaves[p.leaf].length() != length {
 				p.leaf++
 			}
-			p = place{leaf: p.leaf + 1}
+			p = seat{leaf: p.leaf + 1}
 		}
 		leaves[p.leaf-1].Symbols[p.offset] = symbol
-		t.places[symbol] = p
+		t.seats[symbol] = p
 		p.offset++
 		next[length] = p
 	}

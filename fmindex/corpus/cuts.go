@@ -23,9 +23,9 @@ type correction struct {
 
 // correctAtCuts appends the corrections of a probe's walk.
 func (g *gatherer) correctAtCuts(dst []correction, p *probe, work *search.Work) (_ []correction, err error) {
-	head := p.stretch(0, 0, min(p.before, g.shard.Head))
+	head := p.region(0, 0, min(p.before, g.shard.Head))
 	if head.to > 0 {
-		dst, err = g.correctStretch(dst, head, g.number-1, work)
+		dst, err = g.correctRegion(dst, head, g.number-1, work)
 	}
 	if g.shard.Tail == 0 || err != nil {
 		return dst, err
@@ -37,11 +37,11 @@ func (g *gatherer) correctAtCuts(dst []correction, p *probe, work *search.Work) 
 	if tail.floor >= tail.to {
 		return dst, nil
 	}
-	return g.correctStretch(dst, tail, g.number, work)
+	return g.correctRegion(dst, tail, g.number, work)
 }
 
-// correctStretch appends the corrections for a stretch beside the cut after a shard.
-func (g *gatherer) correctStretch(dst []correction, s stretch, cutShard int, work *search.Work) ([]correction, error) {
+// correctRegion appends the corrections for a region beside the cut after a shard.
+func (g *gatherer) correctRegion(dst []correction, s region, cutShard int, work *search.Work) ([]correction, error) {
 	p := s.probe
 	for radius := p.before + guessed(p.after) - 1 + min(p.before, 1); ; radius *= 4 {
 		w, err := g.ix.set.Window(cutShard, radius)
@@ -62,7 +62,7 @@ func (g *gatherer) correctStretch(dst []correction, s stretch, cutShard int, wor
 		case err != nil:
 			return nil, err
 		case ok:
-			return p.appendDifference(dst, p.stretch(s.piece, from, s.to), &actual, &seen, work)
+			return p.appendDifference(dst, p.region(s.piece, from, s.to), &actual, &seen, work)
 		}
 	}
 }
@@ -79,24 +79,24 @@ func (g *gatherer) views(w *shards.Window, radius int, before bool) (actual, see
 	return actual, view{w.Text[from-actual.offset : to-actual.offset], from, from == 0, to == length}
 }
 
-func (p *probe) appendDifference(dst []correction, s stretch, actual, seen *view, work *search.Work) ([]correction, error) {
-	var places [2][]search.Place
-	excess := map[search.Place]int{} // 1 for one that was missed, and -1 for a phantom
+func (p *probe) appendDifference(dst []correction, s region, actual, seen *view, work *search.Work) ([]correction, error) {
+	var alignments [2][]search.Alignment
+	excess := map[search.Alignment]int{} // 1 for one that was missed, and -1 for a phantom
 	for i, v := range [...]*view{actual, seen} {
 		var err error
-		places[i], err = p.matchers[0].Scan(nil, v.text, s.from-v.offset, s.to-v.offset, work)
+		alignments[i], err = p.matchers[0].Scan(nil, v.text, s.from-v.offset, s.to-v.offset, work)
 		if err != nil {
 			return nil, err
 		}
-		for k := range places[i] {
-			places[i][k].Start += v.offset
-			excess[places[i][k]] += 1 - 2*i
+		for k := range alignments[i] {
+			alignments[i][k].Start += v.offset
+			excess[alignments[i][k]] += 1 - 2*i
 		}
 	}
-	for _, place := range append(places[0], places[1]...) {
-		if excess[place] != 0 {
-			f := finding{Hit{Doc: s.piece, Offset: place.Start}, kind{place.Length, place.Distance, p.targets[0].reverse}}
-			dst = append(dst, correction{f, actual.text[place.Start-actual.offset:][:place.Length], excess[place] < 0})
+	for _, alignment := range append(alignments[0], alignments[1]...) {
+		if excess[alignment] != 0 {
+			f := finding{Hit{Doc: s.piece, Offset: alignment.Start}, kind{alignment.Length, alignment.Distance, p.targets[0].reverse}}
+			dst = append(dst, correction{f, actual.text[alignment.Start-actual.offset:][:alignment.Length], excess[alignment] < 0})
 		}
 	}
 	return dst, nil

@@ -117,7 +117,7 @@ func (s *shardMatches) scanDocuments(ctx context.Context, candidates, found *roa
 			return false, nil
 		}
 		longer := roaring.New()
-		stretches := func(yield func(stretch, error) bool) {
+		regions := func(yield func(region, error) bool) {
 			for docs := undecided.Iterator(); docs.HasNext(); {
 				doc := docs.Next()
 				piece := int(doc) - shard.FirstDoc
@@ -125,15 +125,15 @@ func (s *shardMatches) scanDocuments(ctx context.Context, candidates, found *roa
 				if length > from+size {
 					longer.Add(doc)
 				}
-				if !yield(p.stretch(piece, from, min(from+size, length)), err) {
+				if !yield(p.region(piece, from, min(from+size, length)), err) {
 					return
 				}
 			}
 		}
-		err := v.run(ctx, stretches, func(t *task) error {
+		err := v.run(ctx, regions, func(t *task) error {
 			for i, o := range t.outcomes {
 				if o.matches > 0 {
-					found.Add(uint32(shard.FirstDoc + t.stretches[i].piece))
+					found.Add(uint32(shard.FirstDoc + t.regions[i].piece))
 				}
 			}
 			return t.refusal()

@@ -82,13 +82,13 @@ type gatherer struct {
 
 // buffers outlive their gatherer, which would spend much of its time growing them.
 type buffers struct {
-	walker    *search.Walker
-	texts     [][]byte
-	seeds     []seed // of the jobs in seeded
-	cursors   []fmindex.Cursor
-	located   []Hit
-	clues     []clue
-	stretches []stretch
+	walker  *search.Walker
+	texts   [][]byte
+	seeds   []seed // of the jobs in seeded
+	cursors []fmindex.Cursor
+	located []Hit
+	clues   []clue
+	regions []region
 }
 
 var spareBuffers = sync.Pool{New: func() any { return &buffers{walker: new(search.Walker)} }}

@@ -95,8 +95,8 @@ func (s *grepSearch) counts(o Occurrence, l lines.Line) bool {
 // A selector tells which lines of a text match, for one goroutine.
 type selector struct {
 	*grepSearch
-	matcher *lineMatcher
-	places  []Occurrence
+	matcher     *lineMatcher
+	occurrences []Occurrence
 }
 
 // selectors are one for plain documents and one for sequences, made on demand.
@@ -153,8 +153,8 @@ func (s *selector) confirm(line []byte) (_ bool, err error) {
 	if !s.empty && !s.checkWhole || s.empty && s.matchesEmpty(line) {
 		return true, nil
 	}
-	s.places, err = s.appendMatches(s.places[:0], lines.Line{End: len(line)}, line)
-	return len(s.places) > 0, err
+	s.occurrences, err = s.appendMatches(s.occurrences[:0], lines.Line{End: len(line)}, line)
+	return len(s.occurrences) > 0, err
 }
 
 // matchesEmpty reports whether the empty pattern matches in a line.
@@ -175,7 +175,7 @@ func (s *selector) matchesEmpty(line []byte) bool {
 
 // appendMatches appends the matches of a line that count, given its text.
 func (s *selector) appendMatches(dst []Occurrence, l lines.Line, text []byte) ([]Occurrence, error) {
-	all, err := s.matcher.places(dst, text)
+	all, err := s.matcher.occurrences(dst, text)
 	if err != nil {
 		return dst, err
 	}

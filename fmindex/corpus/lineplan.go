@@ -110,7 +110,7 @@ type lineMatcher struct {
 	literal  []byte       // that every match is, if there is one
 	regex    *regex.Regex // that matches the same lines, if there is one
 	work     *search.Work
-	found    []search.Place
+	found    []search.Alignment
 }
 
 func (lp *linePlan) newMatcher(sequences bool) *lineMatcher {
@@ -158,9 +158,9 @@ func (m *lineMatcher) firstLine(text []byte) (_ int, err error) {
 	return -1, nil
 }
 
-// places appends the matches in one line, by offset. Those of a regular expression are
+// occurrences appends the matches in one line, by offset. Those of a regular expression are
 // the ones that regexp's FindAll gives, but for the empty ones.
-func (m *lineMatcher) places(dst []Occurrence, line []byte) (_ []Occurrence, err error) {
+func (m *lineMatcher) occurrences(dst []Occurrence, line []byte) (_ []Occurrence, err error) {
 	first := len(dst)
 	for i, matcher := range m.matchers {
 		if m.targets[i].regex != nil {

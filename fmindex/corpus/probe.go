@@ -39,35 +39,35 @@ func newProbe(p *plan, shard *shards.Shard, targets []target) probe {
 	return pr
 }
 
-// A stretch is the part of a piece in which some matches are sought: those that start
+// A region is the part of a piece in which some matches are sought: those that start
 // in from..to, and those that start in floor..from and reach as far as from.
-type stretch struct {
+type region struct {
 	probe           *probe
 	piece           int
 	floor, from, to int
 }
 
-func (p *probe) stretch(piece, from, to int) stretch { return stretch{p, piece, from, from, to} }
+func (p *probe) region(piece, from, to int) region { return region{p, piece, from, from, to} }
 
-// beforeCut returns the stretch of the matches that depend on text beyond the cut
+// beforeCut returns the region of the matches that depend on text beyond the cut
 // after a shard.
-func (p *probe) beforeCut(shard *shards.Shard) stretch {
+func (p *probe) beforeCut(shard *shards.Shard) region {
 	if p.reacher == nil {
-		return p.stretch(shard.Pieces-1, max(shard.Tail-p.after+1, 0), shard.Tail)
+		return p.region(shard.Pieces-1, max(shard.Tail-p.after+1, 0), shard.Tail)
 	}
 	// The cut may fall inside a character, which the margin keeps clear of.
-	return stretch{p, shard.Pieces - 1, 0, max(shard.Tail-p.before, 0), shard.Tail}
+	return region{p, shard.Pieces - 1, 0, max(shard.Tail-p.before, 0), shard.Tail}
 }
 
 // everywhere yields a shard's live text, a piece at a time.
-func (p *probe) everywhere(set *shards.Set, shard *shards.Shard) iter.Seq2[stretch, error] {
-	return func(yield func(stretch, error) bool) {
+func (p *probe) everywhere(set *shards.Set, shard *shards.Shard) iter.Seq2[region, error] {
+	return func(yield func(region, error) bool) {
 		for piece := range shard.Pieces {
 			if set.Removed(shard.FirstDoc + piece) {
 				continue
 			}
 			length, err := shard.Index.DocumentLen(piece)
-			if !yield(p.stretch(piece, 0, length), err) {
+			if !yield(p.region(piece, 0, length), err) {
 				return
 			}
 		}
@@ -81,14 +81,14 @@ type view struct {
 	atStart, atEnd bool // of the document
 }
 
-// longestReach is how much text is read on one side of a stretch to judge its matches.
+// longestReach is how much text is read on one side of a region to judge its matches.
 const longestReach = 16 << 20
 
 var errReach = fmt.Errorf("%w: a match could be longer than %d MiB, so bound the expression's repeats", ErrWorkLimit, longestReach>>20)
 
-// start returns where the stretch's first match may start, or false if the view does
+// start returns where the region's first match may start, or false if the view does
 // not go far enough back to tell.
-func (s *stretch) start(v *view, work *search.Work) (int, bool, error) {
+func (s *region) start(v *view, work *search.Work) (int, bool, error) {
 	p := s.probe
 	reachesFloor := v.atStart || v.offset <= s.floor-p.before
 	if s.floor == s.from {

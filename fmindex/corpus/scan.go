@@ -41,7 +41,7 @@ func (s *shardMatches) scanInOrder(ctx context.Context, l *locator, visit func(O
 	var reached Hit
 	err := s.rescanner().run(ctx, p.everywhere(s.of.ix.set, s.shard), func(t *task) error {
 		if err := t.refusal(); err != nil {
-			reached = s.shard.Global(Hit{Doc: t.stretches[0].piece, Offset: t.stretches[0].from})
+			reached = s.shard.Global(Hit{Doc: t.regions[0].piece, Offset: t.regions[0].from})
 			return err
 		}
 		for _, f := range t.found {

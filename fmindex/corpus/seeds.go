@@ -176,36 +176,36 @@ func (g *gatherer) verifySeeds() error {
 		return err
 	}
 	g.clues = slices.Grow(g.clues[:0], len(hits))
-	stretches, clues := slices.Grow(g.stretches[:0], len(hits)+1), g.clues
+	regions, clues := slices.Grow(g.regions[:0], len(hits)+1), g.clues
 	for _, j := range g.seeded {
 		for i := range j.probes {
-			p, first := &j.probes[i], len(stretches)
+			p, first := &j.probes[i], len(regions)
 			p.seedAllowance = g.costs.scan/2 + 8*smallWalk
 			for ; len(seeds) > 0 && seeds[0].probe == p; seeds = seeds[1:] {
 				n := seeds[0].cursor.Count()
 				if g.costs.bytesPerStep == 1 { // or else the text is sooner read
 					clues = seeds[0].appendClues(clues, hits[:n])
 				}
-				stretches, hits = seeds[0].appendStretches(stretches, hits[:n]), hits[n:]
+				regions, hits = seeds[0].appendRegions(regions, hits[:n]), hits[n:]
 			}
 			p.clues, clues = clues, clues[len(clues):]
 			sortClues(p.clues)
 			// A match across the cut may have its seed beyond it.
 			if g.shard.Tail > 0 && !g.ix.set.Removed(g.shard.FirstDoc+g.shard.Pieces-1) {
-				stretches = append(stretches, p.beforeCut(g.shard))
+				regions = append(regions, p.beforeCut(g.shard))
 			}
-			stretches = stretches[:first+len(merge(stretches[first:], g.costs.slack()))]
+			regions = regions[:first+len(merge(regions[first:], g.costs.slack()))]
 		}
 	}
 	seeded := g.seeded
-	g.seeded, g.seeds, g.stretches, g.hits = g.seeded[:0], g.seeds[:0], stretches, 0
-	return g.verify(withoutErrors(stretches), seeded)
+	g.seeded, g.seeds, g.regions, g.hits = g.seeded[:0], g.seeds[:0], regions, 0
+	return g.verify(withoutErrors(regions), seeded)
 }
 
-func (s *seed) appendStretches(dst []stretch, hits []Hit) []stretch {
+func (s *seed) appendRegions(dst []region, hits []Hit) []region {
 	for _, hit := range hits {
 		to := hit.Offset - s.nearest + 1
-		st := s.probe.stretch(hit.Doc, max(hit.Offset-s.farthest, 0), to)
+		st := s.probe.region(hit.Doc, max(hit.Offset-s.farthest, 0), to)
 		if s.farthest >= search.Unbounded {
 			st.from = to - 1
 		}
@@ -216,15 +216,15 @@ func (s *seed) appendStretches(dst []stretch, hits []Hit) []stretch {
 	return dst
 }
 
-// merge sorts one probe's stretches and makes them disjoint, so that a match that
+// merge sorts one probe's regions and makes them disjoint, so that a match that
 // holds several seeds is found once. It also joins those with a small gap.
-func merge(stretches []stretch, gap int) []stretch {
-	slices.SortFunc(stretches, func(a, b stretch) int { return cmp.Or(a.piece-b.piece, a.from-b.from) })
-	// A match that reaches back past one stretch needs that stretch's first byte
+func merge(regions []region, gap int) []region {
+	slices.SortFunc(regions, func(a, b region) int { return cmp.Or(a.piece-b.piece, a.from-b.from) })
+	// A match that reaches back past one region needs that region's first byte
 	// too. So if any reaches back, all do, each as far as the one before.
-	reaching := slices.ContainsFunc(stretches, func(s stretch) bool { return s.floor < s.from })
-	merged := stretches[:0]
-	for _, s := range stretches {
+	reaching := slices.ContainsFunc(regions, func(s region) bool { return s.floor < s.from })
+	merged := regions[:0]
+	for _, s := range regions {
 		if reaching {
 			s.floor = 0
 		}
@@ -243,9 +243,9 @@ func merge(stretches []stretch, gap int) []stretch {
 	return merged
 }
 
-func withoutErrors(stretches []stretch) iter.Seq2[stretch, error] {
-	return func(yield func(stretch, error) bool) {
-		for _, s := range stretches {
+func withoutErrors(regions []region) iter.Seq2[region, error] {
+	return func(yield func(region, error) bool) {
+		for _, s := range regions {
 			if !yield(s, nil) {
 				return
 			}

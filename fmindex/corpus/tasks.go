@@ -10,7 +10,7 @@ import (
 	"github.com/ossa/ossa/internal/shards"
 )
 
-// A verifier finds the matches in stretches of a shard's text, on several threads.
+// A verifier finds the matches in regions of a shard's text, on several threads.
 type verifier struct {
 	set         *shards.Set
 	shard       *shards.Shard
@@ -22,21 +22,21 @@ type verifier struct {
 	counting bool
 }
 
-// A task is the stretches that one thread verifies at a time, and what it finds.
+// A task is the regions that one thread verifies at a time, and what it finds.
 type task struct {
-	stretches []stretch
-	size      int // of their text
-	counting  bool
+	regions  []region
+	size     int // of their text
+	counting bool
 
-	found    []finding // in the order of the stretches, and in each by position and strand
-	outcomes []outcome // one for each stretch
+	found    []finding // in the order of the regions, and in each by position and strand
+	outcomes []outcome // one for each region
 	strings  tally
 
-	excerpts []fmindex.Excerpt
-	unknown  []fmindex.Excerpt // the part of each that no clue spells
-	buffer   []byte
-	places   []search.Place
-	done     chan error // nil unless it is running
+	excerpts   []fmindex.Excerpt
+	unknown    []fmindex.Excerpt // the part of each that no clue spells
+	buffer     []byte
+	alignments []search.Alignment
+	done       chan error // nil unless it is running
 }
 
 var spareTasks = sync.Pool{New: func() any { return new(task) }}
@@ -58,16 +58,16 @@ type outcome struct {
 // tasks are smaller, so that results come soon and a little work is shared too.
 const firstTaskSize, taskSize = 16 << 10, 256 << 10
 
-// run verifies the stretches, and passes the tasks to consume in order, on the calling
+// run verifies the regions, and passes the tasks to consume in order, on the calling
 // goroutine. Its memory does not depend on how many there are.
-func (v *verifier) run(ctx context.Context, stretches iter.Seq2[stretch, error], consume func(*task) error) error {
+func (v *verifier) run(ctx context.Context, regions iter.Seq2[region, error], consume func(*task) error) error {
 	ctx, cancel := context.WithCancel(ctx)
 	q := taskQueue{verifier: v, ctx: ctx, consume: consume, tasks: make([]*task, v.threads), size: min(firstTaskSize, v.largestTask)}
 	for i := range q.tasks {
 		q.tasks[i] = spareTasks.Get().(*task)
 	}
 	defer q.abandon(cancel)
-	for s, err := range stretches {
+	for s, err := range regions {
 		for err == nil && s.from < s.to {
 			part := s
 			part.to = min(s.to, s.from+q.size)
@@ -91,10 +91,10 @@ type taskQueue struct {
 	size    int // at which a task is full
 }
 
-func (q *taskQueue) add(s stretch) error {
-	const perStretch = 32 // bytes that take as long as starting on one
+func (q *taskQueue) add(s region) error {
+	const perRegion = 32 // bytes that take as long as starting on one
 	t := q.tasks[q.filling]
-	t.stretches, t.size = append(t.stretches, s), t.size+s.to-s.from+s.probe.before+guessed(s.probe.after)+perStretch
+	t.regions, t.size = append(t.regions, s), t.size+s.to-s.from+s.probe.before+guessed(s.probe.after)+perRegion
 	if t.size < q.size {
 		return nil
 	}
@@ -111,7 +111,7 @@ func (q *taskQueue) add(s stretch) error {
 // prepare returns the work of a task. It reads here what consume may change.
 func (q *taskQueue) prepare(t *task) func() error {
 	t.counting, t.outcomes = q.counting, t.outcomes[:0]
-	for _, s := range t.stretches {
+	for _, s := range t.regions {
 		t.outcomes = append(t.outcomes, outcome{steps: s.probe.steps})
 	}
 	return func() error { return q.carryOut(q.ctx, t) }
@@ -135,11 +135,11 @@ func (q *taskQueue) hand(t *task, err error) error {
 	if err != nil {
 		return err
 	}
-	for i, s := range t.stretches {
+	for i, s := range t.regions {
 		s.probe.steps += t.outcomes[i].steps
 	}
 	err = q.consume(t)
-	t.stretches, t.size = t.stretches[:0], 0
+	t.regions, t.size = t.regions[:0], 0
 	return err
 }
 
@@ -163,7 +163,7 @@ func (q *taskQueue) abandon(cancel context.CancelFunc) {
 		if t.done != nil {
 			_ = t.wait() // the run has failed already
 		}
-		t.stretches, t.size, t.strings, t.done = t.stretches[:0], 0, tally{}, nil
+		t.regions, t.size, t.strings, t.done = t.regions[:0], 0, tally{}, nil
 		if cap(t.found) <= firstTaskSize {
 			spareTasks.Put(t)
 		}

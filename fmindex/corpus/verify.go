@@ -13,18 +13,18 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus/internal/search"
 )
 
-// carryOut reads all of a task's stretches in one batch, with margins that are enough
+// carryOut reads all of a task's regions in one batch, with margins that are enough
 // for most, and verifies each.
 func (v *verifier) carryOut(ctx context.Context, t *task) error {
 	t.found, t.excerpts, t.unknown, t.strings = t.found[:0], t.excerpts[:0], t.unknown[:0], tally{}
 	size := 0
-	for _, s := range t.stretches {
+	for _, s := range t.regions {
 		from, to := s.bounds(0)
 		size += to - max(from, 0)
 	}
 	t.buffer = slices.Grow(t.buffer[:0], size)[:size]
 	free := t.buffer
-	for _, s := range t.stretches {
+	for _, s := range t.regions {
 		from, to := s.bounds(0)
 		from = max(from, 0)
 		e := fmindex.Excerpt{Doc: s.piece, Offset: from, Text: free[:to-from]}
@@ -39,16 +39,16 @@ func (v *verifier) carryOut(ctx context.Context, t *task) error {
 		}
 	}
 	var work *search.Work
-	for i, s := range t.stretches {
+	for i, s := range t.regions {
 		o := &t.outcomes[i]
-		if i > 0 && s.probe == t.stretches[i-1].probe {
+		if i > 0 && s.probe == t.regions[i-1].probe {
 			o.refusal = t.outcomes[i-1].refusal
 		} else {
 			work = s.probe.newWork(ctx, o.steps)
 		}
 		taken, first, err := work.Taken(), len(t.found), o.refusal
 		if err == nil {
-			err = v.verifyStretch(t, s, v.viewOf(s, t.excerpts[i]), o, work)
+			err = v.verifyRegion(t, s, v.viewOf(s, t.excerpts[i]), o, work)
 		}
 		if err != nil && !errors.Is(err, ErrWorkLimit) {
 			return err
@@ -67,9 +67,9 @@ func (p *probe) newWork(ctx context.Context, steps int) *search.Work {
 	return search.ResumeWork(ctx, cmp.Or(p.seedAllowance, p.plan.workLimit), steps)
 }
 
-// bounds returns the text to read for a stretch, with a further margin on each side
+// bounds returns the text to read for a region, with a further margin on each side
 // where the probe's is a guess.
-func (s *stretch) bounds(further int) (from, to int) {
+func (s *region) bounds(further int) (from, to int) {
 	p := s.probe
 	from, to = s.from-p.before, s.to-1+p.after
 	if p.reacher != nil {
@@ -79,14 +79,14 @@ func (s *stretch) bounds(further int) (from, to int) {
 	return from, to
 }
 
-func (v *verifier) viewOf(s stretch, e fmindex.Excerpt) view {
+func (v *verifier) viewOf(s region, e fmindex.Excerpt) view {
 	_, to := s.bounds(0)
 	cutBefore, cutAfter := s.piece == 0 && v.shard.Head > 0, s.piece == v.shard.Pieces-1 && v.shard.Tail > 0
 	return view{e.Text, e.Offset, e.Offset == 0 && !cutBefore, e.Offset+len(e.Text) < to && !cutAfter}
 }
 
-// reread returns a view of a stretch from its whole document, across any cuts.
-func (v *verifier) reread(s stretch, further int) (view, error) {
+// reread returns a view of a region from its whole document, across any cuts.
+func (v *verifier) reread(s region, further int) (view, error) {
 	pieceStart := v.shard.Global(Hit{Doc: s.piece})
 	document := v.set.Document(pieceStart.Doc)
 	from, to := s.bounds(further)
@@ -105,9 +105,9 @@ func readText(dst []byte, document *io.SectionReader, offset, n int) ([]byte, er
 	return all, nil
 }
 
-// verifyStretch adds a stretch's matches to the task. It reads more text for as long as
+// verifyRegion adds a region's matches to the task. It reads more text for as long as
 // the view is too short to judge them.
-func (v *verifier) verifyStretch(t *task, s stretch, seen view, o *outcome, work *search.Work) error {
+func (v *verifier) verifyRegion(t *task, s region, seen view, o *outcome, work *search.Work) error {
 	for further := 0; ; {
 		if seen.atEnd {
 			s.to = min(s.to, seen.offset+len(seen.text))
@@ -144,9 +144,9 @@ func (v *verifier) verifyStretch(t *task, s stretch, seen view, o *outcome, work
 	}
 }
 
-// rereadCost returns the work that counts for reading around a stretch again. Without
-// a bound on it, each stretch of a very long line could read all the rest of that line.
-func (v *verifier) rereadCost(s stretch, further int) int {
+// rereadCost returns the work that counts for reading around a region again. Without
+// a bound on it, each region of a very long line could read all the rest of that line.
+func (v *verifier) rereadCost(s region, further int) int {
 	if s.probe.seedAllowance > 0 {
 		from, to := s.bounds(further)
 		return costsOf(v.set, v.shard).verify(to - from)
@@ -157,15 +157,15 @@ func (v *verifier) rereadCost(s stretch, further int) int {
 	return max(further-freeTimes*max(s.to-s.from, firstTaskSize), 0) / bytesPerStep
 }
 
-// verifyInParts takes a stretch whose matches may start very far back.
-func (v *verifier) verifyInParts(t *task, s stretch, from int, o *outcome, work *search.Work) error {
+// verifyInParts takes a region whose matches may start very far back.
+func (v *verifier) verifyInParts(t *task, s region, from int, o *outcome, work *search.Work) error {
 	for ; from < s.to; from += taskSize {
-		part := s.probe.stretch(s.piece, from, min(from+taskSize, s.to))
+		part := s.probe.region(s.piece, from, min(from+taskSize, s.to))
 		seen, err := v.reread(part, 0)
 		if err := cmp.Or(err, work.Err()); err != nil {
 			return err
 		}
-		if err := v.verifyStretch(t, part, seen, o, work); err != nil {
+		if err := v.verifyRegion(t, part, seen, o, work); err != nil {
 			return err
 		}
 		if len(t.found) > s.probe.plan.mostKept {
@@ -189,23 +189,23 @@ func (t *task) match(p *probe, piece int, v *view, from, to int, o *outcome, wor
 			o.matches += n
 			continue
 		}
-		t.places, err = matcher.Scan(t.places[:0], v.text, from, to, work)
+		t.alignments, err = matcher.Scan(t.alignments[:0], v.text, from, to, work)
 		if err != nil {
 			return err
 		}
-		o.matches += len(t.places)
+		o.matches += len(t.alignments)
 		if !counted {
-			t.found = slices.Grow(t.found, len(t.places))
+			t.found = slices.Grow(t.found, len(t.alignments))
 		}
-		for _, place := range t.places {
+		for _, alignment := range t.alignments {
 			switch {
 			case p.plan.purpose == forStrings:
-				t.strings.add(v.text[place.Start:][:place.Length], 1)
+				t.strings.add(v.text[alignment.Start:][:alignment.Length], 1)
 				if err := t.strings.check(p.plan); err != nil {
 					return err
 				}
 			case !counted:
-				t.found = append(t.found, finding{Hit{Doc: piece, Offset: v.offset + place.Start}, kind{place.Length, place.Distance, p.targets[i].reverse}})
+				t.found = append(t.found, finding{Hit{Doc: piece, Offset: v.offset + alignment.Start}, kind{alignment.Length, alignment.Distance, p.targets[i].reverse}})
 			}
 		}
 	}

@@ -67,13 +67,13 @@ func (g *gatherer) scan(j *job) error {
 	return g.verify(p.everywhere(g.ix.set, g.shard), []*job{j})
 }
 
-// verify gives the matches in some stretches to their probes' jobs, or a refusal.
-func (g *gatherer) verify(stretches iter.Seq2[stretch, error], jobs []*job) error {
+// verify gives the matches in some regions to their probes' jobs, or a refusal.
+func (g *gatherer) verify(regions iter.Seq2[region, error], jobs []*job) error {
 	v := verifier{set: g.ix.set, shard: g.shard, threads: g.ix.threads(), largestTask: taskSize}
-	err := v.run(g.ctx, stretches, func(t *task) error {
+	err := v.run(g.ctx, regions, func(t *task) error {
 		found := t.found
 		for i, o := range t.outcomes {
-			j := t.stretches[i].probe.job
+			j := t.regions[i].probe.job
 			*j.refusal = cmp.Or(*j.refusal, o.refusal)
 			j.count, j.verified = j.count+o.matches-o.kept, true
 			for _, f := range found[:o.kept] {

@@ -34,38 +34,38 @@ func Compact(ctx context.Context, store Store, config Config, indexes ...Stored)
 	if err := config.Validate(); err != nil {
 		return nil, err
 	}
-	var parts []part
+	var operands []operand
 	for _, index := range indexes {
-		more, err := partsOf(store, index)
+		more, err := operandsOf(store, index)
 		if err != nil {
 			return nil, err
 		}
-		parts = append(parts, more...)
+		operands = append(operands, more...)
 	}
 	m := merger{ctx: ctx, store: store, config: config}
-	return m.compact(parts)
+	return m.compact(operands)
 }
 
-// partsOf returns the shards of an index. Each piece of a removed document
+// operandsOf returns the shards of an index. Each piece of a removed document
 // becomes a document of its own, so that its shard can drop it alone.
-func partsOf(store Store, index Stored) ([]part, error) {
-	parts := make([]part, len(index.Manifest.Entries))
+func operandsOf(store Store, index Stored) ([]operand, error) {
+	operands := make([]operand, len(index.Manifest.Entries))
 	for i, e := range index.Manifest.Entries {
-		parts[i] = part{Entry: e, settings: index.Manifest.Settings, files: store, foreign: index.Dir}
+		operands[i] = operand{Entry: e, settings: index.Manifest.Settings, files: store, foreign: index.Dir}
 		if index.Dir != "" {
-			parts[i].files = Dir(index.Dir)
+			operands[i].files = Dir(index.Dir)
 		}
 	}
-	for i := range parts {
-		p := &parts[i]
+	for i := range operands {
+		p := &operands[i]
 		if p.Tail == 0 || p.Removed == (Removal{}) {
 			continue
 		}
 		err := p.with(func(_ *Set, shard *Shard) error {
 			if shard.isRemoved(p.Pieces - 1) {
 				p.Tail, p.TailNewlines = 0, 0
-				parts[i+1].Head = 0
-				parts[i+1].Removed.Documents++
+				operands[i+1].Head = 0
+				operands[i+1].Removed.Documents++
 			}
 			return nil
 		})
@@ -73,20 +73,20 @@ func partsOf(store Store, index Stored) ([]part, error) {
 			return nil, err
 		}
 	}
-	return parts, nil
+	return operands, nil
 }
 
-func (m *merger) compact(parts []part) ([]Entry, error) {
-	parts, err := m.purgeAll(parts)
+func (m *merger) compact(operands []operand) ([]Entry, error) {
+	operands, err := m.purgeAll(operands)
 	if err != nil {
 		return nil, err
 	}
-	for i := range parts {
-		err := parts[i].with(func(_ *Set, shard *Shard) error {
+	for i := range operands {
+		err := operands[i].with(func(_ *Set, shard *Shard) error {
 			input, err := shard.Index.MergeInput()
-			parts[i].treeBytes = input.TreeBytes
-			if parts[i].settings.Preset == fmindex.Small && m.config.Preset != fmindex.Small {
-				parts[i].treeBytes *= 2 // as they will be when merged again, no longer compressed
+			operands[i].treeBytes = input.TreeBytes
+			if operands[i].settings.Preset == fmindex.Small && m.config.Preset != fmindex.Small {
+				operands[i].treeBytes *= 2 // as they will be when merged again, no longer compressed
 			}
 			return cmp.Or(err, m.ctx.Err())
 		})
@@ -94,14 +94,14 @@ func (m *merger) compact(parts []part) ([]Entry, error) {
 			return nil, err
 		}
 	}
-	var groups [][]part
+	var groups [][]operand
 	m.done, m.total = 0, 0
-	for len(parts) > 0 {
-		group := parts[:max(m.mergeable(parts), m.sortable(parts))]
+	for len(operands) > 0 {
+		group := operands[:max(m.mergeable(operands), m.sortable(operands))]
 		if !m.isFinal(group) {
 			m.total += mergeInput(group).Size
 		}
-		groups, parts = append(groups, group), parts[len(group):]
+		groups, operands = append(groups, group), operands[len(group):]
 	}
 	var entries []Entry
 	for _, group := range groups {
@@ -115,7 +115,7 @@ func (m *merger) compact(parts []part) ([]Entry, error) {
 }
 
 // joinOrSort makes one shard of a group in the cheaper way that the memory allows.
-func (m *merger) joinOrSort(group []part) ([]Entry, error) {
+func (m *merger) joinOrSort(group []operand) ([]Entry, error) {
 	// Decoding and sorting a byte costs about what finding its place in a merge
 	// does. Each merge also has files to make, at the cost of so many bytes.
 	const mergeOverhead = 64 << 10
@@ -131,43 +131,43 @@ func (m *merger) joinOrSort(group []part) ([]Entry, error) {
 	return []Entry{e}, err
 }
 
-// sortable returns how many of the first parts fit in one sort. In a small
+// sortable returns how many of the first operands fit in one sort. In a small
 // budget, that is more than can be merged.
-func (m *merger) sortable(parts []part) int {
+func (m *merger) sortable(operands []operand) int {
 	capacity := m.config.SortCapacity()
 	room := min(capacity-slack(capacity, capacity), m.config.maxShardSize())
-	for i := range parts {
-		room -= parts[i].size()
-		if room < 0 || parts[i].Sequences != parts[0].Sequences {
+	for i := range operands {
+		room -= operands[i].size()
+		if room < 0 || operands[i].Sequences != operands[0].Sequences {
 			return i
 		}
 	}
-	return len(parts)
+	return len(operands)
 }
 
-// mergeable returns how many of the first parts can be merged: at least one.
-func (m *merger) mergeable(parts []part) int {
-	before := mergeInput(parts[:1])
-	for i := 1; i < len(parts); i++ {
-		next := mergeInput(parts[i : i+1])
-		if parts[i].Sequences != parts[0].Sequences || before.Size+next.Size > m.config.maxShardSize() || !m.config.canMerge(before, next) {
+// mergeable returns how many of the first operands can be merged: at least one.
+func (m *merger) mergeable(operands []operand) int {
+	before := mergeInput(operands[:1])
+	for i := 1; i < len(operands); i++ {
+		next := mergeInput(operands[i : i+1])
+		if operands[i].Sequences != operands[0].Sequences || before.Size+next.Size > m.config.maxShardSize() || !m.config.canMerge(before, next) {
 			return i
 		}
-		before = plus(before, &parts[i])
+		before = plus(before, &operands[i])
 	}
-	return len(parts)
+	return len(operands)
 }
 
-// purgeAll replaces each part that has removed documents by parts of its others.
-func (m *merger) purgeAll(parts []part) ([]part, error) {
+// purgeAll replaces each operand that has removed documents by operands of its others.
+func (m *merger) purgeAll(operands []operand) ([]operand, error) {
 	m.done, m.total = 0, 0
-	for i := range parts {
-		if parts[i].Removed != (Removal{}) {
-			m.total += parts[i].size()
+	for i := range operands {
+		if operands[i].Removed != (Removal{}) {
+			m.total += operands[i].size()
 		}
 	}
-	var purged []part
-	for _, p := range parts {
+	var purged []operand
+	for _, p := range operands {
 		if p.Removed == (Removal{}) {
 			purged = append(purged, p)
 			continue
@@ -177,14 +177,14 @@ func (m *merger) purgeAll(parts []part) ([]part, error) {
 			return nil, err
 		}
 		for _, e := range entries {
-			purged = append(purged, part{Entry: e, settings: m.config.Settings, files: m.store})
+			purged = append(purged, operand{Entry: e, settings: m.config.Settings, files: m.store})
 		}
 	}
 	return purged, nil
 }
 
 // purge indexes anew the documents of p that are not removed.
-func (m *merger) purge(p *part) ([]Entry, error) {
+func (m *merger) purge(p *operand) ([]Entry, error) {
 	if p.Removed.Documents == p.Pieces {
 		return nil, nil
 	}
@@ -194,13 +194,13 @@ func (m *merger) purge(p *part) ([]Entry, error) {
 	if config.Memory != 0 && p.size() > config.SortCapacity() {
 		config.Memory = max(config.Memory-p.ShardSize, config.Memory/2, config.MinMemory())
 	}
-	return m.sortAgain([]part{*p}, config)
+	return m.sortAgain([]operand{*p}, config)
 }
 
-// sortAgain builds shards of the text of parts, but for their removed documents.
-func (m *merger) sortAgain(parts []part, config Config) ([]Entry, error) {
+// sortAgain builds shards of the text of operands, but for their removed documents.
+func (m *merger) sortAgain(operands []operand, config Config) ([]Entry, error) {
 	done := m.done
-	m.done += mergeInput(parts).Size
+	m.done += mergeInput(operands).Size
 	config.Progress = nil
 	if report := m.config.MergeProgress; report != nil {
 		config.Progress = func(indexed, _ int) { report(done+indexed, max(m.total, m.done)) }
@@ -210,10 +210,10 @@ func (m *merger) sortAgain(parts []part, config Config) ([]Entry, error) {
 		return nil, err
 	}
 	defer b.Close()
-	b.follows = parts[0].Head > 0
+	b.follows = operands[0].Head > 0
 	buffer := make([]byte, 64<<10)
-	for i := range parts {
-		err := parts[i].with(func(_ *Set, shard *Shard) error {
+	for i := range operands {
+		err := operands[i].with(func(_ *Set, shard *Shard) error {
 			return shard.Index.Texts(m.ctx, func(piece int, text io.Reader) error {
 				d, err := shard.names.document(piece)
 				if err == nil && (i == 0 || piece >= shard.firstNewPiece()) { // or it joins the piece before
@@ -229,7 +229,7 @@ func (m *merger) sortAgain(parts []part, config Config) ([]Entry, error) {
 			return nil, err
 		}
 	}
-	entries, err := b.finish(parts[len(parts)-1].Tail > 0)
+	entries, err := b.finish(operands[len(operands)-1].Tail > 0)
 	if err == nil && m.config.MergeProgress != nil {
 		m.config.MergeProgress(m.done, max(m.total, m.done))
 	}

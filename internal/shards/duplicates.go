@@ -137,7 +137,7 @@ func (c *NameCheck) classOf(i int) uint64 {
 
 func scanEntry(ctx context.Context, files Files, e Entry, visit func(piece int, name []byte) error) error {
 	if e.Removed != (Removal{}) {
-		p := part{Entry: e, files: files}
+		p := operand{Entry: e, files: files}
 		return p.with(func(set *Set, shard *Shard) error {
 			return set.ScanNames(ctx, func(doc int, name []byte) error { return visit(doc-shard.FirstDoc, name) })
 		})

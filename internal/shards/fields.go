@@ -91,7 +91,7 @@ func decodeFrame(record []byte, piece, count int) *fieldsFrame {
 		if n <= 0 || inFrame > uint64(end-first) {
 			return nil
 		}
-		compressed, rest, ok := cutCounted(record[n:])
+		compressed, rest, ok := takeCounted(record[n:])
 		if !ok {
 			return nil
 		}

@@ -7,7 +7,7 @@ type lane struct {
 	follows   bool    // the next run follows a cut
 
 	// The shard being made.
-	sorted []part
+	sorted []operand
 	open   *run // nil between runs
 	limit  int  // on the size of the open run, for the shard to take it
 	memo   *shardMemo
@@ -56,7 +56,7 @@ func (b *Builder) sortRun(l *lane) (err error) {
 	}
 	b.config.returnMemory(r.size())
 	b.indexed += r.entry.TextBytes
-	l.sorted = append(l.sorted, part{Entry: r.entry, settings: b.config.Settings, files: b.store, treeBytes: treeBytes})
+	l.sorted = append(l.sorted, operand{Entry: r.entry, settings: b.config.Settings, files: b.store, treeBytes: treeBytes})
 	before := mergeInput(l.sorted)
 	l.limit = min(b.config.maxShardSize()-before.Size, b.config.roomAfter(before))
 	return nil

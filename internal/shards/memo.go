@@ -76,7 +76,7 @@ func (m *shardMemo) endRun(settings Settings, e Entry, names []byte) (treeBytes 
 }
 
 // shard returns the shard of runs: the one recalled, or else the one that join makes.
-func (m *shardMemo) shard(runs []part, join func() (Entry, error)) (Entry, error) {
+func (m *shardMemo) shard(runs []operand, join func() (Entry, error)) (Entry, error) {
 	if m == nil {
 		return join()
 	}

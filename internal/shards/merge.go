@@ -9,8 +9,8 @@ import (
 	"github.com/ossa/ossa/fmindex"
 )
 
-// A part is a shard on its way into another.
-type part struct {
+// An operand is a shard on its way into another.
+type operand struct {
 	Entry
 	settings  Settings
 	files     Files
@@ -18,27 +18,27 @@ type part struct {
 	treeBytes int
 }
 
-// mergeInput describes the shard that parts would make. Its trees take about
+// mergeInput describes the shard that operands would make. Its trees take about
 // as much as theirs, and mostly less.
-func mergeInput(parts []part) fmindex.MergeInput {
+func mergeInput(operands []operand) fmindex.MergeInput {
 	var sum fmindex.MergeInput
-	if len(parts) > 0 {
-		sum.SampleRate = parts[0].settings.SampleRate
+	if len(operands) > 0 {
+		sum.SampleRate = operands[0].settings.SampleRate
 	}
-	for i := range parts {
-		sum = plus(sum, &parts[i])
+	for i := range operands {
+		sum = plus(sum, &operands[i])
 	}
 	return sum
 }
 
-func plus(sum fmindex.MergeInput, p *part) fmindex.MergeInput {
+func plus(sum fmindex.MergeInput, p *operand) fmindex.MergeInput {
 	sum.Size += p.size()
 	sum.TreeBytes += p.treeBytes
 	return sum
 }
 
-// with calls use while the part is open, as an index of one shard.
-func (p *part) with(use func(*Set, *Shard) error) error {
+// with calls use while the operand is open, as an index of one shard.
+func (p *operand) with(use func(*Set, *Shard) error) error {
 	set, err := Open(&Manifest{Settings: p.settings, Entries: []Entry{p.Entry}}, p.files)
 	if err != nil {
 		return err
@@ -55,12 +55,12 @@ type merger struct {
 	done, total int // for the progress, as sizes
 }
 
-// join returns one shard in the store that holds the documents of parts, none
-// of which may be removed. The memory must serve to merge each part into all
+// join returns one shard in the store that holds the documents of operands, none
+// of which may be removed. The memory must serve to merge each operand into all
 // those before it.
-func (m *merger) join(parts []part) (Entry, error) {
-	if m.isFinal(parts) {
-		return m.adopt(&parts[0])
+func (m *merger) join(operands []operand) (Entry, error) {
+	if m.isFinal(operands) {
+		return m.adopt(&operands[0])
 	}
 	draft, err := m.store.Draft()
 	if err != nil {
@@ -68,13 +68,13 @@ func (m *merger) join(parts []part) (Entry, error) {
 	}
 	defer draft.Discard()
 	names := newNamesWriter(draft)
-	namesHash, err := m.copyNames(names, parts)
+	namesHash, err := m.copyNames(names, operands)
 	if err != nil {
 		return Entry{}, err
 	}
 
-	plan := m.plan(parts)
-	size := mergeInput(parts).Size
+	plan := m.plan(operands)
+	size := mergeInput(operands).Size
 	done, spent := m.done, 0.0
 	report := func(work float64) {
 		if m.config.MergeProgress != nil {
@@ -90,19 +90,19 @@ func (m *merger) join(parts []part) (Entry, error) {
 	if err := names.keep(draft, &merged.Entry); err != nil {
 		return Entry{}, err
 	}
-	for i := range parts {
-		m.release(&parts[i], parts[i].NamesFile())
+	for i := range operands {
+		m.release(&operands[i], operands[i].NamesFile())
 	}
 	return merged.Entry, nil
 }
 
-// isFinal reports whether parts are one shard already, of the kind wanted.
-func (m *merger) isFinal(parts []part) bool {
-	return len(parts) == 1 && parts[0].settings == m.config.Settings
+// isFinal reports whether operands are one shard already, of the kind wanted.
+func (m *merger) isFinal(operands []operand) bool {
+	return len(operands) == 1 && operands[0].settings == m.config.Settings
 }
 
 // adopt copies a shard of another index into the store.
-func (m *merger) adopt(p *part) (Entry, error) {
+func (m *merger) adopt(p *operand) (Entry, error) {
 	if p.foreign == "" {
 		return p.Entry, nil
 	}
@@ -114,18 +114,18 @@ func (m *merger) adopt(p *part) (Entry, error) {
 	return p.Entry, nil
 }
 
-func (m *merger) release(p *part, name string) {
+func (m *merger) release(p *operand, name string) {
 	if p.foreign == "" {
 		m.store.Release(name)
 	}
 }
 
 // copyNames writes the records of the joined shard, and returns their hash.
-func (m *merger) copyNames(names *namesWriter, parts []part) ([]byte, error) {
+func (m *merger) copyNames(names *namesWriter, operands []operand) ([]byte, error) {
 	var head, tail []byte
 	margin, inHead := m.config.margin(), true
-	for i := range parts {
-		err := parts[i].with(func(set *Set, shard *Shard) error {
+	for i := range operands {
+		err := operands[i].with(func(set *Set, shard *Shard) error {
 			defer shard.names.readAhead()()
 			for piece := range shard.Pieces {
 				if i > 0 && piece < shard.firstNewPiece() {
@@ -137,7 +137,7 @@ func (m *merger) copyNames(names *namesWriter, parts []part) ([]byte, error) {
 				}
 				names.add(&d)
 			}
-			// A margin reaches through each part that is a single piece between cuts.
+			// A margin reaches through each operand that is a single piece between cuts.
 			if inHead {
 				start, err := set.pieceStart(shard, margin-len(head))
 				if err != nil {
@@ -159,9 +159,9 @@ func (m *merger) copyNames(names *namesWriter, parts []part) ([]byte, error) {
 	return names.endRecords(m.config.marginsOf(head, tail)), nil
 }
 
-// A step is a merge of the results of two other steps, or a part to start from.
+// A step is a merge of the results of two other steps, or an operand to start from.
 type step struct {
-	part        *part
+	operand     *operand
 	left, right *step // right is nil if left is only converted
 	own, cost   float64
 }
@@ -172,22 +172,22 @@ const passCost = 0.2
 
 // plan orders the merges. Dividing by size in a fixed ratio keeps the work to
 // n log n. With passCost as it is, that is least with a quarter on the right.
-func (m *merger) plan(parts []part) *step {
-	if len(parts) == 1 {
-		return &step{left: &step{part: &parts[0]}, own: 1, cost: 1}
+func (m *merger) plan(operands []operand) *step {
+	if len(operands) == 1 {
+		return &step{left: &step{operand: &operands[0]}, own: 1, cost: 1}
 	}
-	return m.divide(parts)
+	return m.divide(operands)
 }
 
-func (m *merger) divide(parts []part) *step {
-	if len(parts) == 1 {
-		return &step{part: &parts[0]}
+func (m *merger) divide(operands []operand) *step {
+	if len(operands) == 1 {
+		return &step{operand: &operands[0]}
 	}
-	all := mergeInput(parts)
-	split := len(parts) - 1
-	right := mergeInput(parts[split:])
+	all := mergeInput(operands)
+	split := len(operands) - 1
+	right := mergeInput(operands[split:])
 	for ; split > 1; split-- {
-		next := &parts[split-1]
+		next := &operands[split-1]
 		wider := plus(right, next)
 		left := fmindex.MergeInput{Size: all.Size - wider.Size, TreeBytes: all.TreeBytes - wider.TreeBytes, SampleRate: all.SampleRate}
 		if right.Size+next.size()/2 > all.Size/4 || !m.config.canMerge(left, wider) {
@@ -195,20 +195,20 @@ func (m *merger) divide(parts []part) *step {
 		}
 		right = wider
 	}
-	s := &step{left: m.divide(parts[:split]), right: m.divide(parts[split:])}
+	s := &step{left: m.divide(operands[:split]), right: m.divide(operands[split:])}
 	s.own = float64(right.Size) + passCost*float64(all.Size)
 	s.cost = s.own + s.left.cost + s.right.cost
 	return s
 }
 
-// carryOut returns the part that a step makes, which has only its shard file.
+// carryOut returns the operand that a step makes, which has only its shard file.
 // Its ID covers names too. spent adds up the cost of the finished steps.
-func (m *merger) carryOut(s *step, names []byte, spent *float64, report func(work float64)) (*part, error) {
+func (m *merger) carryOut(s *step, names []byte, spent *float64, report func(work float64)) (*operand, error) {
 	if s == nil {
 		return nil, nil
 	}
-	if s.part != nil {
-		return s.part, nil
+	if s.operand != nil {
+		return s.operand, nil
 	}
 	left, err := m.carryOut(s.left, nil, spent, report)
 	if err != nil {
@@ -232,10 +232,10 @@ func (m *merger) carryOut(s *step, names []byte, spent *float64, report func(wor
 }
 
 // mergePair writes the shard file of left and right, or of left alone if right is nil.
-func (m *merger) mergePair(left, right *part, names []byte, progress func(float64)) (_ *part, err error) {
+func (m *merger) mergePair(left, right *operand, names []byte, progress func(float64)) (_ *operand, err error) {
 	options := &fmindex.MergeOptions{Options: *m.config.options(m.config.threads())}
 	options.Progress = progress
-	merged := &part{Entry: left.Entry, settings: m.config.Settings, files: m.store}
+	merged := &operand{Entry: left.Entry, settings: m.config.Settings, files: m.store}
 
 	leftIndex, err := openShardFile(left.files, &left.Entry)
 	if err != nil {

@@ -57,9 +57,9 @@ func (s Settings) marginsOf(head, tail []byte) margins {
 	return m
 }
 
-// recordPlace is checksummed with a record, so that neither another shard's file
+// recordIdentity is checksummed with a record, so that neither another shard's file
 // nor another record can pass for it.
-func recordPlace(id string, number int) []byte {
+func recordIdentity(id string, number int) []byte {
 	return binary.LittleEndian.AppendUint64([]byte(id), uint64(number))
 }
 
@@ -173,7 +173,7 @@ func (f *namesFile) copyRecord(number int) (record []byte, intact bool, err erro
 	}
 	record = append(record, f.data[start:end]...)
 	// A writer learns the ID last, so version 2 checksums the place after the record.
-	first, second := record, recordPlace(f.entry.ID, number)
+	first, second := record, recordIdentity(f.entry.ID, number)
 	if f.entry.Version == 0 {
 		first, second = second, first
 	}

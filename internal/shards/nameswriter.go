@@ -94,7 +94,7 @@ func (w *namesWriter) finish(e *Entry) error {
 		}
 		end += s.length
 		entry := binary.LittleEndian.AppendUint64(w.out.AvailableBuffer(), uint64(end))
-		_, _ = w.out.Write(binary.LittleEndian.AppendUint32(entry, crc32.Update(s.crc, castagnoli, recordPlace(e.ID, number))))
+		_, _ = w.out.Write(binary.LittleEndian.AppendUint32(entry, crc32.Update(s.crc, castagnoli, recordIdentity(e.ID, number))))
 		number++
 	}
 	e.Version, e.Sources, e.Fields = formatVersion, used[sourcesColumn], used[fieldsColumn]

@@ -43,7 +43,7 @@ func decodeNotes(file File, blob Blob) ([][]byte, error) {
 	var notes [][]byte
 	for ok && len(data) > 0 {
 		var note []byte
-		note, data, ok = cutCounted(data)
+		note, data, ok = takeCounted(data)
 		notes = append(notes, note)
 	}
 	if !ok {

@@ -14,16 +14,16 @@ import (
 // byte is merged again only when its shard grows by half. A shard that is mostly
 // removed is built anew.
 func Settle(ctx context.Context, store Store, config Config, index *Manifest, old int) ([]Entry, error) {
-	parts, err := partsOf(store, Stored{Manifest: index})
-	if err != nil || len(parts) == 0 {
+	operands, err := operandsOf(store, Stored{Manifest: index})
+	if err != nil || len(operands) == 0 {
 		return nil, err
 	}
 	m := merger{ctx: ctx, store: store, config: config}
 	var entries []Entry
-	for _, sequences := range []bool{parts[0].Sequences, !parts[0].Sequences} {
-		isOther := func(p part) bool { return p.Sequences != sequences }
-		kept := slices.DeleteFunc(slices.Clone(parts[:old]), isOther)
-		newest := slices.DeleteFunc(slices.Clone(parts[old:]), isOther)
+	for _, sequences := range []bool{operands[0].Sequences, !operands[0].Sequences} {
+		isOther := func(p operand) bool { return p.Sequences != sequences }
+		kept := slices.DeleteFunc(slices.Clone(operands[:old]), isOther)
+		newest := slices.DeleteFunc(slices.Clone(operands[old:]), isOther)
 		size := mergeInput(newest).Size
 		for len(kept) > 0 && m.absorbs(size, &kept[len(kept)-1]) {
 			last := len(kept) - 1
@@ -50,6 +50,6 @@ func Settle(ctx context.Context, store Store, config Config, index *Manifest, ol
 }
 
 // absorbs reports whether Settle merges p with the newer shards of some size.
-func (m *merger) absorbs(size int, p *part) bool {
+func (m *merger) absorbs(size int, p *operand) bool {
 	return p.size() <= 2*size && p.size()+size <= m.config.maxShardSize()
 }

@@ -64,7 +64,7 @@ func decodeSources(data []byte, names *nameBlock) (sources []string, ok bool) {
 			continue
 		}
 		var counted []byte
-		counted, data, ok = cutCounted(data)
+		counted, data, ok = takeCounted(data)
 		if !ok || len(counted) > MaxName {
 			return nil, false
 		}
@@ -81,8 +81,8 @@ func appendCounted(dst, p []byte) []byte {
 	return append(binary.AppendUvarint(dst, uint64(len(p))), p...)
 }
 
-// cutCounted takes from the start of data what appendCounted put there.
-func cutCounted(data []byte) (p, rest []byte, ok bool) {
+// takeCounted takes from the start of data what appendCounted put there.
+func takeCounted(data []byte) (p, rest []byte, ok bool) {
 	length, n := binary.Uvarint(data)
 	if n <= 0 || length > uint64(len(data)-n) {
 		return nil, nil, false

@@ -60,8 +60,8 @@ func (u *updater) findGone(w *walk) error {
 		if rec.in != w.in || rec.seen {
 			continue
 		}
-		place := w.in.absolute(rec.Name)
-		if !w.places.holds(place) || unread.holds(place) {
+		location := w.in.absolute(rec.Name)
+		if !w.locations.holds(location) || unread.holds(location) {
 			continue
 		}
 		if err := u.removeFile(rec.Name); err != nil {
@@ -74,8 +74,8 @@ func (u *updater) findGone(w *walk) error {
 		return nil
 	}
 	for _, name := range slices.Sorted(maps.Keys(u.contents.byFile)) { // those that no note knows
-		place := w.in.absolute(name)
-		if u.named[name] == 0 && !u.found[name] && !isDescriptor(string(name)) && w.fresh.holds(place) && !unread.holds(place) {
+		location := w.in.absolute(name)
+		if u.named[name] == 0 && !u.found[name] && !isDescriptor(string(name)) && w.fresh.holds(location) && !unread.holds(location) {
 			if err := u.removeFile(name); err != nil {
 				return err
 			}

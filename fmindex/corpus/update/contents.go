@@ -9,21 +9,21 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus"
 )
 
-// A span is the documents from..to. The records of a file are mostly one span.
-type span struct{ from, to int }
+// A docRange is the documents from..to. The records of a file are mostly one docRange.
+type docRange struct{ from, to int }
 
-func extended(spans []span, doc int) []span {
-	last := len(spans) - 1
-	if last >= 0 && spans[last].to == doc {
-		spans[last].to++
-		return spans
+func extended(ranges []docRange, doc int) []docRange {
+	last := len(ranges) - 1
+	if last >= 0 && ranges[last].to == doc {
+		ranges[last].to++
+		return ranges
 	}
-	return append(spans, span{doc, doc + 1})
+	return append(ranges, docRange{doc, doc + 1})
 }
 
-func each(spans []span) iter.Seq[int] {
+func each(ranges []docRange) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for _, s := range spans {
+		for _, s := range ranges {
 			for doc := s.from; doc < s.to; doc++ {
 				if !yield(doc) {
 					return
@@ -33,8 +33,8 @@ func each(spans []span) iter.Seq[int] {
 	}
 }
 
-func count(spans []span) (n int) {
-	for _, s := range spans {
+func count(ranges []docRange) (n int) {
+	for _, s := range ranges {
 		n += s.to - s.from
 	}
 	return n
@@ -43,8 +43,8 @@ func count(spans []span) (n int) {
 // contents is which file each document of an index came from, removed ones apart.
 type contents struct {
 	index     *corpus.Index
-	sequences []span // the documents that are sequences
-	byFile    map[path][]span
+	sequences []docRange // the documents that are sequences
+	byFile    map[path][]docRange
 	// pool holds by name the sequences that have no source, and that no file has
 	// claimed. The name of other text says where it came from; theirs does not.
 	pool map[string][]int
@@ -52,11 +52,11 @@ type contents struct {
 
 // readContents lists an index. isFile tells a file whose name ends like a record's.
 func readContents(ctx context.Context, index *corpus.Index, isFile func(path) bool) (*contents, error) {
-	c := &contents{index: index, byFile: map[path][]span{}, pool: map[string][]int{}}
+	c := &contents{index: index, byFile: map[path][]docRange{}, pool: map[string][]int{}}
 	first := 0
 	for _, shard := range index.Info().Shards {
 		if shard.Sequences {
-			c.sequences = append(c.sequences, span{first, first + shard.Documents})
+			c.sequences = append(c.sequences, docRange{first, first + shard.Documents})
 		}
 		first += shard.Documents
 	}

@@ -104,7 +104,7 @@ func (d *digester) startsWith(digest []byte) bool {
 }
 
 // digestIndexed returns the hash of documents in the index, or nil if it has no text.
-func (c *contents) digestIndexed(ctx context.Context, docs []span) ([]byte, error) {
+func (c *contents) digestIndexed(ctx context.Context, docs []docRange) ([]byte, error) {
 	d := newDigester(0, nil)
 	for doc := range each(docs) {
 		name, err := c.index.Name(doc)

@@ -16,7 +16,7 @@ type root struct {
 	in     *input
 	path   path
 	listed bool
-	only   tree // if not nil, just these places under it
+	only   tree // if not nil, just these locations under it
 	fresh  bool // the index has not noted it before
 	gone   bool // it is missing, and that is no error
 }
@@ -24,8 +24,8 @@ type root struct {
 // A tree is a set of absolute paths, each with all that lies under it.
 type tree map[string]bool
 
-func (t tree) holds(place string) bool {
-	for p := range upward(place) {
+func (t tree) holds(location string) bool {
+	for p := range upward(location) {
 		if t[p] {
 			return true
 		}
@@ -34,19 +34,19 @@ func (t tree) holds(place string) bool {
 }
 
 // upward yields an absolute path, and then each directory above it.
-func upward(place string) iter.Seq[string] {
+func upward(location string) iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for yield(place) && filepath.Dir(place) != place {
-			place = filepath.Dir(place)
+		for yield(location) && filepath.Dir(location) != location {
+			location = filepath.Dir(location)
 		}
 	}
 }
 
-// A locator gives one spelling to the paths that lead to one place. It resolves
+// A locator gives one spelling to the paths that lead to one location. It resolves
 // links in a path's directory, which it remembers since lists are long.
 type locator map[string]string
 
-func (l locator) place(in *input, name path) string {
+func (l locator) location(in *input, name path) string {
 	dir, base := filepath.Split(in.absolute(name))
 	if _, known := l[dir]; !known {
 		l[dir] = resolved(dir)
@@ -72,28 +72,28 @@ func allRoots(inputs []*input) (roots []*root) {
 func (u *updater) chooseRoots(given *input) []*root {
 	asked, wanted := allRoots([]*input{given}), tree{}
 	for _, a := range asked {
-		wanted[u.places.place(given, a.path)] = true
+		wanted[u.locations.location(given, a.path)] = true
 	}
 	noted := allRoots(u.inputs)
 	u.followMoves(noted, asked)
 
 	byPlace, chosen := map[string][]*root{}, map[*root]bool{}
 	for _, r := range noted {
-		place := u.places.place(r.in, r.path)
-		byPlace[place] = append(byPlace[place], r)
-		chosen[r] = wanted.holds(place)
+		location := u.locations.location(r.in, r.path)
+		byPlace[location] = append(byPlace[location], r)
+		chosen[r] = wanted.holds(location)
 	}
 	for _, a := range asked {
-		place := u.places.place(given, a.path)
+		location := u.locations.location(given, a.path)
 		a.fresh = true
-		for above := range upward(place) {
+		for above := range upward(location) {
 			for _, r := range byPlace[above] {
 				a.fresh = false
 				if !chosen[r] {
 					chosen[r], r.only = true, tree{}
 				}
 				if r.only != nil {
-					r.only[filepath.Join(r.in.absolute(r.path), place[len(above):])] = true
+					r.only[filepath.Join(r.in.absolute(r.path), location[len(above):])] = true
 				}
 			}
 		}
@@ -116,14 +116,14 @@ func (u *updater) chooseRoots(given *input) []*root {
 }
 
 // followMoves takes a path that is spelled as a noted one, but from another
-// directory, for that input in a new place. Its files would have the same names.
+// directory, for that input in a new location. Its files would have the same names.
 func (u *updater) followMoves(noted, asked []*root) {
-	places, movedTo := tree{}, map[string]path{}
+	locations, movedTo := tree{}, map[string]path{}
 	for _, r := range noted {
-		places[u.places.place(r.in, r.path)] = true
+		locations[u.locations.location(r.in, r.path)] = true
 	}
 	for _, a := range asked {
-		if !places.holds(u.places.place(a.in, a.path)) {
+		if !locations.holds(u.locations.location(a.in, a.path)) {
 			movedTo[filepath.Clean(string(a.path))] = a.in.Dir
 		}
 	}
@@ -171,8 +171,8 @@ func (r *root) isEmpty() bool {
 	return errors.Is(err, io.EOF)
 }
 
-// places returns the absolute paths that the root covers.
-func (r *root) places() tree {
+// locations returns the absolute paths that the root covers.
+func (r *root) locations() tree {
 	if r.only != nil {
 		return r.only
 	}
@@ -186,9 +186,9 @@ func (u *updater) checkPresent(r *root) error {
 	if r.gone || !missing && !r.isEmpty() {
 		return nil
 	}
-	places := r.places()
+	locations := r.locations()
 	for name := range u.contents.byFile {
-		if !places.holds(r.in.absolute(name)) {
+		if !locations.holds(r.in.absolute(name)) {
 			continue
 		}
 		state, remove := "is an empty directory", string(r.path)

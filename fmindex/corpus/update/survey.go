@@ -13,14 +13,14 @@ import (
 
 // A walk is what an update sees of one input.
 type walk struct {
-	in      *input
-	roots   []*root
-	reader  files.Reader
-	skips   []string // warnings of the paths passed over, held for tellOfSkips
-	places  tree     // that the roots cover
-	fresh   tree     // those of roots that the index has not noted
-	files   []*file
-	amended bool // its options are not as noted
+	in        *input
+	roots     []*root
+	reader    files.Reader
+	skips     []string // warnings of the paths passed over, held for tellOfSkips
+	locations tree     // that the roots cover
+	fresh     tree     // those of roots that the index has not noted
+	files     []*file
+	amended   bool // its options are not as noted
 }
 
 // A file is one that a walk found.
@@ -41,14 +41,14 @@ func (u *updater) survey(old *corpus.Index, roots []*root) (err error) {
 	byInput := map[*input]*walk{}
 	for _, r := range roots {
 		if byInput[r.in] == nil {
-			byInput[r.in] = &walk{in: r.in, places: tree{}, fresh: tree{}}
+			byInput[r.in] = &walk{in: r.in, locations: tree{}, fresh: tree{}}
 			u.walks = append(u.walks, byInput[r.in])
 		}
 		w := byInput[r.in]
 		w.roots = append(w.roots, r)
-		maps.Copy(w.places, r.places())
+		maps.Copy(w.locations, r.locations())
 		if r.fresh {
-			maps.Copy(w.fresh, r.places())
+			maps.Copy(w.fresh, r.locations())
 		}
 	}
 	taken := map[string]bool{}
@@ -87,11 +87,11 @@ func (u *updater) indexRecords() {
 	u.records, u.named, u.found = make(map[string]*record, n), make(map[path]int, n), make(map[path]bool, n)
 	for _, in := range u.inputs {
 		for _, rec := range in.records {
-			place := in.absolute(rec.Name)
-			if earlier := u.records[place]; earlier != nil && earlier.Name == rec.Name {
+			location := in.absolute(rec.Name)
+			if earlier := u.records[location]; earlier != nil && earlier.Name == rec.Name {
 				u.drop(earlier)
 			}
-			u.records[place] = rec
+			u.records[location] = rec
 			u.named[rec.Name]++
 		}
 	}
@@ -102,7 +102,7 @@ func (u *updater) drop(rec *record) {
 	rec.in = nil
 }
 
-// list walks an input. taken holds the places of the new files of the walks so far.
+// list walks an input. taken holds the locations of the new files of the walks so far.
 func (u *updater) list(w *walk, taken map[string]bool) error {
 	if u.Amend != nil {
 		noted := w.in.Options
@@ -150,17 +150,17 @@ func (u *updater) list(w *walk, taken map[string]bool) error {
 	w.reader.Warn = func(message string) { w.skips = append(w.skips, message) }
 	defer func() { w.reader.Warn = u.Reader.Warn }()
 	err = w.reader.Walk(u.ctx, paths, func(f files.File) error {
-		place, rec := w.in.absolute(path(f.Name)), own[path(f.Name)]
-		if f.Size < 0 || !whole && !w.places.holds(place) {
+		location, rec := w.in.absolute(path(f.Name)), own[path(f.Name)]
+		if f.Size < 0 || !whole && !w.locations.holds(location) {
 			return nil
 		}
-		if rec == nil && (taken[place] || u.records[place] != nil && u.records[place].in != w.in) {
+		if rec == nil && (taken[location] || u.records[location] != nil && u.records[location].in != w.in) {
 			return nil // it is another input's
 		}
 		if rec != nil {
 			rec.seen = true
 		} else {
-			taken[place] = true
+			taken[location] = true
 		}
 		w.files = append(w.files, &file{File: f, record: rec})
 		if len(w.files)%batch == 0 {

@@ -49,7 +49,7 @@ type Report struct {
 // A document that [corpus.Remove] took out stays out until its file's documents
 // change, other than by more at the end.
 func Run(ctx context.Context, dir string, opts *Options, paths ...string) (Report, error) {
-	u := &updater{ctx: ctx, dir: dir, places: locator{}}
+	u := &updater{ctx: ctx, dir: dir, locations: locator{}}
 	if opts != nil {
 		u.Options = *opts
 	}
@@ -69,12 +69,12 @@ func Run(ctx context.Context, dir string, opts *Options, paths ...string) (Repor
 // updater first finds out what has changed, and then writes it.
 type updater struct {
 	Options
-	ctx    context.Context
-	dir    string
-	places locator
+	ctx       context.Context
+	dir       string
+	locations locator
 
 	inputs   []*input
-	records  map[string]*record // by the place of their file
+	records  map[string]*record // by the location of their file
 	named    map[path]int       // how many of those have a name
 	walks    []*walk
 	found    map[path]bool // the names of the walks' files
@@ -84,7 +84,7 @@ type updater struct {
 	// some of it was not read.
 	poolIsAsked, poolIsUnsure bool
 
-	stale  []span // documents to remove
+	stale  []docRange // documents to remove
 	report Report
 }
 

@@ -272,7 +272,7 @@ func TestReadAndRows(t *testing.T) {
 		require.NoError(t, stored.Read(t.Context(), w, got, bounds[0]))
 		require.Equal(t, string(text[bounds[0]:bounds[3]]), string(got))
 
-		rows, err := stored.Rows(t.Context(), w, []Span{{bounds[0], bounds[1]}, {bounds[2], bounds[3]}})
+		rows, err := stored.Rows(t.Context(), w, []Interval{{bounds[0], bounds[1]}, {bounds[2], bounds[3]}})
 		require.NoError(t, err)
 		var want []int
 		for row, position := range positions {

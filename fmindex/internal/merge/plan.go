@@ -166,7 +166,7 @@ func (p *Plan) resampleLeft(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := p.Left.visit(ctx, p.work, []Span{{0, p.Left.length()}}, samples.visit); err != nil {
+	if err := p.Left.visit(ctx, p.work, []Interval{{0, p.Left.length()}}, samples.visit); err != nil {
 		return err
 	}
 	p.LeftSamples, err = samples.finish(ctx)

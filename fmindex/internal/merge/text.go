@@ -31,8 +31,8 @@ type Text struct {
 // An anchor is a suffix whose row is known, so that a walk can start from it.
 type anchor struct{ position, row int }
 
-// A Span is the positions of a text from Start up to End.
-type Span struct{ Start, End int }
+// An Interval is the positions of a text from Start up to End.
+type Interval struct{ Start, End int }
 
 func (t *Text) rows() int   { return t.Tree.Len() }
 func (t *Text) length() int { return t.rows() - 1 }
@@ -159,12 +159,12 @@ func (t *Text) anchorsAt(ctx context.Context, w *Work, positions []int) ([]ancho
 	return found, err
 }
 
-// visit visits each suffix that starts in one of the spans.
-func (t *Text) visit(ctx context.Context, w *Work, spans []Span, visit func(*batch)) error {
-	ends, steps := make([]int, len(spans)), 0
-	for i, span := range spans {
-		ends[i] = span.End
-		steps += span.End - span.Start
+// visit visits each suffix that starts in one of the intervals.
+func (t *Text) visit(ctx context.Context, w *Work, intervals []Interval, visit func(*batch)) error {
+	ends, steps := make([]int, len(intervals)), 0
+	for i, interval := range intervals {
+		ends[i] = interval.End
+		steps += interval.End - interval.Start
 	}
 	starts, err := t.anchorsAt(ctx, w, ends)
 	if err != nil {
@@ -172,16 +172,16 @@ func (t *Text) visit(ctx context.Context, w *Work, spans []Span, visit func(*bat
 	}
 	var anchors []anchor
 	var stretches []stretch
-	for i, span := range spans {
-		if span.Start == span.End {
+	for i, interval := range intervals {
+		if interval.Start == interval.End {
 			continue
 		}
-		anchors, err = t.appendAnchors(ctx, w, anchors[:0], starts[i], span.Start, w.spacing(steps))
+		anchors, err = t.appendAnchors(ctx, w, anchors[:0], starts[i], interval.Start, w.spacing(steps))
 		if err != nil {
 			return err
 		}
 		for k := range anchors {
-			stretches = append(stretches, stretchFrom(anchors[k:], span.Start))
+			stretches = append(stretches, stretchFrom(anchors[k:], interval.Start))
 		}
 	}
 	return (&walk{Work: w, text: t, visit: visit}).run(ctx, stretches)
@@ -189,7 +189,7 @@ func (t *Text) visit(ctx context.Context, w *Work, spans []Span, visit func(*bat
 
 // Read fills p with the text from start on.
 func (t *Text) Read(ctx context.Context, w *Work, p []byte, start int) error {
-	return t.visit(ctx, w, []Span{{start, start + len(p)}}, func(b *batch) { t.spell(b, p, start) })
+	return t.visit(ctx, w, []Interval{{start, start + len(p)}}, func(b *batch) { t.spell(b, p, start) })
 }
 
 // spell stores the first byte of each suffix in p, which is the text from start on.
@@ -199,18 +199,18 @@ func (t *Text) spell(b *batch, p []byte, start int) {
 	}
 }
 
-// Rows returns the rows of the suffixes that start in the spans, which must not
+// Rows returns the rows of the suffixes that start in the intervals, which must not
 // overlap. They are valid until w is closed.
-func (t *Text) Rows(ctx context.Context, w *Work, spans []Span) (*RowSet, error) {
+func (t *Text) Rows(ctx context.Context, w *Work, intervals []Interval) (*RowSet, error) {
 	count := 0
-	for _, span := range spans {
-		count += span.End - span.Start
+	for _, interval := range intervals {
+		count += interval.End - interval.Start
 	}
 	rows, err := w.newRowSet(t.rows(), count)
 	if err != nil {
 		return nil, err
 	}
-	if err := t.visit(ctx, w, spans, func(b *batch) { rows.add(b.rows...) }); err != nil {
+	if err := t.visit(ctx, w, intervals, func(b *batch) { rows.add(b.rows...) }); err != nil {
 		return nil, err
 	}
 	return rows, rows.seal()

@@ -42,10 +42,10 @@ func shorten(s string, most int) string {
 	return s
 }
 
-func accessTime(t bench.Tree) span { return timeSpan(t.Access.Latency) }
-func rankTime(t bench.Tree) span   { return timeSpan(t.Rank.Latency) }
-func selectTime(t bench.Tree) span { return timeSpan(t.Select.Latency) }
-func treeSpace(t bench.Tree) span  { return spaceSpan(t.Cost) }
+func accessTime(t bench.Tree) estimate { return timeEstimate(t.Access.Latency) }
+func rankTime(t bench.Tree) estimate   { return timeEstimate(t.Rank.Latency) }
+func selectTime(t bench.Tree) estimate { return timeEstimate(t.Select.Latency) }
+func treeSpace(t bench.Tree) estimate  { return spaceEstimate(t.Cost) }
 
 var accessScale, rankScale = scale{"access latency", duration}, scale{"rank latency", duration}
 
@@ -75,7 +75,7 @@ func (r *Report) spaceCharts() []*chart {
 
 // treePoints labels the trees of the first shape. The others lie close to those,
 // and their marks tell them apart.
-func (r *Report) treePoints(x, y func(bench.Tree) span) (points scatter) {
+func (r *Report) treePoints(x, y func(bench.Tree) estimate) (points scatter) {
 	for _, t := range r.Trees {
 		p := point{x: x(t), y: y(t), layout: t.Layout.String(), kind: t.Shape.String()}
 		if t.Shape == r.Trees[0].Shape {
@@ -91,7 +91,7 @@ func (r *Report) treePoints(x, y func(bench.Tree) span) (points scatter) {
 }
 
 // pointsWithBlocked is treePoints for a chart that does not ask for select.
-func (r *Report) pointsWithBlocked(x, y func(bench.Tree) span) scatter {
+func (r *Report) pointsWithBlocked(x, y func(bench.Tree) estimate) scatter {
 	points := r.treePoints(x, y)
 	if b := r.Blocked; b != nil {
 		t := bench.Tree{Cost: b.Cost, Access: b.Access, Rank: b.Rank}
@@ -103,7 +103,7 @@ func (r *Report) pointsWithBlocked(x, y func(bench.Tree) span) scatter {
 func (r *Report) indexCharts() (charts []*chart) {
 	type axis struct {
 		scale
-		of func(bench.Index) span
+		of func(bench.Index) estimate
 	}
 	add := func(title string, indexes []bench.Index, x, y axis) {
 		var points scatter
@@ -114,10 +114,10 @@ func (r *Report) indexCharts() (charts []*chart) {
 			charts = append(charts, newScatter(title, x.scale, y.scale, points))
 		}
 	}
-	space := axis{r.spaceScale(), func(v bench.Index) span { return spaceSpan(v.Cost) }}
-	count := axis{scale{"count latency", duration}, func(v bench.Index) span { return timeSpan(v.Count[0].Latency) }}
-	locate := axis{scale{"time to locate a hit", duration}, func(v bench.Index) span { return timeSpan(*v.Locate) }}
-	extract := axis{scale{"time to extract a byte", duration}, func(v bench.Index) span { return timeSpan(*v.Extract) }}
+	space := axis{r.spaceScale(), func(v bench.Index) estimate { return spaceEstimate(v.Cost) }}
+	count := axis{scale{"count latency", duration}, func(v bench.Index) estimate { return timeEstimate(v.Count[0].Latency) }}
+	locate := axis{scale{"time to locate a hit", duration}, func(v bench.Index) estimate { return timeEstimate(*v.Locate) }}
+	extract := axis{scale{"time to extract a byte", duration}, func(v bench.Index) estimate { return timeEstimate(*v.Extract) }}
 	add("Space against count", r.Indexes, space, count)
 	add("Space against locate", withSamples(r.Indexes), space, locate)
 	add("Extract against count", withSamples(r.Indexes), count, extract)
@@ -157,7 +157,7 @@ func (r *Report) spacingCharts() ([]*chart, error) {
 		name string
 		hue  color.Color
 		mark draw.GlyphDrawer
-		time func(bench.Tree) span
+		time func(bench.Tree) estimate
 	}{{"select", vermilion, draw.PyramidGlyph{}, selectTime}, {"rank", blue, draw.BoxGlyph{}, rankTime}, {"access", green, draw.CircleGlyph{}, accessTime}} {
 		var xys plotter.XYs
 		for i, t := range series {

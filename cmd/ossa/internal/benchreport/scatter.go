@@ -16,15 +16,17 @@ import (
 // A point is a variant on a chart. Its colour tells its layout and its mark its
 // kind, a shape or a preset; a label tells the rest.
 type point struct {
-	x, y                span
+	x, y                estimate
 	layout, kind, label string
 }
 
-// A span is a value, and its quartiles if it is a time.
-type span struct{ value, low, high float64 }
+// An estimate is a value, and its quartiles if it is a time.
+type estimate struct{ value, low, high float64 }
 
-func timeSpan(t bench.Timing) span { return span{t.Median, t.Low, t.High} }
-func spaceSpan(c bench.Cost) span  { return span{c.BitsPerSymbol, c.BitsPerSymbol, c.BitsPerSymbol} }
+func timeEstimate(t bench.Timing) estimate { return estimate{t.Median, t.Low, t.High} }
+func spaceEstimate(c bench.Cost) estimate {
+	return estimate{c.BitsPerSymbol, c.BitsPerSymbol, c.BitsPerSymbol}
+}
 
 var (
 	layoutColors = map[string]color.Color{"fused": blue, "binary": vermilion, "pruned": green}
@@ -63,15 +65,15 @@ func newScatter(title string, x, y scale, points scatter) *chart {
 	}
 	c.legend.Add("")
 	c.legend.Add("Pareto front", stroke(frontStyle))
-	points.fit(&c.X, x, "→", func(p point) span { return p.x })
-	points.fit(&c.Y, y, "↑", func(p point) span { return p.y })
+	points.fit(&c.X, x, "→", func(p point) estimate { return p.x })
+	points.fit(&c.Y, y, "↑", func(p point) estimate { return p.y })
 	c.Add(points)
 	return c
 }
 
 // fit sets an axis to hold the points. One that is far out will be drawn at the
 // axis's end, so its label gets its value.
-func (s scatter) fit(axis *plot.Axis, sc scale, arrow string, along func(point) span) {
+func (s scatter) fit(axis *plot.Axis, sc scale, arrow string, along func(point) estimate) {
 	var values, shown []float64
 	for _, p := range s {
 		values = append(values, along(p).value)

@@ -107,7 +107,7 @@ func (m *machine) firstLine(text []byte, work *search.Work) (_ int, err error) {
 
 // InLine appends to dst the matches that regexp's FindAll gives for a line, but for
 // the empty ones.
-func (re *Regex) InLine(dst []search.Place, line []byte, work *search.Work) ([]search.Place, error) {
+func (re *Regex) InLine(dst []search.Alignment, line []byte, work *search.Work) ([]search.Alignment, error) {
 	m := re.machine()
 	defer m.release()
 	err := m.findStarts(line, 0, len(line), work)
@@ -118,7 +118,7 @@ func (re *Regex) InLine(dst []search.Place, line []byte, work *search.Work) ([]s
 		}
 		end, err = m.preferredEnd(line, start, work)
 		if end > start {
-			dst = append(dst, search.Place{Start: start, Length: end - start})
+			dst = append(dst, search.Alignment{Start: start, Length: end - start})
 		}
 	}
 	return dst, err

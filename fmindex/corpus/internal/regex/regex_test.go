@@ -118,10 +118,10 @@ func FuzzLines(f *testing.F) {
 		require.NoError(t, err)
 		require.Equal(t, oracle.Match(text), at >= 0)
 
-		var want []search.Place
+		var want []search.Alignment
 		for _, span := range oracle.FindAllIndex(text, -1) {
 			if span[0] < span[1] {
-				want = append(want, search.Place{Start: span[0], Length: span[1] - span[0]})
+				want = append(want, search.Alignment{Start: span[0], Length: span[1] - span[0]})
 			}
 		}
 		got, err := re.InLine(nil, text, unlimited())

@@ -26,7 +26,7 @@ func (re *Regex) machine() *machine {
 func (m *machine) release() { m.machines.Put(m) }
 
 // Scan implements search.Matcher. For Strings, the matches are in no order.
-func (re *Regex) Scan(dst []search.Place, text []byte, from, to int, work *search.Work) ([]search.Place, error) {
+func (re *Regex) Scan(dst []search.Alignment, text []byte, from, to int, work *search.Work) ([]search.Alignment, error) {
 	const mostPlaces = 1 << 21
 	m := re.machine()
 	defer m.release()
@@ -36,21 +36,21 @@ func (re *Regex) Scan(dst []search.Place, text []byte, from, to int, work *searc
 	first := len(dst)
 	if re.Use != Strings || re.length.least == re.length.most {
 		for _, start := range m.starts {
-			dst = append(dst, search.Place{Start: start, Length: re.length.most})
+			dst = append(dst, search.Alignment{Start: start, Length: re.length.most})
 		}
 	}
 	if re.length.least == re.length.most {
 		return dst, nil
 	}
 	_, err := m.runFrom(text, len(text), work, func(i, end int) error {
-		place := search.Place{Start: m.starts[i], Length: end - m.starts[i]}
+		alignment := search.Alignment{Start: m.starts[i], Length: end - m.starts[i]}
 		switch {
 		case re.Use != Strings:
-			dst[first+i] = place
+			dst[first+i] = alignment
 		case len(dst)-first == mostPlaces:
 			return fmt.Errorf("%w: too many strings match", search.ErrWorkLimit)
 		default:
-			dst = append(dst, place)
+			dst = append(dst, alignment)
 		}
 		return nil
 	})

@@ -27,7 +27,7 @@ import (
 // dynamic programme is held as its vertical differences: bit i of pv or mv is set
 // if row i+1 is one more or one less than row i. Likewise ph and mh are the
 // horizontal differences from the column before.
-func (p *Pattern) scanSites(dst []Place, text []byte, from, to int, work *Work) ([]Place, error) {
+func (p *Pattern) scanSites(dst []Alignment, text []byte, from, to int, work *Work) ([]Alignment, error) {
 	a := aligner{pattern: p.Text, text: text, code: p.code(), plain: p.plain(), edits: p.distance()}
 	tail := p.Text[max(len(p.Text)-64, 0):]
 	var peq [256]uint64 // the rows that each byte matches
@@ -77,7 +77,7 @@ func (p *Pattern) scanSites(dst []Place, text []byte, from, to int, work *Work) 
 			judged, judgedEnd = start, start+bestLength
 		}
 		if end == judgedEnd {
-			dst = append(dst, Place{start, length, distance})
+			dst = append(dst, Alignment{start, length, distance})
 		}
 	}
 	return dst, a.charge(work)
@@ -174,14 +174,14 @@ func (a *aligner) commonSuffix(pattern, text []byte) int {
 
 // scanSitesByLetters finds the sites of any pattern, by running its automaton
 // back from every end.
-func (p *Pattern) scanSitesByLetters(dst []Place, text []byte, from, to int, work *Work) ([]Place, error) {
+func (p *Pattern) scanSitesByLetters(dst []Alignment, text []byte, from, to int, work *Work) ([]Alignment, error) {
 	kept := keptAutomata.Get().(*keptAutomaton)
 	defer keptAutomata.Put(kept)
 	first := len(dst)
-	bestFrom := map[int]Place{}
+	bestFrom := map[int]Alignment{}
 	for end := from + 1; end <= len(text); end++ {
 		a := kept.of(p, work)
-		best, state, verdict := Place{Distance: math.MaxInt}, a.start(), Grow
+		best, state, verdict := Alignment{Distance: math.MaxInt}, a.start(), Grow
 		start := end
 		for start > 0 && verdict&Grow != 0 {
 			start--
@@ -190,7 +190,7 @@ func (p *Pattern) scanSitesByLetters(dst []Place, text []byte, from, to int, wor
 				continue
 			}
 			// Each match is longer than the earlier ones with its start or its end.
-			match := Place{start, end - start, a.distance(state)}
+			match := Alignment{start, end - start, a.distance(state)}
 			if match.Distance <= best.Distance {
 				best = match
 			}
@@ -205,8 +205,8 @@ func (p *Pattern) scanSitesByLetters(dst []Place, text []byte, from, to int, wor
 			return dst[:first], err
 		}
 	}
-	sites := slices.DeleteFunc(dst[first:], func(match Place) bool { return bestFrom[match.Start] != match })
-	slices.SortFunc(sites, func(a, b Place) int { return a.Start - b.Start })
+	sites := slices.DeleteFunc(dst[first:], func(match Alignment) bool { return bestFrom[match.Start] != match })
+	slices.SortFunc(sites, func(a, b Alignment) int { return a.Start - b.Start })
 	return dst[:first+len(sites)], nil
 }
 

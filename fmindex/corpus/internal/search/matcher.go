@@ -21,7 +21,7 @@ type Matcher interface {
 
 	// Scan appends to dst the matches that start in text[from:to], in order. The
 	// ends of text count as those of a document.
-	Scan(dst []Place, text []byte, from, to int, work *Work) ([]Place, error)
+	Scan(dst []Alignment, text []byte, from, to int, work *Work) ([]Alignment, error)
 
 	// Margins returns how many bytes Scan must see before a start, and from that
 	// start on. If the second is Unbounded, the Matcher is also a Reacher.
@@ -74,8 +74,8 @@ func (m *Match) Count() int {
 	return m.Cursor.Count()
 }
 
-// A Place is a match in plain text.
-type Place struct{ Start, Length, Distance int }
+// An Alignment is a match in plain text.
+type Alignment struct{ Start, Length, Distance int }
 
 // Seeds is a condition that every match meets, as a tree. One of Text, Walked,
 // Each and Some is set.

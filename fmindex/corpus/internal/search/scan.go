@@ -11,7 +11,7 @@ import (
 const comparisonsPerStep = 8
 
 // Scan implements Matcher.
-func (p *Pattern) Scan(dst []Place, text []byte, from, to int, work *Work) ([]Place, error) {
+func (p *Pattern) Scan(dst []Alignment, text []byte, from, to int, work *Work) ([]Alignment, error) {
 	if len(p.Text) == 0 || from >= to {
 		return dst, nil
 	}
@@ -32,7 +32,7 @@ func (p *Pattern) Scan(dst []Place, text []byte, from, to int, work *Work) ([]Pl
 	return p.scanLetters(dst, text, from, to, work)
 }
 
-func scanLiteral(dst []Place, text []byte, from int, literal []byte, work *Work) ([]Place, error) {
+func scanLiteral(dst []Alignment, text []byte, from int, literal []byte, work *Work) ([]Alignment, error) {
 	const bytesPerStep = 256
 	for start := from; start < len(text); start++ {
 		skipped := bytes.Index(text[start:], literal)
@@ -40,7 +40,7 @@ func scanLiteral(dst []Place, text []byte, from int, literal []byte, work *Work)
 			break
 		}
 		start += skipped
-		dst = append(dst, Place{Start: start, Length: len(literal)})
+		dst = append(dst, Alignment{Start: start, Length: len(literal)})
 		if err := work.Take(1 + len(literal)/bytesPerStep); err != nil {
 			return dst, err
 		}
@@ -49,7 +49,7 @@ func scanLiteral(dst []Place, text []byte, from int, literal []byte, work *Work)
 }
 
 // scanBytes compares a bytewise pattern with each start, until too much differs.
-func (p *Pattern) scanBytes(dst []Place, text []byte, from, to int, work *Work) ([]Place, error) {
+func (p *Pattern) scanBytes(dst []Alignment, text []byte, from, to int, work *Work) ([]Alignment, error) {
 	const startsBetweenLooks = 64
 	pattern, code, plain, length := p.Text, p.code(), p.plain(), len(p.Text)+len(p.Then)
 	for to = min(to, len(text)-length+1); from < to; from += startsBetweenLooks {
@@ -67,7 +67,7 @@ func (p *Pattern) scanBytes(dst []Place, text []byte, from, to int, work *Work) 
 				comparisons++
 			}
 			if mismatches <= p.Mismatches && bytes.HasPrefix(text[start+at:], p.Then) {
-				dst = append(dst, Place{start, length, mismatches})
+				dst = append(dst, Alignment{start, length, mismatches})
 			}
 		}
 		if err := work.Take(comparisons / comparisonsPerStep); err != nil {
@@ -88,12 +88,12 @@ func nonzeroBytes(x uint64) int {
 }
 
 // scanLetters tries each spelling of each letter at each start.
-func (p *Pattern) scanLetters(dst []Place, text []byte, from, to int, work *Work) ([]Place, error) {
+func (p *Pattern) scanLetters(dst []Alignment, text []byte, from, to int, work *Work) ([]Alignment, error) {
 	m := letterMatcher{Pattern: p, letters: p.letters()}
 	for start := from; start < min(to, len(text)); start++ {
 		m.compared = 0
 		if shortest, ok := m.match(text[start:]); ok {
-			dst = append(dst, Place{start, shortest.length, shortest.mismatches})
+			dst = append(dst, Alignment{start, shortest.length, shortest.mismatches})
 		}
 		if err := work.Take(1 + m.compared/comparisonsPerStep); err != nil {
 			return dst, err

@@ -95,18 +95,18 @@ func naiveDistances(p *Pattern, text string) []int {
 	return row
 }
 
-// naivePlaces lists every match, and then applies the definitions.
-func naivePlaces(p *Pattern, text string) (places []Place) {
-	var all []Place
+// naiveAlignments lists every match, and then applies the definitions.
+func naiveAlignments(p *Pattern, text string) (places []Alignment) {
+	var all []Alignment
 	for start := range len(text) {
 		for length, distance := range naiveDistances(p, text[start:]) {
 			if length > 0 && distance <= max(p.Mismatches, p.Edits) {
-				all = append(all, Place{start, length, distance})
+				all = append(all, Alignment{start, length, distance})
 			}
 		}
 	}
 	for _, a := range all {
-		if !slices.ContainsFunc(all, func(b Place) bool {
+		if !slices.ContainsFunc(all, func(b Alignment) bool {
 			if p.Edits == 0 {
 				return b.Start == a.Start && b.Length < a.Length
 			}
@@ -152,11 +152,11 @@ func drawSearch(t *rapid.T) (*Pattern, string) {
 func TestScanAgreesWithADynamicProgramme(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p, text := drawSearch(t)
-		want := naivePlaces(p, text)
+		want := naiveAlignments(p, text)
 		work := NewWork(t.Context(), math.MaxInt)
 		got, err := p.Scan(nil, []byte(text), 0, len(text), work)
 		require.NoError(t, err)
-		require.Equal(t, want, append([]Place(nil), got...))
+		require.Equal(t, want, append([]Alignment(nil), got...))
 
 		// The margins are all that one start needs.
 		before, after := p.Margins()
@@ -166,7 +166,7 @@ func TestScanAgreesWithADynamicProgramme(t *testing.T) {
 			places, err := p.Scan(nil, []byte(text[from:min(start+after, len(text))]), start-from, start-from+1, work)
 			require.NoError(t, err)
 			for _, place := range places {
-				got = append(got, Place{from + place.Start, place.Length, place.Distance})
+				got = append(got, Alignment{from + place.Start, place.Length, place.Distance})
 			}
 		}
 		require.Equal(t, want, got)
@@ -187,7 +187,7 @@ func TestWalkAgreesWithADynamicProgramme(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p, text := drawSearch(t)
 		want, got := map[spelled]int{}, map[spelled]int{}
-		for _, place := range naivePlaces(p, text) {
+		for _, place := range naiveAlignments(p, text) {
 			want[spelled{text[place.Start:][:place.Length], place.Distance}]++
 		}
 		matches, err := p.Walk(walkerOf(t, text))
@@ -227,7 +227,7 @@ func TestEveryMatchHoldsASeed(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p, text := drawSearch(t)
 		w := walkerOf(t, text)
-		for _, place := range naivePlaces(p, text) {
+		for _, place := range naiveAlignments(p, text) {
 			require.True(t, admits(t, w, p.Seeds(), place.Start), "%+v", place)
 		}
 	})
@@ -237,12 +237,12 @@ func TestSites(t *testing.T) {
 	for _, c := range []struct {
 		pattern, text string
 		edits         int
-		want          []Place
+		want          []Alignment
 	}{
-		{"receive", "we receive it", 3, []Place{{3, 7, 0}}},
-		{"receive", "we reecive it", 2, []Place{{3, 7, 2}}},
-		{"receive", "deceive, receve, recceive", 1, []Place{{0, 7, 1}, {9, 6, 1}, {17, 8, 1}}},
-		{"ACAC", "GGACACACGG", 1, []Place{{2, 4, 0}, {4, 4, 0}}},
+		{"receive", "we receive it", 3, []Alignment{{3, 7, 0}}},
+		{"receive", "we reecive it", 2, []Alignment{{3, 7, 2}}},
+		{"receive", "deceive, receve, recceive", 1, []Alignment{{0, 7, 1}, {9, 6, 1}, {17, 8, 1}}},
+		{"ACAC", "GGACACACGG", 1, []Alignment{{2, 4, 0}, {4, 4, 0}}},
 	} {
 		p := Pattern{Text: []byte(c.pattern), Edits: c.edits}
 		got, err := p.Scan(nil, []byte(c.text), 0, len(c.text), NewWork(t.Context(), math.MaxInt))

@@ -51,11 +51,11 @@ func (p Words) Margins() (before, after int) {
 }
 
 // Scan implements Matcher.
-func (p Words) Scan(dst []Place, text []byte, from, to int, work *Work) ([]Place, error) {
+func (p Words) Scan(dst []Alignment, text []byte, from, to int, work *Work) ([]Alignment, error) {
 	all, err := p.Matcher.Scan(dst, text, from, to, work)
-	kept := slices.DeleteFunc(all[len(dst):], func(place Place) bool {
-		before, _ := utf8.DecodeLastRune(text[:place.Start])
-		after, _ := utf8.DecodeRune(text[place.Start+place.Length:])
+	kept := slices.DeleteFunc(all[len(dst):], func(alignment Alignment) bool {
+		before, _ := utf8.DecodeLastRune(text[:alignment.Start])
+		after, _ := utf8.DecodeRune(text[alignment.Start+alignment.Length:])
 		return IsWord(before) || IsWord(after) && !p.OpenEnded
 	})
 	return all[:len(dst)+len(kept)], err

@@ -130,7 +130,7 @@ func (r *rowReader) appendLine() bool {
 	}
 	for last := false; !last; {
 		var text []byte
-		text, last = r.piece()
+		text, last = r.fragment()
 		if len(r.row)-from <= r.limit {
 			r.row = append(r.row, text...)
 		}

@@ -199,7 +199,7 @@ func (p *parser) readLine() error {
 	}
 	for last := false; !last; {
 		var text []byte
-		text, last = p.piece()
+		text, last = p.fragment()
 		if err := p.write(text); err != nil {
 			return err
 		}

@@ -69,11 +69,11 @@ func (p *parser) readPatterns(format Format, sink *patternSink) error {
 	p.keepCR = format == Raw
 	for p.more() && p.failure() == nil {
 		line := p.line
-		text, last := p.piece()
+		text, last := p.fragment()
 		if !last { // the line is longer than the scanner's buffer
 			sink.Text, sink.Line = append(sink.Text[:0], text...), line
 			for !last {
-				text, last = p.piece()
+				text, last = p.fragment()
 				if _, err := sink.Write(text); err != nil {
 					return err
 				}

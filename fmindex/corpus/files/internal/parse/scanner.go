@@ -13,7 +13,7 @@ import (
 const scanSize = 256 << 10
 
 // A scanner is a sliding buffer over decoded text. Lines of any length come out
-// of it in pieces. A read error looks like the end of the text, so whatever
+// of it in fragments. A read error looks like the end of the text, so whatever
 // finishes a record must check failure first; errorf does.
 type scanner struct {
 	r      io.Reader
@@ -149,9 +149,9 @@ func (s *scanner) skip(prefix string) bool {
 // in text mode on Windows gains the second.
 const maxCRs = 2
 
-// piece returns as much of the current line as the buffer can hold, without its
+// fragment returns as much of the current line as the buffer can hold, without its
 // line end, and whether that was the last of it. It is valid until the next call.
-func (s *scanner) piece() (p []byte, last bool) {
+func (s *scanner) fragment() (p []byte, last bool) {
 	i := bytes.IndexByte(s.buf[s.pos:], '\n')
 	if i < 0 && s.fill() {
 		i = bytes.IndexByte(s.buf, '\n')
@@ -176,7 +176,7 @@ func (s *scanner) piece() (p []byte, last bool) {
 
 func (s *scanner) skipLine() {
 	for last := false; !last; {
-		_, last = s.piece()
+		_, last = s.fragment()
 	}
 }
 

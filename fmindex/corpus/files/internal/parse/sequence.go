@@ -106,7 +106,7 @@ func (p *parser) readQualities() (n int, err error) {
 	line := p.line
 	for last := false; !last; {
 		var text []byte
-		text, last = p.piece()
+		text, last = p.fragment()
 		n += len(text)
 		for _, b := range text[qualityPrefix(text):] {
 			switch {
@@ -179,7 +179,7 @@ func (p *parser) readID(id []byte) ([]byte, error) {
 	}
 	for last, inID := false, true; !last; {
 		var text []byte
-		text, last = p.piece()
+		text, last = p.fragment()
 		if !inID {
 			continue
 		}
@@ -201,7 +201,7 @@ func (p *parser) readResidues() (int, error) {
 	line, total := p.line, 0
 	for last := false; !last; {
 		var text []byte
-		text, last = p.piece()
+		text, last = p.fragment()
 		p.out = slices.Grow(p.out, len(text))
 		n, bad := copyResidues(p.out[len(p.out):][:len(text)], text)
 		if bad >= 0 {
