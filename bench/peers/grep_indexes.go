@@ -21,9 +21,9 @@ func (l *lab) indexTree() ([]treeIndex, error) {
 		return nil, err
 	}
 	indexes := []treeIndex{
-		{"fast", l.ossa, l.temporary("tree-fast")},
-		{"search", l.ossa, l.temporary("tree-search")},
-		{"release 1", releaseOne, l.temporary("tree-release1")},
+		{"fast", l.ossa, filepath.Join(l.kept, "tree-fast")},
+		{"search", l.ossa, filepath.Join(l.kept, "tree-search")},
+		{"release 1", releaseOne, filepath.Join(l.kept, "tree-release1")},
 	}
 	for _, index := range indexes {
 		if exists(index.dir) {
@@ -47,7 +47,7 @@ func (l *lab) indexTree() ([]treeIndex, error) {
 // indexTreeWithZoekt returns the start of a command that searches tree. Zoekt is
 // installed and not imported, which keeps its many modules out of go.mod.
 func (l *lab) indexTreeWithZoekt() ([]string, error) {
-	bin, dir := l.path("zoekt"+zoektVersion), l.temporary("tree-zoekt")
+	bin, dir := l.path("zoekt"+zoektVersion), filepath.Join(l.kept, "tree-zoekt")
 	if !exists(filepath.Join(bin, "zoekt")) || !exists(filepath.Join(bin, "zoekt-index")) {
 		_, err := output("env", "GOBIN="+bin, "go", "install", zoektCommands+"zoekt"+zoektVersion, zoektCommands+"zoekt-index"+zoektVersion)
 		if err != nil {
@@ -55,10 +55,12 @@ func (l *lab) indexTreeWithZoekt() ([]string, error) {
 		}
 	}
 	// By default it leaves out files that are large or varied, and looks for ctags.
-	_, err := output(filepath.Join(bin, "zoekt-index"), "-index", dir, "-disable_ctags",
-		"-file_limit", "100000000", "-max_trigram_count", "100000000", l.path("tree"))
-	if err != nil {
-		return nil, err
+	if !exists(dir) {
+		_, err := output(filepath.Join(bin, "zoekt-index"), "-index", dir, "-disable_ctags",
+			"-file_limit", "100000000", "-max_trigram_count", "100000000", l.path("tree"))
+		if err != nil {
+			return nil, err
+		}
 	}
 	return []string{filepath.Join(bin, "zoekt"), "-index_dir", dir}, l.printTreeSize("zoekt", dir)
 }

@@ -20,6 +20,7 @@ var (
 // A lab holds the corpora and the programs under test.
 type lab struct {
 	dir, scratch string
+	kept         string // holds the indexes of tree
 	ossa, sdsl   string // programs
 	rounds       int
 	contests     uint64 // so far; it seeds the next

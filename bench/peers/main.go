@@ -9,6 +9,7 @@
 package main
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"os"
@@ -57,6 +58,7 @@ func run() error {
 	corpora := flag.String("corpora", "english,dna,sources,go", "files in that directory")
 	only := flag.String("parts", strings.Join(names, ","), "what to measure")
 	rounds := flag.Int("rounds", 5, "how many timings each median is of")
+	keep := flag.String("keep", "", "a directory in which to keep the indexes of tree for later runs; empty it when the format changes")
 	flag.Parse()
 	chosen := strings.Split(*only, ",")
 	for _, name := range chosen {
@@ -70,6 +72,7 @@ func run() error {
 		return err
 	}
 	defer l.close()
+	l.kept = cmp.Or(*keep, l.scratch)
 	if err := l.printHeading(); err != nil {
 		return err
 	}
