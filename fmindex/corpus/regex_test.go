@@ -137,7 +137,7 @@ func TestLinePlansAgreeWithPackageRegexp(t *testing.T) {
 						want = append(want, Occurrence{Hit: Hit{Offset: span[0]}, Length: span[1] - span[0]})
 					}
 				}
-				got, err := m.places(nil, line)
+				got, err := m.occurrences(nil, line)
 				require.NoError(t, err)
 				require.Equal(t, want, got, "line %q", line)
 				start = end
