@@ -78,7 +78,7 @@ func answers(t testing.TB, tree *Tree) (all []answer) {
 			require.True(t, len(places) == 0 || slices.Min(places) >= 0 && slices.Max(places) <= tree.Len())
 			require.True(t, len(symbols) == 0 || int(slices.Max(symbols)) < tree.size())
 		}
-		all = append(all, answer{fmt.Sprint(places, mem.Bytes(symbols[:min(len(symbols), 300)])), err})
+		all = append(all, answer{fmt.Sprint(places, symbols[:min(len(symbols), 300)]), err})
 	}
 	placed, chased, found := slices.Clone(positions), slices.Clone(positions), make([]uint16, 6*len(positions))
 	keep(tree.PlaceAll(placed, symbols), placed, nil, nil)
