@@ -79,7 +79,7 @@ func remedy(cmd *cobra.Command, err error) string {
 	}{
 		{corpus.ErrExists, "replace it with --force, or extend it with 'ossa add'"},
 		{corpus.ErrLocked, "try again when it has finished"},
-		{corpus.ErrDuplicate, "nothing was changed; leave that input out, or keep both with --allow-duplicates"},
+		{corpus.ErrDuplicate, "nothing was changed; leave that input out, follow its changes with 'ossa update', or keep both with --allow-duplicates"},
 		{corpus.ErrBudget, "raise --memory"},
 		{corpus.ErrTooLong, samplesAdvice},
 		{corpus.ErrWorkLimit, narrowerSearch(cmd) + ", or raise --work-limit"},

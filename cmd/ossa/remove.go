@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"os"
 
@@ -21,7 +23,8 @@ func newRemoveCommand() *cobra.Command {
 that ends in / takes a whole directory. If any NAME takes none, nothing is removed.
 
 From then on no query counts or shows them. Their text stays in the index's files
-until 'ossa compact'.`,
+until 'ossa compact'. Even then its notes keep each file's name and a hash of its
+documents, by which 'ossa update' keeps them out, until an update finds it gone.`,
 		Example: `  ossa remove web.ossa pages.jsonl:1041
   ossa docs src.ossa -0 'BEGIN PRIVATE KEY' | ossa remove src.ossa --files-from -`,
 		Args: func(cmd *cobra.Command, args []string) error {
@@ -50,6 +53,11 @@ func runRemove(cmd *cobra.Command, args []string, list string) error {
 		names = append(names, listed...)
 	}
 	removed, err := corpus.Remove(interruptible(cmd.Context(), tidyTime), args[0], names...)
+	if errors.Is(err, corpus.ErrNoDocument) {
+		if dir := directoryAmong(args[0], names); dir != "" {
+			return fmt.Errorf("%w; to take a whole directory, name it %q", err, dir)
+		}
+	}
 	if err != nil {
 		return err
 	}
@@ -59,4 +67,32 @@ func runRemove(cmd *cobra.Command, args []string, list string) error {
 	}
 	fmt.Fprintln(os.Stderr)
 	return nil
+}
+
+// directoryAmong returns, with a slash, one of names that the index has documents
+// under. It serves a hint, so an index that cannot be read has none.
+func directoryAmong(index string, names []string) string {
+	ix, err := corpus.Open(index)
+	if err != nil {
+		return ""
+	}
+	defer func() { _ = ix.Close() }()
+	given := make(map[string]bool, len(names))
+	for _, name := range names {
+		given[name] = true
+	}
+	for doc := range ix.NumDocuments() {
+		name, nameErr := ix.Name(doc)
+		source, sourceErr := ix.Source(doc)
+		if nameErr != nil || sourceErr != nil {
+			return ""
+		}
+		file := cmp.Or(source, name)
+		for end, c := range file {
+			if c == '/' && given[file[:end]] && !ix.Removed(doc) {
+				return file[:end+1]
+			}
+		}
+	}
+	return ""
 }

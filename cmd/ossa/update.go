@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -18,7 +19,7 @@ func init() { subcommands = append(subcommands, newUpdateCommand) }
 
 type updateJob struct {
 	writeJob
-	dryRun bool
+	dryRun, restore bool
 }
 
 func newUpdateCommand() *cobra.Command {
@@ -31,7 +32,10 @@ are gone, in one step. Each is printed after the word added, changed or removed.
 
 Without INPUT, look at the inputs of earlier uses of build, add and update. With
 INPUT, look only there. Either way they are read with the flags that they had, and
-any given now. Documents may get other numbers.`,
+any given now; --exclude adds to theirs. Documents may get other numbers.
+
+What 'ossa remove' took out stays out: if its file has changed, other than by more
+records at the end, that file is left as it is in the index, with a warning.`,
 		Example: `  ossa update src.ossa
   ossa update src.ossa --dry-run ~/src/drivers`,
 		Args: wantArgs(1, -1),
@@ -39,6 +43,7 @@ any given now. Documents may get other numbers.`,
 	}
 	job.addFlags(cmd)
 	cmd.Flags().BoolVar(&job.dryRun, "dry-run", false, "print what would change, and change nothing")
+	cmd.Flags().BoolVar(&job.restore, "restore", false, "index all that the files of INPUT have now, even what was removed")
 	return cmd
 }
 
@@ -57,6 +62,9 @@ func (j *updateJob) run(cmd *cobra.Command, args []string) (err error) {
 	}
 	if in.list != "" && len(args) == 1 && len(in.reader.Listed) == 0 {
 		return errors.New("the list of --files-from is empty; to look at all inputs, leave it out")
+	}
+	if j.restore && len(args) == 1 && in.list == "" {
+		return usageError(cmd, "--restore needs the files to restore")
 	}
 	in.progress.start(func() (int64, bool) { return 0, false })
 	in.reader.Progress = func(bytes int) { in.progress.read.Add(int64(bytes)) }
@@ -78,8 +86,17 @@ func (j *updateJob) run(cmd *cobra.Command, args []string) (err error) {
 // if one needs a larger window, it divides the memory anew and starts again.
 func (j *updateJob) update(cmd *cobra.Command, dir string) (update.Report, error) {
 	ctx, reader := interruptible(cmd.Context(), tidyTime), &j.inputs.reader
-	options := update.Options{Reader: reader, Write: &j.options, DryRun: j.dryRun}
-	options.Amend = func(noted *files.Options) { cli.OverrideOptions(cmd.Flags(), noted, &reader.Options) }
+	options := update.Options{Reader: reader, Write: &j.options, DryRun: j.dryRun, Restore: j.restore}
+	options.Amend = func(noted *files.Options) {
+		excluded := noted.Exclude // what these keep out may be secret
+		cli.OverrideOptions(cmd.Flags(), noted, &reader.Options)
+		for _, glob := range noted.Exclude {
+			if !slices.Contains(excluded, glob) {
+				excluded = append(excluded, glob)
+			}
+		}
+		noted.Exclude = excluded
+	}
 	for {
 		report, err := update.Run(ctx, dir, &options, j.inputs.paths...)
 		tooLarge, ok := errors.AsType[*files.WindowError](err)
@@ -111,8 +128,11 @@ func printChanges(report *update.Report) error {
 func (j *updateJob) printSummary(report *update.Report, elapsed time.Duration) (err error) {
 	counts := fmt.Sprintf("%d added, %d changed, %d removed, %d as they were",
 		len(report.Added), len(report.Changed), len(report.Removed), report.Unchanged)
+	if len(report.Held) > 0 {
+		counts += fmt.Sprintf(", %d held back", len(report.Held))
+	}
 	switch {
-	case len(report.Added)+len(report.Changed)+len(report.Removed) == 0:
+	case len(report.Added)+len(report.Changed)+len(report.Removed)+len(report.Held) == 0:
 		_, err = fmt.Fprintf(os.Stderr, "up to date: looked at %s\n", cli.Plural(report.Unchanged, "file"))
 	case j.dryRun:
 		_, err = fmt.Fprintf(os.Stderr, "dry run, nothing was written; files: %s\n", counts)

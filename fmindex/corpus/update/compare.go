@@ -2,8 +2,11 @@ package update
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/ossa/ossa/fmindex/corpus/files"
@@ -17,35 +20,33 @@ func (u *updater) compare() error {
 			return err
 		}
 	}
-	hadPool, sawSequences := len(u.contents.pool) > 0, false
 	for _, w := range u.walks {
 		for _, f := range w.files {
-			sequences, err := u.compareFile(w, f, hadPool)
-			if err != nil {
+			if err := u.compareFile(w, f); err != nil {
 				return err
 			}
-			sawSequences = sawSequences || sequences
 		}
 	}
-	u.findUnclaimed(sawSequences)
-	u.warnOfStrays()
+	if u.presumedGone != "" && !u.recognized {
+		return fmt.Errorf("%s is not here, and no file here is as the index has it, so nothing was changed; "+
+			"run update from the directory of the build, or first take out what is gone with 'ossa remove'", u.presumedGone)
+	}
+	if err := u.checkRivals(); err != nil {
+		return err
+	}
+	u.warnOfUnknown()
 	return nil
 }
 
-// warnOfStrays tells of files that only the documents know, when an update has
-// added others. They may be the same files, named from another directory.
-func (u *updater) warnOfStrays() {
-	if len(u.report.Added) == 0 || !slices.ContainsFunc(u.walks, func(w *walk) bool { return len(w.fresh) > 0 }) {
-		return
+// warnOfUnknown tells of the documents that no update follows.
+func (u *updater) warnOfUnknown() {
+	if strays := u.contents.strays(u.named); len(strays) > 0 {
+		u.warnf("kept, without looking, the documents that came from none of these inputs, such as %q; "+
+			"to update them, name their inputs as the build did", strays[0])
 	}
-	var strays []path
-	for name := range u.contents.byFile {
-		if u.named[name] == 0 && !isDescriptor(string(name)) {
-			strays = append(strays, name)
-		}
-	}
-	if len(strays) > 0 {
-		u.warnf("kept the documents that came from none of these inputs, such as %q; if they did, name the inputs as the build did", slices.Min(strays))
+	if pool := u.contents.pool; len(pool) > 0 {
+		u.warnf("kept the sequences whose file the index does not know, such as %q; "+
+			"give their files to update, or take out those that are gone with 'ossa remove'", slices.Min(slices.Collect(maps.Keys(pool))))
 	}
 }
 
@@ -67,18 +68,30 @@ func (u *updater) findGone(w *walk) error {
 		if err := u.removeFile(rec.Name); err != nil {
 			return err
 		}
-		u.poolIsAsked = u.poolIsAsked || rec.Pooled
 		u.drop(rec)
 	}
 	if len(w.fresh) == 0 {
 		return nil
 	}
-	for _, name := range slices.Sorted(maps.Keys(u.contents.byFile)) { // those that no note knows
+	walked := make(map[string]bool, len(w.files))
+	for _, f := range w.files {
+		walked[w.in.absolute(path(f.Name))] = true
+	}
+	for _, name := range u.contents.strays(u.named) {
 		location := w.in.absolute(name)
-		if u.named[name] == 0 && !u.found[name] && !isDescriptor(string(name)) && w.fresh.holds(location) && !unread.holds(location) {
-			if err := u.removeFile(name); err != nil {
-				return err
-			}
+		if u.found[name] || !w.fresh.holds(location) || unread.holds(location) {
+			continue
+		}
+		info, err := os.Stat(location)
+		switch exists := err == nil && !info.IsDir(); {
+		case walked[location]: // it is added under another spelling
+		case exists: // the build had other flags
+			continue
+		case !filepath.IsAbs(string(name)):
+			u.presumedGone = cmp.Or(u.presumedGone, name)
+		}
+		if err := u.removeFile(name); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -102,97 +115,125 @@ func (u *updater) removeDocuments(name path) error {
 
 func errSameName(name path) error {
 	return fmt.Errorf("two inputs in different directories have a file named %q, and their documents cannot be told apart; "+
-		"build the index again from one directory", name)
+		"run update from the directory of the build, or build the index again", name)
 }
 
-// compareFile finds out whether the index holds what a file yields now. It
-// reports whether the file may be where sequences of the pool came from.
-func (u *updater) compareFile(w *walk, f *file, hadPool bool) (sequences bool, err error) {
-	name, rec := path(f.Name), f.record
-	if rec != nil && rec.Stamp == f.stamp && f.stamp != 0 && !rec.Pooled {
-		u.report.Unchanged++
-		return false, nil
-	}
-	isNoted := rec != nil
-	if !isNoted {
-		if u.named[name] > 0 {
-			return false, errSameName(name)
-		}
-		rec = &record{Name: name, in: w.in, seen: true, Documents: count(u.contents.byFile[name])}
-		f.record, w.in.records = rec, append(w.in.records, rec)
-		u.named[name]++
-	}
-	claims := rec.Pooled || !isNoted && hadPool
-	if !isNoted && rec.Documents == 0 && !claims {
-		f.needsWriting = true
-		u.report.Added = append(u.report.Added, f.Name)
-		return false, nil
-	}
-
-	d := newDigester(rec.Documents, nil)
-	if claims {
-		d.noteSequence = func(id string) {
-			sequences = true
-			rec.Pooled = u.contents.claim(name, id) || rec.Pooled
+// compareFile finds out whether the index holds what a file yields now.
+func (u *updater) compareFile(w *walk, f *file) error {
+	if f.record == nil {
+		if err := u.adopt(w, f); err != nil {
+			return err
 		}
 	}
-	quiet := files.Reader{Options: w.reader.Options, Dir: w.reader.Dir, Window: w.reader.Window}
-	now := record{Stamp: f.stamp}
-	if err := now.read(u.ctx, &quiet, f.File, d); err != nil {
-		return false, err
-	}
-	if !isNoted {
-		docs := u.contents.byFile[name]
-		rec.Documents = count(docs)
-		rec.Digest, err = u.contents.digestIndexed(u.ctx, docs)
-		if err != nil {
-			return false, err
-		}
-	}
-
+	rec := f.record
+	live := count(u.contents.byFile[rec.Name])
+	lacksSome := live < rec.Documents
+	restoring := lacksSome && u.Restore
 	switch {
-	case !isNoted && rec.Documents == 0:
-		f.needsWriting = true
-		u.report.Added = append(u.report.Added, f.Name)
-	case bytes.Equal(now.Digest, rec.Digest):
+	case rec.Stamp == f.stamp && f.stamp != 0 && !restoring:
+		u.report.Unchanged++
+		return nil
+	case rec.Digest == nil && live == 0 && (!lacksSome || restoring):
+		return u.addFile(w, f)
+	}
+
+	d, quiet := newDigester(rec.Documents, nil), w.quietReader()
+	now := record{Stamp: f.stamp}
+	if err := now.read(u.ctx, quiet, f.File, d); err != nil {
+		return err
+	}
+	same := bytes.Equal(now.Digest, rec.Digest)
+	u.recognized = u.recognized || same && f.adopted
+	switch {
+	case same && !restoring:
 		rec.Stamp = now.Stamp
 		u.report.Unchanged++
 	case len(quiet.Unread) > 0:
 		u.warnf("kept what the index has of %s, which cannot be read", f.Name)
-		u.poolIsUnsure = u.poolIsUnsure || claims
 		rec.Stamp = 0
-	case d.known == rec.Documents && d.startsWith(rec.Digest):
+	case d.startsWith(rec.Digest) && !restoring:
 		f.needsWriting, f.kept, f.keptDigest = true, rec.Documents, rec.Digest
 		u.report.Changed = append(u.report.Changed, f.Name)
+	case lacksSome && !restoring:
+		u.hold(f)
 	default:
-		f.needsWriting, rec.Pooled = true, false
-		u.report.Changed = append(u.report.Changed, f.Name)
-		err = u.removeDocuments(name)
+		return u.replace(f)
 	}
-	return sequences || rec.Pooled, err
+	return nil
 }
 
-// findUnclaimed removes the sequences without a source that no file has claimed,
-// provided that all the files that they might have come from were read.
-func (u *updater) findUnclaimed(sawSequences bool) {
-	pool := u.contents.pool
-	if len(pool) == 0 {
-		return
+// adopt makes the record of a file that no note knows, from what the index has of it.
+func (u *updater) adopt(w *walk, f *file) (err error) {
+	name := path(f.Name)
+	if u.named[name] > 0 {
+		return errSameName(name)
 	}
-	for _, rec := range u.records {
-		u.poolIsUnsure = u.poolIsUnsure || rec.in != nil && rec.Pooled && !rec.seen
+	docs := u.contents.byFile[name]
+	rec := &record{Name: name, in: w.in, seen: true, Documents: count(docs)}
+	f.record, f.adopted, w.in.records = rec, true, append(w.in.records, rec)
+	u.named[name]++
+	switch {
+	case u.contents.removedFrom[filepath.Clean(f.Name)]:
+		rec.Documents++ // at least; and without the removed text there is no digest
+	case len(docs) > 0:
+		rec.Digest, err = u.contents.digestIndexed(u.ctx, docs)
+		u.recognized = u.recognized || rec.Digest == nil // an index that only counts has only names to go by
 	}
-	if u.poolIsUnsure || !sawSequences && !u.poolIsAsked {
-		u.warnf("kept the sequences whose file the index does not know, such as %q; to update them, give all the files of sequences",
-			slices.Min(slices.Collect(maps.Keys(pool))))
-		return
-	}
-	for _, name := range slices.Sorted(maps.Keys(pool)) {
-		u.report.Removed = append(u.report.Removed, name)
-		for _, doc := range pool[name] {
-			u.stale = extended(u.stale, doc)
+	return err
+}
+
+// addFile deals with a file of which the index has nothing, unless in the pool.
+func (u *updater) addFile(w *walk, f *file) error {
+	c, rec := u.contents, f.record
+	if len(c.pool)+len(c.removedSequences) > 0 {
+		list, quiet := new(sequenceList), w.quietReader()
+		if _, err := quiet.ReadFile(u.ctx, list, f.File); err != nil {
+			return err
+		}
+		list.end()
+		if len(quiet.Unread) > 0 && len(c.pool) > 0 {
+			u.warnf("kept what the index has of %s, which cannot be read", f.Name)
+			return nil
+		}
+		removed, err := c.hasRemoved(u.ctx, list.sequences)
+		if err != nil {
+			return err
+		}
+		if removed && !u.Restore {
+			rec.Documents = 1 // at least, so that the note holds it back after a compaction too
+			u.hold(f)
+			return nil
+		}
+		if err := u.claim(rec.Name, list.sequences); err != nil {
+			return err
 		}
 	}
+	if len(c.byFile[rec.Name]) > 0 {
+		return u.replace(f)
+	}
+	f.needsWriting = true
+	u.report.Added = append(u.report.Added, f.Name)
+	return nil
+}
+
+func (u *updater) replace(f *file) error {
+	f.needsWriting = true
+	u.report.Changed = append(u.report.Changed, f.Name)
+	return u.removeDocuments(path(f.Name))
+}
+
+// hold leaves alone a file that documents were removed from. A name or a hash
+// would not find them again once records have moved, or are read in another way.
+func (u *updater) hold(f *file) {
+	f.record.Stamp = 0
+	u.report.Held = append(u.report.Held, f.Name)
+	u.warnf("did not update %[1]s, since that could bring back what was removed from it; "+
+		"to index all that it has now, run 'ossa update INDEX --restore %[1]s'", f.Name)
+}
+
+// quietReader returns a reader like the walk's that reports nothing.
+func (w *walk) quietReader() *files.Reader {
+	return &files.Reader{Options: w.reader.Options, Dir: w.reader.Dir, Window: w.reader.Window}
 }
 
 func (u *updater) warnf(format string, args ...any) {

@@ -3,6 +3,8 @@ package update
 import (
 	"context"
 	"iter"
+	"path/filepath"
+	"slices"
 	"sort"
 	"strings"
 
@@ -47,12 +49,18 @@ type contents struct {
 	byFile    map[path][]docRange
 	// pool holds by name the sequences that have no source, and that no file has
 	// claimed. The name of other text says where it came from; theirs does not.
-	pool map[string][]int
+	pool map[string][]pooled
+	// The removed documents that have no source, which no note may tell of.
+	removedFrom      map[string]bool // by the clean name of their file
+	removedSequences map[string]bool
 }
 
 // readContents lists an index. isFile tells a file whose name ends like a record's.
 func readContents(ctx context.Context, index *corpus.Index, isFile func(path) bool) (*contents, error) {
-	c := &contents{index: index, byFile: map[path][]docRange{}, pool: map[string][]int{}}
+	c := &contents{
+		index: index, byFile: map[path][]docRange{}, pool: map[string][]pooled{},
+		removedFrom: map[string]bool{}, removedSequences: map[string]bool{},
+	}
 	first := 0
 	for _, shard := range index.Info().Shards {
 		if shard.Sequences {
@@ -63,9 +71,6 @@ func readContents(ctx context.Context, index *corpus.Index, isFile func(path) bo
 	for doc := range index.NumDocuments() {
 		if err := ctx.Err(); err != nil {
 			return nil, err
-		}
-		if index.Removed(doc) {
-			continue
 		}
 		if err := c.add(doc, isFile); err != nil {
 			return nil, err
@@ -79,23 +84,37 @@ func (c *contents) add(doc int, isFile func(path) bool) error {
 	if err != nil {
 		return err
 	}
+	removed := c.index.Removed(doc)
+	file := path(source)
 	if source == "" {
 		name, err := c.index.Name(doc)
 		if err != nil {
 			return err
 		}
-		if c.isSequence(doc) {
-			c.pool[name] = append(c.pool[name], doc)
+		file = fileOf(name, isFile)
+		switch sequence := c.isSequence(doc); {
+		case sequence && removed:
+			c.removedSequences[name] = true
+		case sequence:
+			c.pool[name] = append(c.pool[name], pooled{doc: doc})
 			return nil
-		}
-		source = name
-		stem := strings.TrimRight(name, "0123456789")
-		if stem != name && strings.HasSuffix(stem, ":") && !isFile(path(name)) {
-			source = strings.TrimSuffix(stem, ":")
+		case removed:
+			c.removedFrom[filepath.Clean(string(file))] = true
 		}
 	}
-	c.byFile[path(source)] = extended(c.byFile[path(source)], doc)
+	if !removed {
+		c.byFile[file] = extended(c.byFile[file], doc)
+	}
 	return nil
+}
+
+// fileOf returns the file of a document that is named FILE or FILE:N.
+func fileOf(name string, isFile func(path) bool) path {
+	stem := strings.TrimRight(name, "0123456789")
+	if stem != name && strings.HasSuffix(stem, ":") && !isFile(path(name)) {
+		return path(strings.TrimSuffix(stem, ":"))
+	}
+	return path(name)
 }
 
 func (c *contents) isSequence(doc int) bool {
@@ -103,16 +122,13 @@ func (c *contents) isSequence(doc int) bool {
 	return i < len(c.sequences) && c.sequences[i].from <= doc
 }
 
-// claim gives a file the first sequence of the pool that has some name, if any.
-func (c *contents) claim(file path, name string) bool {
-	docs := c.pool[name]
-	if len(docs) == 0 {
-		return false
+// strays returns the files that have documents, but that no note knows.
+func (c *contents) strays(named map[path]int) (names []path) {
+	for name := range c.byFile {
+		if named[name] == 0 && !isDescriptor(string(name)) {
+			names = append(names, name)
+		}
 	}
-	c.byFile[file] = extended(c.byFile[file], docs[0])
-	c.pool[name] = docs[1:]
-	if len(docs) == 1 {
-		delete(c.pool, name)
-	}
-	return true
+	slices.Sort(names)
+	return names
 }

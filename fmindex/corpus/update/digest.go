@@ -28,8 +28,6 @@ type digester struct {
 	sequence  bool
 	length    int // of the current document
 	scratch   []byte
-
-	noteSequence func(name string) // may be nil
 }
 
 func newDigester(known int, next files.Sink) *digester {
@@ -54,9 +52,6 @@ func (d *digester) BeginDocument(doc corpus.Document) error {
 	d.hash.Write(head)
 	d.scratch = head
 
-	if doc.Sequence && d.noteSequence != nil {
-		d.noteSequence(doc.Name)
-	}
 	if !d.passesOn() {
 		return nil
 	}

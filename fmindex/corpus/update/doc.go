@@ -7,5 +7,5 @@
 // A file is not read again if its size and times are as noted. Otherwise the
 // documents that it yields are compared, by a hash, with those that it yielded
 // before. If no note knows the file, as in a version 1 index, they are compared
-// with the text in the index.
+// with the text in the index. What cannot be traced to a file is kept, with a warning.
 package update

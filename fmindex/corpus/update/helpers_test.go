@@ -104,3 +104,30 @@ func (s *site) manifest() string {
 	require.NoError(s, err)
 	return string(content)
 }
+
+func (s *site) buildVersion1(paths ...string) {
+	_, err := corpus.Create(s.Context(), s.index, nil, func(w *corpus.Writer) error {
+		return (&files.Reader{Dir: s.dir}).ReadAll(s.Context(), sourceless{w}, paths...)
+	})
+	require.NoError(s, err)
+}
+
+func (s *site) add(options files.Options, paths ...string) {
+	_, err := corpus.Append(s.Context(), s.index, nil, s.reading(options, paths...))
+	require.NoError(s, err)
+}
+
+func (s *site) remove(name string) {
+	_, err := corpus.Remove(s.Context(), s.index, name)
+	require.NoError(s, err)
+}
+
+func (s *site) compact() {
+	_, _, err := corpus.Compact(s.Context(), s.index, nil)
+	require.NoError(s, err)
+}
+
+func (s *site) warned() string { return strings.Join(s.warnings, "\n") }
+
+// from returns the options of an update from another working directory.
+func from(dir string) Options { return Options{Reader: &files.Reader{Dir: dir}} }

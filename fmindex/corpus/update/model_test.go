@@ -130,17 +130,23 @@ func (m *model) editFiles() {
 }
 
 func (m *model) updateIndex() {
-	_, err := m.try(Options{})
+	restore := m.random.IntN(4) == 0
+	_, err := m.try(Options{Restore: restore})
 	require.NoError(m, err)
+	next := maps.Clone(m.disk)
 	for file, before := range m.indexed {
-		now := m.disk[file]
-		if len(now) < len(before) || !slices.Equal(now[:len(before)], before) {
-			for i := range before {
-				delete(m.removed, docOf(file, i, "").name)
+		now, exists := m.disk[file]
+		grew := len(now) >= len(before) && slices.Equal(now[:len(before)], before)
+		for i := range before {
+			switch name := docOf(file, i, "").name; {
+			case restore || !exists:
+				delete(m.removed, name)
+			case m.removed[name] && !grew:
+				next[file] = before
 			}
 		}
 	}
-	m.indexed = maps.Clone(m.disk)
+	m.indexed = next
 }
 
 // step changes the index. It returns whether the documents that stay keep their order.

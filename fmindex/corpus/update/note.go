@@ -34,9 +34,6 @@ type record struct {
 	Stamp     uint64 `json:"stamp"`  // 0 vouches for nothing
 	Digest    []byte `json:"digest"` // of its documents
 	Documents int    `json:"documents"`
-	// Pooled means that the file's documents are sequences without a source, so
-	// that only reading it tells which they are.
-	Pooled bool `json:"pooled,omitempty"`
 
 	in   *input // nil once the record is dropped
 	seen bool   // by this update's walk

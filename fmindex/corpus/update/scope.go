@@ -54,6 +54,20 @@ func (l locator) location(in *input, name path) string {
 	return filepath.Join(l[dir], base)
 }
 
+// spellings returns the location of a root, and before it that of the directory
+// which it is a link to, if it is one. A link to a file is a file of its own.
+func (l locator) spellings(r *root) []string {
+	location := l.location(r.in, r.path)
+	if r.listed {
+		return []string{location}
+	}
+	info, err := os.Stat(location)
+	if err != nil || !info.IsDir() {
+		return []string{location}
+	}
+	return slices.Compact([]string{resolved(location), location})
+}
+
 func allRoots(inputs []*input) (roots []*root) {
 	for _, in := range inputs {
 		for _, p := range in.Paths {
@@ -72,28 +86,32 @@ func allRoots(inputs []*input) (roots []*root) {
 func (u *updater) chooseRoots(given *input) []*root {
 	asked, wanted := allRoots([]*input{given}), tree{}
 	for _, a := range asked {
-		wanted[u.locations.location(given, a.path)] = true
+		for _, location := range u.locations.spellings(a) {
+			wanted[location] = true
+		}
 	}
 	noted := allRoots(u.inputs)
 	u.followMoves(noted, asked)
 
 	byPlace, chosen := map[string][]*root{}, map[*root]bool{}
 	for _, r := range noted {
-		location := u.locations.location(r.in, r.path)
-		byPlace[location] = append(byPlace[location], r)
-		chosen[r] = wanted.holds(location)
+		for _, location := range u.locations.spellings(r) {
+			byPlace[location] = append(byPlace[location], r)
+			chosen[r] = chosen[r] || wanted.holds(location)
+		}
 	}
 	for _, a := range asked {
-		location := u.locations.location(given, a.path)
 		a.fresh = true
-		for above := range upward(location) {
-			for _, r := range byPlace[above] {
-				a.fresh = false
-				if !chosen[r] {
-					chosen[r], r.only = true, tree{}
-				}
-				if r.only != nil {
-					r.only[filepath.Join(r.in.absolute(r.path), location[len(above):])] = true
+		for _, location := range u.locations.spellings(a) {
+			for above := range upward(location) {
+				for _, r := range byPlace[above] {
+					a.fresh = false
+					if !chosen[r] {
+						chosen[r], r.only = true, tree{}
+					}
+					if r.only != nil {
+						r.only[filepath.Join(r.in.absolute(r.path), location[len(above):])] = true
+					}
 				}
 			}
 		}
@@ -116,9 +134,9 @@ func (u *updater) chooseRoots(given *input) []*root {
 }
 
 // followMoves takes a path that is spelled as a noted one, but from another
-// directory, for that input in a new location. Its files would have the same names.
+// directory, for that input in a new location, if it has moved there.
 func (u *updater) followMoves(noted, asked []*root) {
-	locations, movedTo := tree{}, map[string]path{}
+	locations, movedTo, tried := tree{}, map[string]path{}, map[*input]bool{}
 	for _, r := range noted {
 		locations[u.locations.location(r.in, r.path)] = true
 	}
@@ -128,10 +146,28 @@ func (u *updater) followMoves(noted, asked []*root) {
 		}
 	}
 	for _, r := range noted {
-		if dir, moved := movedTo[filepath.Clean(string(r.path))]; moved {
+		dir, spelled := movedTo[filepath.Clean(string(r.path))]
+		if !spelled || tried[r.in] {
+			continue
+		}
+		tried[r.in] = true
+		if r.in.hasMovedTo(dir) {
 			r.in.Dir = dir
 		}
 	}
+}
+
+// hasMovedTo reports whether nothing of an input is left in the old place, and
+// some of its files are in the new.
+func (in *input) hasMovedTo(dir path) bool {
+	there := &input{Dir: dir}
+	moves := func(name path) bool { return in.absolute(name) != there.absolute(name) }
+	isLeft := func(r *root) bool { return moves(r.path) && !r.isMissing() }
+	hasArrived := func(rec *record) bool {
+		_, err := os.Stat(there.absolute(rec.Name))
+		return moves(rec.Name) && err == nil
+	}
+	return !slices.ContainsFunc(allRoots([]*input{in}), isLeft) && slices.ContainsFunc(in.records, hasArrived)
 }
 
 // chooseUnlisted lets a new list succeed the old ones that it shares a path with:
@@ -179,10 +215,20 @@ func (r *root) locations() tree {
 	return tree{r.in.absolute(r.path): true}
 }
 
+// presentRoots returns the noted paths that are neither missing nor empty.
+func (u *updater) presentRoots() tree {
+	present := tree{}
+	for _, r := range allRoots(u.inputs) {
+		present[r.in.absolute(r.path)] = !r.isMissing() && !r.isEmpty()
+	}
+	return present
+}
+
 // checkPresent refuses a root that is missing or empty, unless none of its
-// documents are left to lose.
-func (u *updater) checkPresent(r *root) error {
+// documents are left to lose, or it was deleted from one that is present.
+func (u *updater) checkPresent(r *root, present func() tree) error {
 	missing := r.isMissing()
+	r.gone = r.gone || missing && present().holds(r.in.absolute(r.path))
 	if r.gone || !missing && !r.isEmpty() {
 		return nil
 	}

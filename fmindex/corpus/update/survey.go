@@ -1,6 +1,7 @@
 package update
 
 import (
+	"fmt"
 	"maps"
 	"path/filepath"
 	"reflect"
@@ -26,8 +27,9 @@ type walk struct {
 // A file is one that a walk found.
 type file struct {
 	files.File
-	stamp  uint64
-	record *record // nil if the index has not noted it
+	stamp   uint64
+	record  *record // nil if the index has not noted it, until it is adopted
+	adopted bool
 
 	// What the index holds of it, once compared.
 	needsWriting bool
@@ -37,7 +39,6 @@ type file struct {
 
 // survey lists the files under roots, and the documents of the index.
 func (u *updater) survey(old *corpus.Index, roots []*root) (err error) {
-	u.indexRecords()
 	byInput := map[*input]*walk{}
 	for _, r := range roots {
 		if byInput[r.in] == nil {
@@ -64,10 +65,11 @@ func (u *updater) survey(old *corpus.Index, roots []*root) (err error) {
 	if err != nil {
 		return err
 	}
+	present := sync.OnceValue(u.presentRoots)
 	for _, w := range u.walks {
 		gone := map[path]bool{}
 		for _, r := range w.roots {
-			if err := u.checkPresent(r); err != nil {
+			if err := u.checkPresent(r, present); err != nil {
 				return err
 			}
 			gone[r.path] = r.gone
@@ -84,17 +86,67 @@ func (u *updater) indexRecords() {
 	for _, in := range u.inputs {
 		n += len(in.records)
 	}
-	u.records, u.named, u.found = make(map[string]*record, n), make(map[path]int, n), make(map[path]bool, n)
+	records := make(map[string]*record, n)
+	u.named, u.found = make(map[path]int, n), make(map[path]bool, n)
 	for _, in := range u.inputs {
 		for _, rec := range in.records {
 			location := in.absolute(rec.Name)
-			if earlier := u.records[location]; earlier != nil && earlier.Name == rec.Name {
+			if earlier := records[location]; earlier != nil && earlier.Name == rec.Name {
 				u.drop(earlier)
 			}
-			u.records[location] = rec
+			records[location] = rec
 			u.named[rec.Name]++
 		}
 	}
+}
+
+// owner returns the input that has noted the file at a location, if any. Most
+// updates never ask, and are spared resolving every directory.
+func (u *updater) owner(location string) *input {
+	if u.owners == nil {
+		u.owners = map[string]*input{}
+		for _, in := range u.inputs {
+			for _, rec := range in.records {
+				if rec.in != nil {
+					u.owners[u.locations.location(in, rec.Name)] = in
+				}
+			}
+		}
+	}
+	return u.owners[location]
+}
+
+// isFree reports whether a file that a walk's input has not noted is no other
+// input's, and if so takes it.
+func (u *updater) isFree(w *walk, name path, taken map[string]bool) bool {
+	location := u.locations.location(w.in, name)
+	if taken[location] || len(u.inputs) > 1 && u.owner(location) != nil && u.owner(location) != w.in {
+		return false
+	}
+	taken[location] = true
+	return true
+}
+
+// amend applies Amend to an input. Options belong to all of it, so new ones for a
+// part would later change the rest.
+func (u *updater) amend(w *walk) error {
+	if u.Amend == nil {
+		return nil
+	}
+	noted := w.in.Options
+	u.Amend(&w.in.Options)
+	w.amended = !reflect.DeepEqual(noted, w.in.Options)
+	all := slices.Concat(w.in.Paths, w.in.Listed)
+	if w.amended && (!w.isWhole() || len(w.roots) < len(all)) {
+		return fmt.Errorf("the flags would hold for all that was read together with %s, so nothing was changed; "+
+			"give all of those paths, or none", all[0])
+	}
+	return nil
+}
+
+// isWhole reports whether the walk covers all that is under its roots.
+func (w *walk) isWhole() bool {
+	return !slices.ContainsFunc(w.roots, func(r *root) bool { return r.only != nil })
 }
 
 func (u *updater) drop(rec *record) {
@@ -104,10 +156,8 @@ func (u *updater) drop(rec *record) {
 
 // list walks an input. taken holds the locations of the new files of the walks so far.
 func (u *updater) list(w *walk, taken map[string]bool) error {
-	if u.Amend != nil {
-		noted := w.in.Options
-		u.Amend(&w.in.Options)
-		w.amended = !reflect.DeepEqual(noted, w.in.Options)
+	if err := u.amend(w); err != nil {
+		return err
 	}
 	w.reader = files.Reader{
 		Options: w.in.Options, Dir: string(w.in.Dir), Skip: u.skip(),
@@ -136,7 +186,7 @@ func (u *updater) list(w *walk, taken map[string]bool) error {
 			own[rec.Name] = rec
 		}
 	}
-	whole := !slices.ContainsFunc(w.roots, func(r *root) bool { return r.only != nil })
+	whole := w.isWhole()
 
 	// Stamps take a system call each, and are made while the walk goes on.
 	const batch = 1024
@@ -154,13 +204,10 @@ func (u *updater) list(w *walk, taken map[string]bool) error {
 		if f.Size < 0 || !whole && !w.locations.holds(location) {
 			return nil
 		}
-		if rec == nil && (taken[location] || u.records[location] != nil && u.records[location].in != w.in) {
-			return nil // it is another input's
-		}
 		if rec != nil {
 			rec.seen = true
-		} else {
-			taken[location] = true
+		} else if !u.isFree(w, path(f.Name), taken) {
+			return nil
 		}
 		w.files = append(w.files, &file{File: f, record: rec})
 		if len(w.files)%batch == 0 {

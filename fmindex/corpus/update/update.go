@@ -1,9 +1,11 @@
 package update
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/ossa/ossa/fmindex/corpus"
 	"github.com/ossa/ossa/fmindex/corpus/files"
@@ -23,21 +25,24 @@ var (
 type Options struct {
 	// Reader, if not nil, is the pattern for those that read the files, and gets
 	// their Summary. Its Dir is that of the paths given, and its Listed are more of
-	// them. Its other Options serve only if the index has noted none; otherwise a
-	// new path is read as those of the build were.
+	// them. Its other Options serve for a new path only if the index has not noted
+	// the build's; otherwise the path is read as those of the build were.
 	Reader *files.Reader
 	// Amend, if not nil, may change the noted options of each input that is looked at.
+	// It is an error to change those of an input that is looked at only in part.
 	Amend func(*files.Options)
 	// Write is as for [corpus.Update].
 	Write *corpus.Options
 	// DryRun has Run only report.
 	DryRun bool
+	// Restore has Run index whole the files that documents were removed from.
+	Restore bool
 }
 
-// Report names the files whose documents an update changed. Removed also names
-// sequences, of a version 1 index, whose file is not known.
+// Report names the files whose documents an update changed.
 type Report struct {
 	Added, Changed, Removed []string
+	Held                    []string // not updated, since removed documents might have come back
 	Unchanged               int
 	Written                 corpus.Summary // zero in a dry run
 }
@@ -46,10 +51,10 @@ type Report struct {
 // one atomic step. Documents that came from elsewhere stay. Without paths it
 // takes all those of earlier calls of [ReadAll] and Run.
 //
-// A document that [corpus.Remove] took out stays out until its file's documents
-// change, other than by more at the end.
+// A document that [corpus.Remove] took out stays out. If its file changes other
+// than by more documents at the end, the file is Held until [Options.Restore].
 func Run(ctx context.Context, dir string, opts *Options, paths ...string) (Report, error) {
-	u := &updater{ctx: ctx, dir: dir, locations: locator{}}
+	u := &updater{ctx: ctx, dir: dir, locations: locator{}, rivals: map[string]path{}}
 	if opts != nil {
 		u.Options = *opts
 	}
@@ -74,15 +79,17 @@ type updater struct {
 	locations locator
 
 	inputs   []*input
-	records  map[string]*record // by the location of their file
-	named    map[path]int       // how many of those have a name
+	owners   map[string]*input // by the location of a file; see owner
+	named    map[path]int      // how many records have a name
 	walks    []*walk
 	found    map[path]bool // the names of the walks' files
 	contents *contents
 
-	// Of contents.pool: a file that had some of it is gone; a file that may have
-	// some of it was not read.
-	poolIsAsked, poolIsUnsure bool
+	// An index without notes does not know the build's directory. A relative name
+	// that is not found is gone only if some other file shows that this is the place.
+	presumedGone path
+	recognized   bool
+	rivals       map[string]path // by name, the files of sequences that differ from the pool's
 
 	stale  []docRange // documents to remove
 	report Report
@@ -97,7 +104,8 @@ func (u *updater) update(old *corpus.Index, w *corpus.Writer, paths []string) er
 	if err != nil {
 		return err
 	}
-	roots, err := u.roots(paths)
+	u.indexRecords()
+	roots, err := u.roots(old, paths)
 	if err != nil {
 		return err
 	}
@@ -109,7 +117,7 @@ func (u *updater) update(old *corpus.Index, w *corpus.Writer, paths []string) er
 	}
 	u.tellOfSkips(len(paths)+len(u.Reader.Listed) > 0)
 	if u.DryRun {
-		return errDryRun
+		return cmp.Or(u.write(nil), errDryRun) // for the warnings and errors of a real run
 	}
 
 	for doc := range each(u.stale) {
@@ -117,10 +125,8 @@ func (u *updater) update(old *corpus.Index, w *corpus.Writer, paths []string) er
 			return err
 		}
 	}
-	for _, walk := range u.walks {
-		if err := u.write(w, walk); err != nil {
-			return err
-		}
+	if err := u.write(w); err != nil {
+		return err
 	}
 	for _, in := range u.inputs {
 		note, err := in.encode()
@@ -151,7 +157,7 @@ func (u *updater) tellOfSkips(pathsGiven bool) {
 }
 
 // roots returns what to look at, and adds any new input.
-func (u *updater) roots(paths []string) ([]*root, error) {
+func (u *updater) roots(old *corpus.Index, paths []string) ([]*root, error) {
 	if len(paths)+len(u.Reader.Listed) == 0 {
 		if len(u.inputs) == 0 {
 			return nil, ErrNoInputs
@@ -170,16 +176,35 @@ func (u *updater) roots(paths []string) ([]*root, error) {
 			return nil, fmt.Errorf("%s can be read only once, so it cannot be kept up to date; use 'ossa add'", p)
 		}
 	}
-	if len(u.inputs) > 0 {
-		given.Options = u.inputs[0].Options
-	}
 	roots := u.chooseRoots(given)
+	if given.isEmpty() || len(u.inputs) == 0 {
+		u.inputs = append(u.inputs, given)
+		return roots, nil
+	}
+	c, err := readContents(u.ctx, old, func(name path) bool { return u.named[name] > 0 })
+	if err != nil {
+		return nil, err
+	}
+	if len(c.pool)+len(c.strays(u.named)) > 0 { // the build left no note, so the first is only an addition's
+		u.inputs = slices.Insert(u.inputs, 0, given)
+		return roots, nil
+	}
+	given.Options = u.inputs[0].Options
 	u.inputs = append(u.inputs, given)
 	return roots, nil
 }
 
-// write writes the documents of a walk that the index lacks.
-func (u *updater) write(to *corpus.Writer, w *walk) error {
+// write writes the documents that the index lacks. If to is nil it only reads them.
+func (u *updater) write(to files.Sink) error {
+	for _, w := range u.walks {
+		if err := u.writeWalk(to, w); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (u *updater) writeWalk(to files.Sink, w *walk) error {
 	for _, f := range w.files {
 		if !f.needsWriting {
 			continue

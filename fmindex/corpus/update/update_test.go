@@ -202,11 +202,8 @@ func (w sourceless) BeginDocument(d corpus.Document) error {
 func TestWithoutNotesTheTextIsCompared(t *testing.T) {
 	s := newSite(t, "in/a", "a", "in/b", "b", "in/gone", "", "in/r.jsonl", `{"text":"1"}`+"\n"+`{"text":"2"}`+"\n",
 		"in/x.fa", ">x\nac\n>y\nGT\n", "in/z.fa", ">z\nTT\n", "notes/n", "n")
-	_, err := corpus.Create(t.Context(), s.index, nil, func(w *corpus.Writer) error {
-		return (&files.Reader{Dir: s.dir}).ReadAll(t.Context(), sourceless{w}, "in", "notes")
-	})
-	require.NoError(t, err)
-	_, err = s.try(Options{})
+	s.buildVersion1("in", "notes")
+	_, err := s.try(Options{})
 	require.ErrorIs(t, err, ErrNoInputs)
 
 	_, err = s.try(Options{DryRun: true, Reader: &files.Reader{Dir: s.path("notes")}}, s.path("in"))
@@ -214,18 +211,18 @@ func TestWithoutNotesTheTextIsCompared(t *testing.T) {
 	assert.Contains(t, strings.Join(s.warnings, "\n"), `none of these inputs, such as "in`)
 
 	assert.Empty(t, s.update("notes"))
-	assert.Contains(t, s.warnings[0], "kept the sequences")
+	assert.Contains(t, s.warned(), "kept the sequences")
 
 	s.write("in/b", "B", "in/new", "new", "in/r.jsonl", `{"text":"1"}`+"\n")
 	s.delete("in/gone")
-	assert.Equal(t, "+in/new ~in/b ~in/r.jsonl -in/gone", s.update("in"))
+	assert.Equal(t, "+in/new ~in/b ~in/r.jsonl ~in/x.fa ~in/z.fa -in/gone", s.update("in"))
 	assert.Empty(t, s.update())
 	assert.Empty(t, s.warnings)
 
 	s.write("in/x.fa", ">x\nAC\n", "in/a", "A")
-	assert.Equal(t, "~in/a ~in/x.fa -y", s.update())
+	assert.Equal(t, "~in/a ~in/x.fa", s.update())
 	s.delete("in/z.fa")
-	assert.Equal(t, "-z", s.update())
+	assert.Equal(t, "-in/z.fa", s.update())
 	s.write("in/x.fa", ">x\nAA\n")
 	assert.Equal(t, "~in/x.fa", s.update())
 	assert.Equal(t, "in/a=A in/b=B in/new=new in/r.jsonl:1=1 notes/n=n x=AA", s.documents())
