@@ -53,8 +53,10 @@ func (t *Tree) admitAll(positions []int) error {
 		t.storage.Fetch(t.bytesOf(s))
 		sites = append(sites, s)
 	}
-	for _, s := range sites {
-		if t.rootAt(s.position()) != 0 {
+	for i, s := range sites {
+		// Ask for the position's own root: another goroutine may have published only
+		// the first of the part's.
+		if t.rootAt(positions[i]) != 0 {
 			continue
 		}
 		if err := t.admit(s); err != nil {

@@ -282,6 +282,19 @@ func TestDecodeSymbolsAndVerify(t *testing.T) {
 	}
 }
 
+// A part has a root for each minPart positions, and a query may come between their stores.
+func TestAHalfPublishedPartIsCompleted(t *testing.T) {
+	m := newModel(0, varied())
+	const position = 2*BlockLen - 5
+	eachTree(t, func(t *testing.T, tree *Tree) {
+		require.NoError(t, tree.ensure(BlockLen))
+		tree.kernel.Roots[position/minPart].Store(0)
+		positions := []int{position}
+		require.NoError(t, tree.PlaceAll(positions, []uint16{3}))
+		require.Equal(t, m.place(3, position), positions[0])
+	})
+}
+
 func TestEveryShortSequence(t *testing.T) {
 	for number := range 1 + 3 + 9 + 27 + 81 {
 		var sequence []uint16
