@@ -151,6 +151,9 @@ func (j *grepJob) readPatterns(args []string) error {
 		if err != nil {
 			return err
 		}
+		if j.patterns.hex && bytes.IndexByte(pattern, '\n') >= 0 {
+			warnf("0a ends a line, so grep takes what lies on each side of it as a pattern; 'ossa locate --hex' finds the whole")
+		}
 		j.sought = append(j.sought, bytes.Split(pattern, []byte{'\n'})...)
 	}
 	// An empty PATTERN matches nothing, as for every command, unless -x gives it a use.
