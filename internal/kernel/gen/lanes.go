@@ -139,7 +139,7 @@ func laneWalks(name string, mode kernel.Mode, kind nodeKind) {
 	const alignment = 64
 	LEAQ(AllocLocal(int(unsafe.Sizeof(frame{}))+alignment).Offset(alignment-1), l.own)
 	ANDQ(I8(-alignment), l.own)
-	LEAQ(at(l.own, int(unsafe.Sizeof(team{}))), l.other)
+	LEAQ(at(l.own, int(unsafe.Sizeof(frame{}.teams[0]))), l.other)
 	LEAQ(at(l.own, int(unsafe.Offsetof(frame{}.desk))), l.desk)
 	MOVQ(l.desk, l.deskAt)
 	MOVQ(U32(0), at(l.own, teamUsed))
