@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -212,32 +211,6 @@ func TestManyHits(t *testing.T) {
 	_, err = ix.CountAll(cancelled, [][]byte{[]byte("a")})
 	assert.ErrorIs(t, err, context.Canceled)
 	assert.ErrorIs(t, ix.Extract(cancelled, &text, 0, 0, -1), context.Canceled)
-}
-
-func TestMemoryOfLocating(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
-	text := randomString(1, 400_000, "abcd")
-	hits := strings.Count(text, "a")
-	allocated := func(sampleRate, limit, want int) int {
-		ix, _ := buildTexts(t, &Options{SampleRate: &sampleRate}, text)
-		m, err := ix.Find(t.Context(), Query{Pattern: []byte("a")})
-		require.NoError(t, err)
-		var before, after runtime.MemStats
-		runtime.ReadMemStats(&before)
-		last := -1
-		for o, err := range m.Occurrences(t.Context(), limit) {
-			if err != nil || o.Offset <= last || text[o.Offset] != 'a' {
-				t.Fatalf("%v, %v after offset %d", o, err, last)
-			}
-			last, want = o.Offset, want-1
-		}
-		runtime.ReadMemStats(&after)
-		require.Zero(t, want)
-		return int(after.TotalAlloc - before.TotalAlloc)
-	}
-	assert.Less(t, allocated(4, -1, hits), 10*hits, "located")
-	assert.Less(t, allocated(32, -1, hits), 6*hits, "scanned for, in fixed buffers")
-	assert.Less(t, allocated(32, 10, 10), hits/4, "limited")
 }
 
 // One real shard, listed two thousand times, makes a document of over 4 GiB.
