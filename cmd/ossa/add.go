@@ -6,8 +6,6 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus"
 )
 
-func init() { subcommands = append(subcommands, newAddCommand) }
-
 func newAddCommand() *cobra.Command {
 	var job writeJob
 	cmd := &cobra.Command{

@@ -21,8 +21,6 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus"
 )
 
-func init() { subcommands = append(subcommands, newBenchCommand) }
-
 // defaultBenchSize is several times any cache, and takes a few minutes.
 const defaultBenchSize = 256 << 20
 

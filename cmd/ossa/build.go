@@ -6,8 +6,6 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus"
 )
 
-func init() { subcommands = append(subcommands, newBuildCommand) }
-
 func newBuildCommand() *cobra.Command {
 	var (
 		job    writeJob

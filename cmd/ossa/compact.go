@@ -11,8 +11,6 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus"
 )
 
-func init() { subcommands = append(subcommands, newCompactCommand) }
-
 func newCompactCommand() *cobra.Command {
 	var flags writeFlags
 	cmd := &cobra.Command{

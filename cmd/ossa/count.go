@@ -16,8 +16,6 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus/files"
 )
 
-func init() { subcommands = append(subcommands, newCountCommand) }
-
 type countJob struct {
 	patterns patternFlags
 	files    patternFiles

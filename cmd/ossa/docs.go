@@ -9,8 +9,6 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus"
 )
 
-func init() { subcommands = append(subcommands, newDocsCommand) }
-
 type docsJob struct {
 	patterns patternFlags
 	anyOne   bool

@@ -15,8 +15,6 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus"
 )
 
-func init() { subcommands = append(subcommands, newExtractCommand) }
-
 type extractJob struct {
 	name                   string
 	number, offset, length int

@@ -15,8 +15,6 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus"
 )
 
-func init() { subcommands = append(subcommands, newGrepCommand) }
-
 // terminalWidth is how much of a line a terminal gets by default.
 const terminalWidth = 1000
 

@@ -47,3 +47,13 @@ func TestTheManualHasEveryCommandAndFlag(t *testing.T) {
 		})
 	}
 }
+
+func TestACommandIsDefinedAloneWhenItIsNamed(t *testing.T) {
+	for name := range subcommands {
+		commands := newRootCommand(name, "INDEX").Commands()
+		if assert.Len(t, commands, 1) {
+			assert.Equal(t, name, commands[0].Name())
+		}
+	}
+	assert.Len(t, newRootCommand("help", "count").Commands(), len(subcommands))
+}

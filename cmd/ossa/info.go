@@ -17,8 +17,6 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus"
 )
 
-func init() { subcommands = append(subcommands, newInfoCommand) }
-
 func newInfoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "info INDEX",

@@ -12,8 +12,6 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus/files"
 )
 
-func init() { subcommands = append(subcommands, newLocateCommand) }
-
 type locateJob struct {
 	patterns   patternFlags
 	files      patternFiles

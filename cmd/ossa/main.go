@@ -17,8 +17,27 @@ import (
 	"github.com/ossa/ossa/cmd/internal/cli"
 )
 
-// subcommands holds one constructor from each subcommand's file.
-var subcommands []func() *cobra.Command
+// subcommands holds the constructor of each subcommand, by name.
+var subcommands = map[string]func() *cobra.Command{
+	"add":      newAddCommand,
+	"bench":    newBenchCommand,
+	"build":    newBuildCommand,
+	"compact":  newCompactCommand,
+	"count":    newCountCommand,
+	"docs":     newDocsCommand,
+	"extract":  newExtractCommand,
+	"grep":     newGrepCommand,
+	"info":     newInfoCommand,
+	"locate":   newLocateCommand,
+	"merge":    newMergeCommand,
+	"next":     newNextCommand,
+	"overlap":  newOverlapCommand,
+	"remove":   newRemoveCommand,
+	"serve":    newServeCommand,
+	"skeleton": newSkeletonCommand,
+	"update":   newUpdateCommand,
+	"verify":   newVerifyCommand,
+}
 
 // version is set by a release build, with -ldflags "-X main.version=...".
 var version string
@@ -33,7 +52,7 @@ const (
 )
 
 func main() {
-	root := newRootCommand()
+	root := newRootCommand(os.Args[1:]...)
 	if len(os.Args) == 1 {
 		warnf("name a command\n")
 		root.SetOut(os.Stderr)
@@ -53,7 +72,9 @@ func main() {
 	}
 }
 
-func newRootCommand() *cobra.Command {
+// newRootCommand returns the command that runs args. Defining every subcommand's
+// flags takes longer than a count, so it leaves out those that args cannot reach.
+func newRootCommand(args ...string) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "ossa",
 		Short: "Build compressed full-text indexes and search them",
@@ -66,8 +87,14 @@ func newRootCommand() *cobra.Command {
 		PersistentPreRunE: checkHelpTopic,
 	}
 	root.SetFlagErrorFunc(explainFlagError)
-	for _, newCommand := range subcommands {
-		root.AddCommand(newCommand())
+	switch {
+	case len(args) == 1 && args[0] == "--version":
+	case len(args) > 0 && subcommands[args[0]] != nil:
+		root.AddCommand(subcommands[args[0]]())
+	default:
+		for _, newCommand := range subcommands {
+			root.AddCommand(newCommand())
+		}
 	}
 	return root
 }

@@ -9,16 +9,17 @@ import (
 
 // The release tool alone builds this command, so that users do without its libraries.
 func init() {
-	subcommands = append(subcommands, func() *cobra.Command {
+	subcommands["man"] = func() *cobra.Command {
 		return &cobra.Command{
 			Use:    "man DIR",
 			Hidden: true,
 			Args:   wantArgs(1, 1),
-			RunE: func(cmd *cobra.Command, args []string) error {
-				root := cmd.Root()
+			RunE: func(_ *cobra.Command, args []string) error {
+				root := newRootCommand()
+				root.InitDefaultCompletionCmd()
 				root.DisableAutoGenTag = true
 				return doc.GenManTree(root, &doc.GenManHeader{Section: "1", Source: "ossa " + root.Version, Manual: "ossa"}, args[0])
 			},
 		}
-	})
+	}
 }

@@ -10,8 +10,6 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus"
 )
 
-func init() { subcommands = append(subcommands, newMergeCommand) }
-
 func newMergeCommand() *cobra.Command {
 	var (
 		flags  writeFlags

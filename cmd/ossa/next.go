@@ -11,8 +11,6 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus"
 )
 
-func init() { subcommands = append(subcommands, newNextCommand) }
-
 type nextJob struct {
 	patterns patternFlags
 	asJSON   *bool

@@ -16,8 +16,6 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus/files"
 )
 
-func init() { subcommands = append(subcommands, newOverlapCommand) }
-
 type overlapJob struct {
 	sought    corpus.OverlapOptions
 	withText  bool

@@ -12,8 +12,6 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus"
 )
 
-func init() { subcommands = append(subcommands, newRemoveCommand) }
-
 func newRemoveCommand() *cobra.Command {
 	var list string
 	cmd := &cobra.Command{

@@ -18,8 +18,6 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus/files"
 )
 
-func init() { subcommands = append(subcommands, newServeCommand) }
-
 const tokenVariable = "OSSA_TOKEN"
 
 type serveFlags struct {

@@ -12,8 +12,6 @@ import (
 	"github.com/ossa/ossa/skeleton"
 )
 
-func init() { subcommands = append(subcommands, newSkeletonCommand) }
-
 type skeletonOptions struct {
 	source         alphabetSource
 	json, dot, svg bool

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/ossa/ossa/cmd/ossa/internal/treedraw"
 	"github.com/ossa/ossa/fmindex/corpus/files"
@@ -144,7 +145,7 @@ func scanAnyLines(data []byte, atEOF bool) (advance int, line []byte, err error)
 const weightLineForm = "a line holds a weight and, after a space or tab, optionally how many symbols have it"
 
 func parseWeightLine(line string) (weight, count uint64, err error) {
-	if text, comment, ok := strings.Cut(line, "#"); ok && !spreadsheetError.MatchString(comment) {
+	if text, comment, ok := strings.Cut(line, "#"); ok && !spreadsheetError().MatchString(comment) {
 		line = text
 	}
 	// Neither a comma nor a no-break space separates fields: both also group digits.
@@ -173,11 +174,12 @@ func parseWeightLine(line string) (weight, count uint64, err error) {
 	return weight, count, nil
 }
 
+// These are compiled when needed, to spare every other command the time.
 var (
 	// After the # of #N/A or #DIV/0!, which must not pass for comments.
-	spreadsheetError = regexp.MustCompile(`^\p{Lu}[\p{Lu}/]`)
+	spreadsheetError = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\p{Lu}[\p{Lu}/]`) })
 	// Numeric tools write whole numbers as 12.0 or 1.2e+01. But 12.000 may be twelve thousand.
-	wholeNumber = regexp.MustCompile(`^\+?\d+(\.00?|(\.\d+)?[eE]\+?\d\d?)?$`)
+	wholeNumber = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\+?\d+(\.00?|(\.\d+)?[eE]\+?\d\d?)?$`) })
 )
 
 func parseWhole(field string) (uint64, error) {
@@ -187,7 +189,7 @@ func parseWhole(field string) (uint64, error) {
 	if n, err := strconv.ParseUint(field, 10, 64); err == nil {
 		return n, nil
 	}
-	if wholeNumber.MatchString(field) {
+	if wholeNumber().MatchString(field) {
 		if n, ok := new(big.Rat).SetString(field); ok && n.IsInt() {
 			if !n.Num().IsUint64() {
 				return 0, fmt.Errorf("%.40q is more than %d", field, uint64(math.MaxUint64))

@@ -15,8 +15,6 @@ import (
 	"github.com/ossa/ossa/fmindex/corpus/update"
 )
 
-func init() { subcommands = append(subcommands, newUpdateCommand) }
-
 type updateJob struct {
 	writeJob
 	dryRun, restore bool

@@ -8,8 +8,6 @@ import (
 	"github.com/ossa/ossa/cmd/internal/cli"
 )
 
-func init() { subcommands = append(subcommands, newVerifyCommand) }
-
 func newVerifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "verify INDEX",
