@@ -29,6 +29,9 @@ func (f *file) readParquet(section *io.SectionReader) error {
 		return fault.Named(f.name, err)
 	}
 
+	if f.opts.Encoding != "" {
+		f.opts.Notes.Warnf(fault.Encoding, f.name, "--encoding does not apply, as the text of Parquet is always UTF-8")
+	}
 	f.report.Format = Parquet
 	var nulls tally
 	for row := 1; ; row++ {

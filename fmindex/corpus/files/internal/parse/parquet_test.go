@@ -62,6 +62,7 @@ func TestParquet(t *testing.T) {
 		"truncated":  {data: data[:len(data)-1], err: "f: the Parquet data is damaged"},
 		"as text":    {data: data, opts: Options{Format: Text}, want: []doc{{"f", data}}, warning: "--format auto"},
 		"in a tree":  {data: data, opts: found(fields("body")), want: []doc{{"f", data}}, warning: "--field takes one of"},
+		"encoding":   {data: parqueted([]parquetRow{{Text: new("é")}}), opts: Options{Options: decode.Options{Encoding: "latin1"}}, want: []doc{{"f:1", "é"}}, warning: "--encoding does not apply"},
 		"no room":    {data: data, opts: Options{Options: decode.Options{Window: 10}}, err: "a Parquet page is too large"},
 	})
 	docs, _, err := read("f", data, Options{Keep: []string{"meta", "messages.role"}, NameField: "id"})
