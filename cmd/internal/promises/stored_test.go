@@ -3,6 +3,7 @@ package promises
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -18,11 +19,14 @@ import (
 	"github.com/ossa/ossa/wavelet"
 )
 
-// stored returns the path of a file of format version 1. With -update it first
-// creates one that is missing; one that exists is never written again.
+// latest is the directory of the format version that is written today.
+const latest = "v2"
+
+// stored returns the path of a file in testdata. With -update it first creates one
+// of the latest version that is missing; one that exists is never written again.
 func stored(t *testing.T, name string, create func(path string) error) string {
-	path := filepath.Join("../../../testdata/v1", name)
-	if _, err := os.Stat(path); *update && errors.Is(err, fs.ErrNotExist) {
+	path := filepath.Join("../../../testdata", name)
+	if _, err := os.Stat(path); *update && errors.Is(err, fs.ErrNotExist) && strings.HasPrefix(name, latest+"/") {
 		require.NoError(t, create(path))
 	}
 	return path
@@ -70,7 +74,9 @@ func scan(docs [][]byte, pattern []byte) (hits []fmindex.Hit) {
 func TestStoredShards(t *testing.T) {
 	docs := [][]byte{text(66_000, prose), {}, text(900, "a|b|\n")} // two blocks
 	for name, opts := range map[string]fmindex.Options{
-		"fused": {}, "binary": {Layout: fmindex.Binary}, "pruned": {Layout: fmindex.Pruned}, "small": {Preset: fmindex.Small},
+		"v1/fused": {}, "v1/binary": {Layout: fmindex.Binary}, "v1/pruned": {Layout: fmindex.Pruned}, "v1/small": {Preset: fmindex.Small},
+		"v2/fused": {}, "v2/binary": {Layout: fmindex.Binary}, "v2/pruned": {Layout: fmindex.Pruned}, "v2/small": {Preset: fmindex.Small},
+		"v2/search": {Preset: fmindex.Search}, "v2/fitted": {Shape: fmindex.Fitted},
 	} {
 		t.Run(name, func(t *testing.T) {
 			index, err := fmindex.Open(stored(t, name+".shard", func(path string) error {
@@ -81,6 +87,7 @@ func TestStoredShards(t *testing.T) {
 			require.NoError(t, err)
 			defer func() { require.NoError(t, index.Close()) }()
 			require.NoError(t, index.Verify(t.Context()))
+			require.Equal(t, name[:2], fmt.Sprint("v", index.Version()))
 			for _, pattern := range []string{"the bones", "\x00\xff", "abba\n", "treeé", "absent"} {
 				hits, err := index.Locate([]byte(pattern), -1)
 				require.NoError(t, err)
@@ -111,8 +118,11 @@ func TestStoredDirectories(t *testing.T) {
 		return err
 	}
 	for name, opts := range map[string]corpus.Options{
-		"fused": {}, "binary": {Layout: fmindex.Binary}, "pruned": {Layout: fmindex.Pruned, SampleRate: new(5)},
-		"small": {Preset: fmindex.Small}, "count-only": {SampleRate: new(0)},
+		"v1/fused": {}, "v1/binary": {Layout: fmindex.Binary}, "v1/pruned": {Layout: fmindex.Pruned, SampleRate: new(5)},
+		"v1/small": {Preset: fmindex.Small}, "v1/count-only": {SampleRate: new(0)},
+		"v2/fused": {}, "v2/binary": {Layout: fmindex.Binary}, "v2/pruned": {Layout: fmindex.Pruned, SampleRate: new(5)},
+		"v2/small": {Preset: fmindex.Small}, "v2/count-only": {SampleRate: new(0)},
+		"v2/search": {Preset: fmindex.Search}, "v2/fitted": {Shape: fmindex.Fitted},
 	} {
 		t.Run(name, func(t *testing.T) {
 			index, err := corpus.Open(stored(t, name+".ossa", func(path string) error {
@@ -133,7 +143,7 @@ func TestStoredDirectories(t *testing.T) {
 				got, err := index.Name(d)
 				require.NoError(t, err)
 				require.Equal(t, names[d], got)
-				if name != "count-only" {
+				if !strings.HasSuffix(name, "count-only") {
 					content, err := io.ReadAll(index.Document(d))
 					require.NoError(t, err)
 					require.Equal(t, doc, content)
@@ -141,6 +151,51 @@ func TestStoredDirectories(t *testing.T) {
 			}
 		})
 	}
+}
+
+// Version 2 also stores sources, fields, notes and which documents are removed.
+func TestStoredRecords(t *testing.T) {
+	records := []corpus.Document{
+		{Name: "a.json:1", Source: "a.json", Fields: []byte(`{"id":1}`)},
+		{Name: "a.json:2", Source: "a.json", Fields: []byte(`{"id":"é"}`)},
+		{Name: "b.txt", Source: "b.txt"},
+	}
+	docs, notes := [][]byte{text(700, prose), text(800, prose), text(900, prose)}, [][]byte{[]byte("a note"), {0, 255}}
+	dir := stored(t, "v2/records.ossa", func(path string) error {
+		_, err := corpus.Create(t.Context(), path, nil, func(w *corpus.Writer) error {
+			for d, record := range records {
+				require.NoError(t, w.BeginDocument(record))
+				_, err := w.Write(docs[d])
+				require.NoError(t, err)
+			}
+			w.SetNotes(notes)
+			return nil
+		})
+		require.NoError(t, err)
+		_, err = corpus.Remove(t.Context(), path, records[0].Name)
+		return err
+	})
+	copied := t.TempDir() // since notes are read by a writer
+	require.NoError(t, os.CopyFS(copied, os.DirFS(dir)))
+	_, err := corpus.Update(t.Context(), copied, nil, func(index *corpus.Index, w *corpus.Writer) error {
+		require.NoError(t, index.Verify(t.Context()))
+		hits, err := index.Locate(t.Context(), []byte("the "), -1)
+		require.NoError(t, err)
+		require.Equal(t, scan([][]byte{nil, docs[1], docs[2]}, []byte("the ")), hits)
+		require.True(t, index.Removed(0))
+		for d := 1; d < len(records); d++ {
+			source, err := index.Source(d)
+			require.NoError(t, err)
+			require.Equal(t, records[d].Source, source)
+			fields, err := index.Fields(d)
+			require.NoError(t, err)
+			require.Equal(t, string(records[d].Fields), string(fields))
+		}
+		got, err := w.Notes()
+		require.Equal(t, notes, got)
+		return err
+	})
+	require.NoError(t, err)
 }
 
 func TestStoredWaveletTrees(t *testing.T) {
@@ -154,9 +209,10 @@ func TestStoredWaveletTrees(t *testing.T) {
 		"fused": {}, "binary": {Layout: wavelet.Binary}, "pruned": {Layout: wavelet.Pruned},
 		"compressed": {Layout: wavelet.Binary, Shape: wavelet.Canonical, Bits: compressed},
 	} {
-		requireTree(t, name+"-8.tree", letters, &opts)
-		requireTree(t, name+"-64.tree", triples, &opts)
+		requireTree(t, "v1/"+name+"-8.tree", letters, &opts)
+		requireTree(t, "v1/"+name+"-64.tree", triples, &opts)
 	}
+	requireTree(t, "v2/fitted-8.tree", letters, &wavelet.Options{Shape: wavelet.Fitted})
 }
 
 func requireTree[S wavelet.Symbol](t *testing.T, name string, sequence []S, opts *wavelet.Options) {
@@ -193,7 +249,7 @@ func TestStoredBitvectors(t *testing.T) {
 		"plain": bitvec.NewPlain(words, len(bits)), "compressed": bitvec.NewCompressed(words, len(bits)),
 		"sparse": bitvec.NewSparse(words, len(bits)), "roaring": bitvec.NewRoaring(words, len(bits)),
 	} {
-		vector, err := bitvec.Read(reader(t, stored(t, name+".bits", func(path string) error { return save(path, built) })))
+		vector, err := bitvec.Read(reader(t, stored(t, "v1/"+name+".bits", func(path string) error { return save(path, built) })))
 		require.NoError(t, err, name)
 		require.IsType(t, built, vector)
 		require.Len(t, bits, vector.Len(), name)
