@@ -134,9 +134,11 @@ func (f *grepFlags) prepare(cmd *cobra.Command) (*linePrinter, error) {
 	p.separateGroups = !p.JSON && (given("context") || given("before-context") || given("after-context"))
 	switch f.color {
 	case "auto":
-		p.color = p.Terminal && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
-	case "always", "never":
-		p.color = f.color == "always"
+		p.color = p.Terminal && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb" && enableColor(os.Stdout)
+	case "always":
+		enableColor(os.Stdout)
+		p.color = true
+	case "never":
 	default:
 		return nil, fmt.Errorf("--color is %q, and must be auto, always or never", f.color)
 	}
