@@ -236,3 +236,39 @@ func TestARemovedRecordHasNoSiteAndNoSpan(t *testing.T) {
 		}
 	}
 }
+
+// There are more reads than walk together. Some are refused, and some so wide that they go on alone.
+func TestWalksOfManyReadsStepTogether(t *testing.T) {
+	docs := []document{{"r", []byte(randomString(1, 600, "ACGT")), true}}
+	ix, err := Build(t.Context(), &Options{SampleRate: new(0)}, writing(docs))
+	require.NoError(t, err)
+	random := rand.New(rand.NewPCG(1, 2))
+	var queries []Query
+	for i := range 150 {
+		read := slices.Clone(docs[0].text[random.IntN(570):][:8+random.IntN(20)])
+		read[random.IntN(len(read))] = "ACGTN"[random.IntN(5)]
+		q := Query{Pattern: read, IUPAC: true, BothStrands: i%2 == 0, Mismatches: i % 4}
+		if i%10 == 0 {
+			q.Mismatches, q.Edits = 0, 1+i%4
+		}
+		if i%7 == 0 {
+			q.WorkLimit = 1
+		}
+		queries = append(queries, q)
+	}
+	answers, err := ix.FindAll(t.Context(), queries)
+	require.NoError(t, err)
+	for i, a := range answers {
+		if queries[i].WorkLimit == 1 {
+			require.ErrorIs(t, a.Err, ErrWorkLimit)
+			continue
+		}
+		require.NoError(t, a.Err)
+		require.Equal(t, len(naiveSites(docs, queries[i])), a.Matches.Count(), "%+v", queries[i])
+	}
+
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	_, err = ix.FindAll(impatient{ctx, make(chan struct{}, 5)}, queries)
+	assert.ErrorIs(t, err, context.Canceled)
+}

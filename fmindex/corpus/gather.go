@@ -76,6 +76,8 @@ type gatherer struct {
 	counted []fmindex.Cursor // of the jobs' plain strings, in the order of appendTexts
 	chosen  []seed           // for the job at hand
 
+	attempts []attempt // the walks that wait
+
 	seeded []*job // those whose seeds wait to be verified,
 	hits   int    // and how many those have
 }
@@ -83,6 +85,7 @@ type gatherer struct {
 // buffers outlive their gatherer, which would spend much of its time growing them.
 type buffers struct {
 	walker  *search.Walker
+	team    search.Team
 	texts   [][]byte
 	seeds   []seed // of the jobs in seeded
 	cursors []fmindex.Cursor
@@ -99,6 +102,7 @@ func (ix *Index) newGatherer(ctx context.Context) *gatherer {
 
 func (g *gatherer) release() {
 	g.seeds = g.seeds[:0]
+	g.team.Reset()
 	if g.walker.Reset() && max(cap(g.texts), cap(g.located)) <= 2*seedsAtOnce {
 		spareBuffers.Put(g.buffers)
 	}
@@ -134,15 +138,15 @@ func (g *gatherer) searchShard(i int, jobs []job) error {
 		return err
 	}
 	for k := range jobs {
-		j := &jobs[k]
-		if err := j.refuseFor(g.search(j)); err != nil {
+		if err := g.search(&jobs[k]); err != nil {
 			return err
 		}
-		if g.hits > seedsAtOnce || k+1 == len(jobs) {
-			if err := g.verifySeeds(); err != nil {
-				return err
-			}
-		}
+	}
+	if err := g.walkAll(); err != nil {
+		return err
+	}
+	if err := g.verifySeeds(); err != nil {
+		return err
 	}
 	for k := range jobs {
 		j := &jobs[k]

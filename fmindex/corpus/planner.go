@@ -2,6 +2,7 @@ package corpus
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/ossa/ossa/fmindex/corpus/internal/search"
 )
@@ -21,15 +22,27 @@ const (
 // it can be taken.
 type forcedWayKey struct{}
 
-// search chooses a way for a job and takes it, except that its seeds are left to
-// wait for those of others.
+// An attempt is a job's walk, and what to do if that passes its budget.
+type attempt struct {
+	job       *job
+	budget    int
+	tentative bool
+	last      bool // there is no other way
+	seeded    bool // the other way is to verify the seeds, and not to scan
+	seeds     []seed
+	err       error
+}
+
+// search chooses a way for a job and takes it, except that its walk or its seeds
+// are left to wait for those of others.
 func (g *gatherer) search(j *job) error {
 	p := j.of.plan
 	if p.exact() && p.forced <= walking {
 		return g.findExact(j)
 	}
 	if g.ix.set.SampleRate == 0 {
-		return g.walk(j, p.workLimit, false)
+		g.attempts = append(g.attempts, attempt{job: j, budget: p.workLimit, last: true})
+		return nil
 	}
 	// Reading text is the way whose cost is known.
 	const closed = search.Unbounded
@@ -48,18 +61,52 @@ func (g *gatherer) search(j *job) error {
 	}
 	seeded, readCost := seedCost < ceiling && p.forced != scanning, min(seedCost, scanCost)
 
-	if budget := p.walkBudget(walkCost, readCost); budget > 0 {
-		err := g.walk(j, budget, p.tentative(budget, readCost))
-		if !errors.Is(err, ErrWorkLimit) || readCost == closed && !p.mayScan {
-			return err
-		}
+	budget := p.walkBudget(walkCost, readCost)
+	if budget == 0 {
+		return g.read(j, seeded, seeds)
 	}
+	g.attempts = append(g.attempts, attempt{
+		job: j, budget: budget, tentative: p.tentative(budget, readCost),
+		last: readCost == closed && !p.mayScan, seeded: seeded, seeds: slices.Clone(seeds),
+	})
+	return nil
+}
+
+// read finds a job's matches in the text: around its seeds, or everywhere.
+func (g *gatherer) read(j *job, seeded bool, seeds []seed) error {
 	if !seeded {
 		j.scanned = true
-		return g.scan(j)
+		return j.refuseFor(g.scan(j))
 	}
 	g.postpone(j, seeds)
+	if g.hits > seedsAtOnce {
+		return g.verifySeeds()
+	}
 	return nil
+}
+
+// walkAll takes the waiting walks together, and then the other way of each that failed.
+func (g *gatherer) walkAll() error {
+	attempts := g.attempts
+	g.attempts = nil
+	err := g.team.Run(g.shard.Index, len(attempts), func(w *search.Walker, i int) error {
+		a := &attempts[i]
+		a.err = g.walk(w, a.job, a.budget, a.tentative)
+		if errors.Is(a.err, ErrWorkLimit) {
+			return nil
+		}
+		return a.err
+	})
+	for i := 0; i < len(attempts) && err == nil; i++ {
+		switch a := &attempts[i]; {
+		case a.err == nil:
+		case a.last:
+			*a.job.refusal = a.err
+		default:
+			err = g.read(a.job, a.seeded, a.seeds)
+		}
+	}
+	return err
 }
 
 // retry takes the ways that are left to a regular expression that was refused. What
@@ -77,7 +124,7 @@ func (g *gatherer) retry(j *job) error {
 	}
 	refusal := *j.refusal // which says more than that of a walk
 	j.startAgain()
-	err := g.walk(j, j.of.plan.workLimit, false)
+	err := g.walk(g.walker, j, j.of.plan.workLimit, false)
 	if errors.Is(err, ErrWorkLimit) {
 		return j.refuseFor(refusal)
 	}

@@ -30,13 +30,13 @@ func (g *gatherer) findExact(j *job) error {
 }
 
 // walk finds a job's matches as ranges of rows. If it fails it adds nothing.
-func (g *gatherer) walk(j *job, budget int, tentative bool) error {
+func (g *gatherer) walk(w *search.Walker, j *job, budget int, tentative bool) error {
 	work := search.NewWork(g.ctx, budget)
-	g.walker.Work, g.walker.Spell, g.walker.Tentative = work, j.of.plan.purpose == forStrings, tentative
+	w.Work, w.Spell, w.Tentative = work, j.of.plan.purpose == forStrings, tentative
 	matches, changes := make([][]search.Match, len(j.probes)), []correction(nil)
 	for i := range j.probes {
 		var err error
-		matches[i], err = j.probes[i].matchers[0].Walk(g.walker)
+		matches[i], err = j.probes[i].matchers[0].Walk(w)
 		if err != nil {
 			return err
 		}

@@ -13,9 +13,9 @@ type forecast struct {
 
 func (w *Walker) newForecast() forecast {
 	// A shorter walk loses its rows too unevenly to tell, and has little to waste.
-	const longWalk, looks = 1 << 20, 32
+	const shortest, looks = 1 << 20, 32
 	left := w.Work.limit - w.Work.taken
-	if !w.Tentative || left < longWalk {
+	if !w.Tentative || left < shortest {
 		return forecast{due: math.MaxInt}
 	}
 	return forecast{due: w.Work.taken + left/looks, interval: left / looks}

@@ -60,6 +60,10 @@ type Walker struct {
 	automaton Automaton
 	report    func(*Branch) error
 
+	team  *Team // or nil
+	pause func(struct{}) bool
+	alone bool // the walk does not wait for its team
+
 	branches, waiting []Branch
 	links             []link // links[0] ends every string
 	spelling          []byte
@@ -76,6 +80,7 @@ type Walker struct {
 // small enough to be worth keeping.
 func (w *Walker) Reset() bool {
 	w.Index, w.Work, w.automaton, w.report, w.Tentative = nil, nil, nil, nil, false
+	w.team, w.pause = nil, nil
 	return cap(w.waiting)+cap(w.extensions)+cap(w.tried.cursors)+cap(w.links)/4 <= 1<<16
 }
 
@@ -123,7 +128,7 @@ func (w *Walker) Walk(a Automaton, roots []Branch, report func(*Branch) error) e
 // advance grows every branch by one byte, and makes the survivors wait. It either
 // tries each of a branch's choices, or has the index say which bytes occur. That
 // costs a step for each row, and so is the better way for very few rows.
-func (w *Walker) advance() (err error) {
+func (w *Walker) advance() error {
 	const manyChoices = 24 // more than usually precede a string, in any text
 	tried, asked := &w.tried, &w.asked
 	tried.reset()
@@ -142,7 +147,7 @@ func (w *Walker) advance() (err error) {
 			w.bytes = append(w.bytes, b)
 		}
 	}
-	if err := w.Index.PrependEach(tried.cursors, w.bytes); err != nil {
+	if err := w.prependEach(tried.cursors, w.bytes); err != nil {
 		return err
 	}
 	for i, cursor := range tried.cursors {
@@ -153,9 +158,7 @@ func (w *Walker) advance() (err error) {
 	if len(asked.cursors) == 0 {
 		return w.Work.Take(len(tried.cursors))
 	}
-	w.ends = slices.Grow(w.ends[:0], len(asked.cursors))[:len(asked.cursors)]
-	w.extensions, err = w.Index.ExtendEach(w.extensions[:0], asked.cursors, w.ends)
-	if err != nil {
+	if err := w.extendEach(asked.cursors); err != nil {
 		return err
 	}
 	first := 0
