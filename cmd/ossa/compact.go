@@ -20,7 +20,8 @@ func newCompactCommand() *cobra.Command {
 so this makes queries faster after many uses of add. Removed documents leave the
 files, and those after them get lower numbers; no other answer changes.
 
-With --preset, --layout or --sample, also convert the index.`,
+With --preset, --layout, --shape or --sample, also convert the index. That gives
+its shards the latest format too.`,
 		Example: `  ossa compact web.ossa --memory 8GiB
   ossa compact src.ossa --preset search`,
 		Args: wantArgs(1, 1),
@@ -40,7 +41,6 @@ func runCompact(cmd *cobra.Command, args []string, flags *writeFlags) error {
 	if _, err := flags.budget(cli.WithoutInput, &bar); err != nil {
 		return err
 	}
-	flags.options.Convert = true
 	before, after, err := corpus.Compact(interruptible(cmd.Context(), tidyTime), args[0], &flags.options)
 	bar.stop()
 	if err != nil {
@@ -53,7 +53,7 @@ func runCompact(cmd *cobra.Command, args []string, flags *writeFlags) error {
 	if old.Removed > 0 {
 		fmt.Fprintf(os.Stderr, "dropped %s (%s)\n", cli.Plural(old.Removed, "removed document"), cli.FormatSize(old.RemovedBytes))
 	}
-	converted := describeKind(now) != describeKind(old)
+	converted := describeKind(now) != describeKind(old) || flags.options.Convert && now.FileBytes != old.FileBytes
 	if converted {
 		fmt.Fprintf(os.Stderr, "converted to %s: %s\n", describeKind(now), cli.FormatSize(now.FileBytes))
 	}

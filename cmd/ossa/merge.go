@@ -56,7 +56,6 @@ func runMerge(cmd *cobra.Command, args []string, output string, flags *writeFlag
 	if _, err := flags.budget(cli.WithoutInput, &bar); err != nil {
 		return err
 	}
-	flags.options.Convert = true
 	summary, err := corpus.Merge(interruptible(cmd.Context(), tidyTime), output, &flags.options, args...)
 	bar.stop()
 	if err != nil {

@@ -62,7 +62,7 @@ func usageError(cmd *cobra.Command, problem string) error {
 }
 
 // samplesAdvice is the way from an index that only counts to one that does all.
-var samplesAdvice = fmt.Sprintf("convert it with 'ossa compact INDEX --sample %d', which needs none of its inputs", fmindex.DefaultSampleRate)
+var samplesAdvice = fmt.Sprintf("convert it with 'ossa compact INDEX --sample %d', which needs none of its inputs, or build it again without --sample 0", fmindex.DefaultSampleRate)
 
 // remedy returns advice, in the command's terms, for an error of the library.
 func remedy(cmd *cobra.Command, err error) string {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -56,6 +57,7 @@ func (f *writeFlags) keepKind(cmd *cobra.Command, args []string) (corpus.Info, e
 		return info, explainNotIndex(cmd, args, err)
 	}
 	flags, o := cmd.Flags(), &f.options
+	o.Convert = slices.ContainsFunc([]string{"preset", "layout", "shape", "sample"}, flags.Changed)
 	if !flags.Changed("preset") {
 		o.Preset = info.Preset
 	}

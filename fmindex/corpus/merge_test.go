@@ -267,3 +267,28 @@ func TestExtractAllKeepsOrderOnAnyThreads(t *testing.T) {
 		assert.True(t, bytes.Equal(want, got.Bytes()), "%d threads", threads)
 	}
 }
+
+func TestOnlyAConversionRewritesAShardOfVersion1(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, os.CopyFS(dir, os.DirFS("../../testdata/v1/fused.ossa")))
+	state := func() (versions []int, text string) {
+		ix, err := Open(dir)
+		require.NoError(t, err)
+		defer func() { require.NoError(t, ix.Close()) }()
+		require.NoError(t, ix.Verify(t.Context()))
+		for _, shard := range ix.set.Shards {
+			versions = append(versions, shard.Index.Version())
+		}
+		var all strings.Builder
+		require.NoError(t, ix.ExtractAll(t.Context(), &all))
+		return versions, all.String()
+	}
+	_, want := state()
+	for version, convert := range []bool{false, true} {
+		_, _, err := Compact(t.Context(), dir, &Options{ShardSize: 2000, Convert: convert})
+		require.NoError(t, err)
+		versions, text := state()
+		assert.Equal(t, slices.Repeat([]int{1 + version}, 3), versions)
+		assert.Equal(t, want, text)
+	}
+}

@@ -38,7 +38,8 @@ type Options struct {
 	// call may merge several times, and done then starts from 0 again.
 	MergeProgress func(done, total int)
 
-	// Convert has Compact and Merge give the index Preset, Layout, Shape and SampleRate.
+	// Convert has Compact and Merge give the index Preset, Layout, Shape and SampleRate,
+	// and every shard the latest format.
 	Convert bool
 
 	sortSize int // lets tests cover merging with little text
@@ -82,6 +83,7 @@ func (o *Options) mergeConfig(settings shards.Settings) shards.Config {
 		settings = o.settings()
 	}
 	config := o.config(settings)
+	config.Upgrade = o.Convert
 	if config.MergeProgress == nil {
 		config.MergeProgress = o.Progress
 	}

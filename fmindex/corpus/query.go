@@ -31,7 +31,8 @@ type Query struct {
 	// WorkLimit bounds the steps that an inexact search takes in each shard, and so
 	// its memory: at most about 30 bytes a step, and 100 MB for each thread that
 	// reads text. A step extends one candidate by one byte, or does as much work.
-	// Zero is DefaultWorkLimit.
+	// Zero is DefaultWorkLimit; a lower limit does not lower the number of hits or
+	// strings that may be kept.
 	//
 	// With Regex or Edits, a search that would pass the limit reads the shard's
 	// text instead, in time linear in it, unless the index is count-only. Building

@@ -25,6 +25,9 @@ type Config struct {
 	SortSize  int // bound on a run's size; 0 leaves it to Memory
 	Threads   int // 0 is every processor
 
+	// Upgrade has a merge write anew even a shard that differs only in its format's version.
+	Upgrade bool `json:"-"`
+
 	// Progress, if set, is told how many of the text bytes written so far are sorted.
 	Progress func(indexed, written int) `json:"-"`
 	// MergeProgress, if set, is told how far some merging has come, as a part of

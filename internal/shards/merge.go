@@ -98,7 +98,10 @@ func (m *merger) join(operands []operand) (Entry, error) {
 
 // isFinal reports whether operands are one shard already, of the kind wanted.
 func (m *merger) isFinal(operands []operand) bool {
-	return len(operands) == 1 && operands[0].settings == m.config.Settings
+	if len(operands) != 1 || m.config.Upgrade && operands[0].Version != formatVersion {
+		return false
+	}
+	return operands[0].settings == m.config.Settings
 }
 
 // adopt copies a shard of another index into the store.
