@@ -35,6 +35,10 @@ func (x *Index) PrependEach(cursors []Cursor, bytes []byte) (err error) {
 				c.hi = c.lo
 				continue
 			}
+			if c.hi-c.lo > x.length { // all the rows, so the C array has the answer
+				c.lo, c.hi = x.alphabet.c[symbol], x.alphabet.c[symbol+1]
+				continue
+			}
 			ranges[n], symbols[n], owners[n] = blocked.Range{Lo: c.lo, Hi: c.hi}, symbol, next
 			n++
 		}

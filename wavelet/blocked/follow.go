@@ -10,6 +10,14 @@ import (
 type Range struct{ Lo, Hi int }
 
 func (t *Tree) mustHoldRange(r Range) {
+	// As unsigned numbers, negative ones are too large.
+	if uint(r.Lo) > uint(r.Hi) || uint(r.Hi) > uint(t.kernel.Len) {
+		t.refuseRange(r)
+	}
+}
+
+//go:noinline
+func (t *Tree) refuseRange(r Range) {
 	t.mustHold(r.Hi, t.kernel.Len)
 	t.mustHold(r.Lo, r.Hi)
 }

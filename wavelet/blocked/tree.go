@@ -118,7 +118,7 @@ func Open(storage Storage, layout Layout, counts []int) *Tree {
 	t := &Tree{storage: storage, layout: layout, version: storage.Version(), alphabet: newAlphabet(counts)}
 	t.kernel = t.format(t.version)
 	t.kernel.Data = storage.Bytes()
-	t.kernel.Roots = make([]atomic.Uint64, Blocks(t.Len())*maxParts)
+	t.kernel.Roots = mem.Table(Blocks(t.Len()) * maxParts)
 	t.records = make([]atomic.Int64, Blocks(t.Len()))
 	if !layout.hasOnlyCells() {
 		t.kernel.Heads = make([]atomic.Uint64, len(t.kernel.Roots))

@@ -14,10 +14,10 @@ package overlap
 //     match does, and the window moves there (Gagie, "How to find long maximal
 //     exact matches and ignore short ones", 2024).
 //
-//  2. Find the last end that has this start, by exponential and then binary
-//     search. A probe need not go all the way back: once it has the same rows as
-//     an earlier probe had at the same position, it would go on as that one did.
-//     Probes leave checkpoints of their rows for this purpose.
+//  2. Find the last end that has this start, by exponential search, and then again
+//     from where the failed probe stopped. A probe need not go all the way back: once
+//     it has the same rows as an earlier probe had at the same position, it would go
+//     on as that one did. Probes leave checkpoints of their rows for this purpose.
 //
 //  3. The probe that failed, one byte past the MEM, shows where the next MEM
 //     starts. Go on with 2, or with 1 if that match is shorter than a window.
@@ -76,6 +76,7 @@ type lane struct {
 	seeking bool  // there is no best match yet
 	best    probe // the longest match known from the current start; rising order
 	failed  probe // the nearest probe past best that had a later start, if its end is not 0
+	first   match // of the first probe that failed so, and the furthest
 	stride  int   // of the exponential search
 
 	previous match // the MEM that best follows directly, or else zero
@@ -84,12 +85,15 @@ type lane struct {
 }
 
 func (l *lane) begin(shared *search, segment *Segment) bool {
-	l.search, l.segment, l.text = shared, segment, segment.Text
+	l.search, l.segment, l.text, l.first = shared, segment, segment.Text, match{}
 	return l.seek(segment.From)
 }
 
 // seek probes the window at start.
 func (l *lane) seek(start int) bool {
+	if l.first.end <= start+l.minLength { // a MEM from before that probe's start would hold what it failed to find
+		start = max(start, l.first.start)
+	}
 	if start >= l.segment.To || start+l.minLength > len(l.text) {
 		return false
 	}
@@ -106,6 +110,21 @@ func (l *lane) dropBest() {
 func (l *lane) launch(floor, end int) bool {
 	l.floor, l.probe = floor, probe{match{start: end, end: end}, l.probe.checkpoints[:0]}
 	return true
+}
+
+// tail returns up to n bytes with which a new probe starts, but never all of it.
+func (l *lane) tail(n int) []byte { return l.text[max(l.probe.end-n, l.floor+1):l.probe.end] }
+
+// leapt takes the cursor of a tail, and reports whether that occurs. The probe then
+// lacks the checkpoints in its tail, where it would seldom have another's rows.
+func (l *lane) leapt(cursor *fmindex.Cursor) bool {
+	count := cursor.Count()
+	if count > 0 {
+		p := &l.probe
+		p.start, p.count = p.end-cursor.Len(), count
+		p.firstRow, _ = cursor.Rows()
+	}
+	return count > 0
 }
 
 func (l *lane) nextByte() byte { return l.text[l.probe.start-1] }
@@ -151,25 +170,31 @@ func (l *lane) probeEnded() bool {
 	slices.Reverse(p.checkpoints)
 	switch {
 	case l.seeking:
-		return l.adopt(p)
+		return l.adopt(p, firstStride)
 	case p.start == l.best.start:
 		l.best, *p = *p, l.best
 	case len(p.checkpoints) > 0 && l.best.passed(p.checkpoints[0]):
 		l.best.end = p.end
 		l.best.checkpoints = append(l.best.checkpoints[:l.best.indexOf(p.checkpoints[0])], p.checkpoints...)
 	default:
+		if l.failed.end == 0 {
+			l.first, l.stride = p.match, 1
+		}
 		l.failed, *p = *p, l.failed
 	}
 	return l.extend()
 }
 
+// firstStride is how much further a match that fills a window is first tried.
+const firstStride = 32
+
 // adopt moves on to the start of a probe that went as far back as it could.
-func (l *lane) adopt(p *probe) bool {
+func (l *lane) adopt(p *probe, stride int) bool {
 	if p.length() < l.window || p.start >= l.segment.To {
 		return l.seek(p.start)
 	}
 	l.best, *p = *p, l.best
-	l.seeking, l.failed.end, l.stride = false, 0, 1
+	l.seeking, l.failed.end, l.stride = false, 0, stride
 	return l.extend()
 }
 
@@ -184,8 +209,13 @@ func (l *lane) extend() bool {
 		end := min(l.best.end+l.stride, len(l.text))
 		l.stride *= growth
 		return l.launch(l.best.start, end)
+	case l.failed.start-1 > l.best.end:
+		// One wrong byte most often ends the MEM, and stopped the failed probe too.
+		return l.launch(l.best.start, l.failed.start-1)
 	case l.failed.end > l.best.end+1:
-		return l.launch(l.best.start, (l.best.end+l.failed.end)/2)
+		end := min(l.best.end+l.stride, (l.best.end+l.failed.end)/2)
+		l.stride = min(2*l.stride, len(l.text))
+		return l.launch(l.best.start, end)
 	}
 	return l.leave(l.best.match)
 }
@@ -197,7 +227,7 @@ func (l *lane) leave(mem match) bool {
 	l.previous = mem
 	next, known := l.recall(mem)
 	if !known {
-		return l.adopt(&l.failed)
+		return l.adopt(&l.failed, 1)
 	}
 	for ; known; next, known = l.recall(next) {
 		if next.start >= l.segment.To {

@@ -49,7 +49,7 @@ type Segment struct {
 
 // width is how many segments Find searches at once: enough for their cache
 // misses to overlap, and few enough that their own state stays in the cache.
-const width = 128
+const width = 256
 
 // Divide returns segments that cover the texts: one for a short text, and for a
 // long one enough to keep Find busy on the given number of threads.
@@ -94,61 +94,4 @@ func divide(ctx context.Context, index *fmindex.Index, texts [][]byte, stride in
 		segments = append(segments, Segment{Number: number, Text: text, From: from, To: len(text)})
 	}
 	return segments, nil
-}
-
-// Find fills in each segment's MEMs of at least minLength bytes, which must be
-// positive. It returns how many steps of backward search that took.
-//
-// Each segment is searched by a [lane], which asks for one backward search after
-// another. All the lanes take their next step in one batch.
-func Find(ctx context.Context, index *fmindex.Index, segments []Segment, minLength int) (steps int, err error) {
-	shared := newSearch(minLength)
-	// begin gives a lane the next segment that needs any search.
-	begin := func(l *lane) bool {
-		for len(segments) > 0 {
-			segment := &segments[0]
-			segments = segments[1:]
-			if l.begin(shared, segment) {
-				return true
-			}
-		}
-		return false
-	}
-	lanes := make([]lane, min(width, len(segments)))
-	for i := range lanes {
-		if !begin(&lanes[i]) {
-			lanes = lanes[:i]
-			break
-		}
-	}
-	root := index.Cursor()
-	cursors, next := slices.Repeat([]fmindex.Cursor{root}, len(lanes)), make([]byte, len(lanes))
-	for round := 0; len(lanes) > 0; round++ {
-		const roundsBetweenLooks = 256
-		if round%roundsBetweenLooks == 0 && ctx.Err() != nil {
-			return steps, ctx.Err()
-		}
-		for i := range lanes {
-			next[i] = lanes[i].nextByte()
-		}
-		if err := index.PrependEach(cursors[:len(lanes)], next[:len(lanes)]); err != nil {
-			return steps, err
-		}
-		steps += len(lanes)
-		// From the last lane down, so that the last can replace one that is done.
-		for i := len(lanes) - 1; i >= 0; i-- {
-			l := &lanes[i]
-			if l.stepped(&cursors[i]) {
-				continue
-			}
-			cursors[i] = root
-			if l.probeEnded() || begin(l) {
-				continue
-			}
-			last := len(lanes) - 1
-			lanes[i], cursors[i] = lanes[last], cursors[last]
-			lanes = lanes[:last]
-		}
-	}
-	return steps, nil
 }
