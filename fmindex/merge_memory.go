@@ -4,6 +4,7 @@ import (
 	"runtime/debug"
 
 	"github.com/ossa/ossa/fmindex/internal/merge"
+	"github.com/ossa/ossa/internal/chunk"
 	"github.com/ossa/ossa/wavelet/blocked"
 )
 
@@ -38,7 +39,9 @@ func (o *Options) MergeMemory(left, right MergeInput) int {
 		return size / rate
 	}
 	// A touch maps its neighbours too, which are not always trees.
-	trees := func(input MergeInput) int { return input.TreeBytes + input.TreeBytes/32 }
+	trees := func(input MergeInput) int {
+		return input.TreeBytes + max(input.TreeBytes/32, chunk.Neighbours(input.Size, storedSample*samples(input.Size, input.SampleRate)))
+	}
 	decoding := func(input MergeInput) int {
 		return trees(input) + storedSample*samples(input.Size, input.SampleRate)
 	}
@@ -49,7 +52,7 @@ func (o *Options) MergeMemory(left, right MergeInput) int {
 	}
 	plan := merge.Memory(left.Size, right.Size, samples(resampled, rate))
 	searching := plan + trees(left) + trees(right)
-	streaming := plan + inverseSample*samples(size, 2*rate)
+	streaming := plan + inverseSample*samples(size, 2*rate) + size/16 // the writer holds a part of each section
 	// Each thread has a few dozen blocks under way, with their samples and garbage.
 	thread := merge.ThreadMemory + 512*samples(blocked.BlockLen, rate)
 	// The directories of three files, and the writer's buffers.

@@ -91,7 +91,7 @@ func newWriter(to destination, opts *Options, documents int, counts [256]int) (w
 		return nil, err
 	}
 	w.layout, w.alphabet = s.layout(), s.alphabet()
-	w.file = chunk.NewWriter(to, w.layout[sections])
+	w.file = chunk.NewWriter(to, w.layout[sections], s.length())
 	w.text = newTextWriter(s, w.threads, w.section, w.file.Err)
 	if s.Frames {
 		w.text.frames = frames.NewWriter(s.length(), w.threads, w.section(framesSection))

@@ -136,6 +136,9 @@ func (f *File) Chunk(i int) (data []byte, offset int, err error) {
 // the disk's reads overlap.
 func (f *File) Fetch(data []byte) { f.pager.Fetch(data) }
 
+// MapAround is [mem.Pager.MapAround], for a file that is the whole of a region.
+func (f *File) MapAround(region *mem.Region) { f.pager.MapAround(region) }
+
 // Unchecked is Chunk without the test, for a chunk that holds finer checksums of
 // its own. It reads only the directory.
 func (f *File) Unchecked(i int) (data []byte, offset int, err error) {

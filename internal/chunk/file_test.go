@@ -49,7 +49,7 @@ func TestSectionsFillSideBySide(t *testing.T) {
 	const each = 40
 	content := func(i int) []byte { return bytes.Repeat([]byte{byte(i + 1)}, i*3000) }
 	var data growingFile
-	w := NewWriter(&data, 2*each)
+	w := NewWriter(&data, 2*each, 0)
 	second, first := w.Section(each, each), w.Section(0, each)
 	for i := range each {
 		first.Append(content(i))
@@ -70,9 +70,47 @@ func TestSectionsFillSideBySide(t *testing.T) {
 	}
 }
 
+// A loggingFile notes where each write starts and ends.
+type loggingFile struct {
+	growingFile
+	writes [][2]int
+}
+
+func (f *loggingFile) WriteAt(p []byte, offset int64) (int, error) {
+	f.writes = append(f.writes, [2]int{int(offset), int(offset) + len(p)})
+	return f.growingFile.WriteAt(p, offset)
+}
+
+func TestALargeFileIsWrittenInHugeUnitsThatFewSectionsShare(t *testing.T) {
+	const each, content, large, small = 1500, 512 << 20, 16 << 10, 8 << 10
+	var data loggingFile
+	w := NewWriter(&data, 2*each, content)
+	first, second := w.Section(0, each), w.Section(each, each)
+	for range each {
+		first.Append(make([]byte, large))
+		second.Append(make([]byte, small))
+	}
+	size, err := w.Finish()
+	require.NoError(t, err)
+	for _, write := range data.writes[1 : len(data.writes)-2] { // the others hold the file's ends
+		require.Equal(t, [2]int{0, hugeUnit}, [2]int{write[0] % hugeUnit, write[1] - write[0]})
+	}
+
+	file, err := Open(append(mem.Aligned(size)[:0], data.growingFile...))
+	require.NoError(t, err)
+	units := map[int]bool{}
+	for i := range each {
+		_, offset, err := file.Chunk(i)
+		require.NoError(t, err)
+		units[offset/hugeUnit], units[(offset+large-1)/hugeUnit] = true, true
+	}
+	require.Less(t, len(units), size/hugeUnit)
+	require.LessOrEqual(t, len(units)*hugeUnit, each*large+Neighbours(content, each*small))
+}
+
 func TestASectionMustBeExactlyFull(t *testing.T) {
 	for chunks, message := range map[int]string{1: "chunk 1 was never written", 3: "too many"} {
-		w := NewWriter(&growingFile{}, 2)
+		w := NewWriter(&growingFile{}, 2, 0)
 		section := w.Section(0, 2)
 		for range chunks {
 			section.Append([]byte("x"))

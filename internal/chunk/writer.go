@@ -15,24 +15,42 @@ type Writer struct {
 	front    []byte // the header and the directory
 	count    int
 	size     int // of the file so far
+	unit     int
+	hold     int
+	tail     []byte // the file's last bytes, which wait for their unit to fill
 	sections []*Section
 	err      error
 }
 
-const (
-	// writeSize is how much is written at a time. Linux caches a file in units as
-	// large as the writes that made it, and maps a whole unit at a touch: after large
-	// writes, one query would make tens of megabytes resident.
-	writeSize = 64 << 10
-	// holdSize is how much of a section is gathered before it is written. Queries
-	// use sections unequally, and touch fewer pages if like chunks lie together.
-	holdSize = 1 << 20
-)
+// Linux caches a file in units as large as the writes that made it, and maps a whole
+// unit at a touch. Huge pages spare a query most of its page faults and page-table
+// walks. But they all count as resident, which a small memory budget cannot afford.
+const smallUnit, hugeUnit, largeContent = 64 << 10, 2 << 20, 32 << 20
 
-// NewWriter starts a file of count chunks.
-func NewWriter(file io.WriterAt, count int) *Writer {
+// unitFor returns how much is written at a time, in a file of so much content.
+func unitFor(content int) int {
+	if content < largeContent {
+		return smallUnit
+	}
+	return hugeUnit
+}
+
+// holdFor returns how much of a section is gathered before it is written. Queries use
+// sections unequally, and touch fewer units if like chunks lie together.
+func holdFor(content int) int { return max(content/128, 1<<20) }
+
+// Neighbours returns how many bytes of other sections can share a unit with one
+// section, given the content and the size of those that were filled beside it.
+func Neighbours(content, others int) int {
+	const ends = 2 // of the section, and likewise of each other one
+	unit := unitFor(content)
+	return min(others, (others/holdFor(content)+2*ends)*unit) + ends*unit
+}
+
+// NewWriter starts a file of count chunks. Content is the size of what they describe.
+func NewWriter(file io.WriterAt, count, content int) *Writer {
 	size := directoryEnd(count)
-	return &Writer{file: file, front: make([]byte, size), count: count, size: size}
+	return &Writer{file: file, front: make([]byte, size), count: count, size: size, unit: unitFor(content), hold: holdFor(content)}
 }
 
 // A Section takes the chunks of a range of numbers, in order.
@@ -65,14 +83,14 @@ func (s *Section) Append(chunk []byte) {
 	le.PutUint32(entry[entrySizeAt:], uint32(len(s.held)-start))
 	le.PutUint32(entry[entrySumAt:], Checksum(uint32(s.next)+1, s.held[start:]))
 	s.next++
-	if len(s.held) >= holdSize || s.next == s.end {
+	if len(s.held) >= w.hold || s.next == s.end {
 		s.flush()
 	}
 }
 
 func (s *Section) flush() {
 	w := s.writer
-	w.writeAt(s.held, w.size)
+	w.extend(s.held)
 	for ; s.firstHeld < s.next; s.firstHeld++ {
 		entry := w.front[headerSize+s.firstHeld*entrySize:]
 		le.PutUint64(entry, uint64(w.size))
@@ -84,11 +102,21 @@ func (s *Section) flush() {
 	}
 }
 
+// extend adds data after the first w.size bytes, and writes each unit that it fills.
+func (w *Writer) extend(data []byte) {
+	for end := w.size; len(data) > 0; {
+		n := min(len(data), w.unit-end%w.unit)
+		w.tail, data, end = append(w.tail, data[:n]...), data[n:], end+n
+		if end%w.unit == 0 {
+			w.writeAt(w.tail, end-len(w.tail))
+			w.tail = w.tail[:0]
+		}
+	}
+}
+
 func (w *Writer) writeAt(data []byte, offset int) {
-	for len(data) > 0 && w.err == nil {
-		n := min(len(data), writeSize-offset%writeSize)
-		_, w.err = w.file.WriteAt(data[:n], int64(offset))
-		data, offset = data[n:], offset+n
+	if w.err == nil {
+		_, w.err = w.file.WriteAt(data, int64(offset))
 	}
 }
 
@@ -106,7 +134,7 @@ func (w *Writer) Seal() (size int, err error) {
 	le.PutUint32(w.front[countAt:], uint32(w.count))
 	le.PutUint32(w.front[contentAt:], checksum)
 	le.PutUint32(w.front[headerSumAt:], headerChecksum(w.front))
-	w.writeAt(le.AppendUint64(nil, trailer(checksum)), w.size)
+	w.writeAt(le.AppendUint64(w.tail, trailer(checksum)), w.size-len(w.tail))
 	w.writeAt(w.front, 0)
 	return size, w.err
 }
@@ -128,7 +156,7 @@ func Assemble(chunks [][]byte) *File { return AssembleVersion(Version, chunks) }
 // AssembleVersion is Assemble for a file that claims the given version.
 func AssembleVersion(version int, chunks [][]byte) *File {
 	var file growingFile
-	w := NewWriter(&file, len(chunks))
+	w := NewWriter(&file, len(chunks), 0)
 	all := w.Section(0, len(chunks))
 	for _, chunk := range chunks {
 		all.Append(chunk)

@@ -1,6 +1,7 @@
 package mem
 
 import (
+	"runtime"
 	"sync/atomic"
 )
 
@@ -12,6 +13,7 @@ const (
 	Random     Advice = iota // read no more than the page that is touched
 	Sequential               // read ahead
 	willNeed                 // start to read these pages now
+	mapNow                   // map these pages now, as a touch of each would
 	dontNeed                 // take these pages out of the process, but keep them cached
 )
 
@@ -37,6 +39,30 @@ func (r *Region) Release(from, to int) {
 type Pager struct {
 	requests  atomic.Int64
 	coldUntil atomic.Int64 // the last request to pass on
+
+	file    []byte
+	touches []atomic.Uint32 // the requests in each hugePage of file
+}
+
+// MapAround makes the pager map all of a neighbourhood of the file that it is often
+// asked for, if that is in memory. One call does so in the time of a few page faults,
+// and spares dozens. It must precede any Fetch.
+func (p *Pager) MapAround(file *Region) {
+	const worthIt = 16 * hugePage
+	if file.mapped && len(file.data) >= worthIt && runtime.GOOS == "linux" {
+		p.file, p.touches = file.data, make([]atomic.Uint32, len(file.data)/hugePage)
+	}
+}
+
+func (p *Pager) touch(b []byte) {
+	const often = 16
+	i := uint(address(b)-address(p.file)) / hugePage
+	if i >= uint(len(p.touches)) || p.touches[i].Add(1) != often {
+		return
+	}
+	if around := p.file[i*hugePage:][:hugePage]; isResident(around) {
+		advise(around, mapNow)
+	}
 }
 
 // Fetch starts to read the pages of b, unless they seem to be in memory.
@@ -51,5 +77,7 @@ func (p *Pager) Fetch(b []byte) {
 	}
 	if request <= p.coldUntil.Load() {
 		advise(b, willNeed)
+	} else {
+		p.touch(b)
 	}
 }

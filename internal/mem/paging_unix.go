@@ -4,6 +4,7 @@ package mem
 
 import (
 	"os"
+	"slices"
 	"syscall"
 	"unsafe"
 
@@ -12,6 +13,7 @@ import (
 
 var adviceCodes = [...]uintptr{
 	Random: unix.MADV_RANDOM, Sequential: unix.MADV_NORMAL, willNeed: unix.MADV_WILLNEED, dontNeed: unix.MADV_DONTNEED,
+	mapNow: 22, // MADV_POPULATE_READ, which only Linux has
 }
 
 // advise covers all the pages that b touches. Failing only costs speed or memory.
@@ -20,11 +22,13 @@ func advise(b []byte, advice Advice) {
 	_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, start, address(b)+uintptr(len(b))-start, adviceCodes[advice])
 }
 
-// isResident reports whether the page of b's first byte is in memory.
+// isResident reports whether b is in memory. It is one byte, or up to a hugePage of whole pages.
 func isResident(b []byte) bool {
-	var state byte
-	_, _, errno := syscall.Syscall(syscall.SYS_MINCORE, pageStart(b), 1, uintptr(unsafe.Pointer(&state)))
-	return errno != 0 || state&1 != 0
+	const smallestPage = 4 << 10
+	var states [hugePage / smallestPage]byte
+	_, _, errno := syscall.Syscall(syscall.SYS_MINCORE, pageStart(b), uintptr(len(b)), uintptr(unsafe.Pointer(&states)))
+	pages := (len(b) + os.Getpagesize() - 1) / os.Getpagesize()
+	return errno != 0 || !slices.ContainsFunc(states[:pages], func(state byte) bool { return state&1 == 0 })
 }
 
 func pageStart(b []byte) uintptr { return address(b) &^ uintptr(os.Getpagesize()-1) }
