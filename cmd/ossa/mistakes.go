@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"path/filepath"
 	"runtime"
 	"strconv"
 	"strings"
@@ -130,39 +129,4 @@ func diskFull() error {
 		return windowsDiskFull
 	}
 	return syscall.ENOSPC
-}
-
-// openIndex opens the index that is a command's first argument.
-func openIndex(cmd *cobra.Command, args []string) (*corpus.Index, error) {
-	index, err := corpus.Open(args[0])
-	if err != nil {
-		return nil, explainNotIndex(cmd, args, err)
-	}
-	return index, nil
-}
-
-// explainNotIndex adds the way out to err if the first argument is not an index.
-func explainNotIndex(cmd *cobra.Command, args []string, err error) error {
-	_, cause := corpus.Stat(args[0])
-	if cause == nil || errors.Is(cause, fmindex.ErrDamaged) || errors.Is(cause, fmindex.ErrTruncated) ||
-		errors.Is(cause, fmindex.ErrVersion) || errors.Is(cause, fs.ErrPermission) {
-		return err
-	}
-	for _, arg := range args[1:] {
-		if isIndex(arg) {
-			return fmt.Errorf("%w\n%s is an index, and the index comes first: %s", err, arg, cmd.UseLine())
-		}
-	}
-	switch {
-	case !errors.Is(cause, fmindex.ErrNotIndex):
-		return fmt.Errorf("%w\ncheck the path, or make the index with 'ossa build -o INDEX INPUT...'", err)
-	case isIndex(filepath.Dir(args[0])):
-		return fmt.Errorf("%w\ngive the directory that holds it, %s", err, filepath.Dir(args[0]))
-	}
-	return fmt.Errorf("%w\nindex it first with 'ossa build -o INDEX %s', or use 'ossa count --from %[2]s PATTERN'", err, args[0])
-}
-
-func isIndex(path string) bool {
-	_, err := corpus.Stat(path)
-	return err == nil
 }

@@ -1,6 +1,10 @@
 package corpus
 
-import "math"
+import (
+	"math"
+
+	"github.com/ossa/ossa/fmindex"
+)
 
 // grepTuning is all that changes how Grep works and not what it yields. Tests use
 // their own, to take every path on a small text.
@@ -32,6 +36,7 @@ func cheaperWay(s *grepSearch, seeds *shardMatches, limited bool) grepWay {
 		sorting         = 4 // steps for a hit
 		comparedPerStep = 8 // bytes, where a scan confirms a match
 		mostHits        = 1 << 10
+		mostFrames      = 16
 	)
 	c := costsOf(s.ix.set, seeds.shard)
 	hits, reading := float64(seeds.count), float64(c.scan)+1
@@ -48,6 +53,9 @@ func cheaperWay(s *grepSearch, seeds *shardMatches, limited bool) grepWay {
 	bytesPerStep := float64(seeds.shard.TextBytes+documentBytes*seeds.shard.Pieces) / scanning
 
 	way := grepWay{scanFirst: math.MaxInt, hitsPerTask: min(max(s.tuning.bytesPerTask/(perHit*c.bytesPerStep), 1), mostHits)}
+	if s.ix.set.Preset == fmindex.Search { // a task holds a whole frame for each hit
+		way.hitsPerTask = min(way.hitsPerTask, mostFrames)
+	}
 	if s.scanIsWithin(seeds, byHits*bytesPerStep) {
 		return way
 	}

@@ -59,7 +59,10 @@ func (r *Reader) Load(ranges []Range) error {
 		size += part.To - part.From
 	}
 	if cap(r.arena)-len(r.arena) < size {
-		r.arena = make([]byte, 0, max(size, 2*len(r.arena))) // what is held keeps the old one
+		// What is held keeps the old one. Pages cost nothing until they are touched, so
+		// it is cheaper to start large than to grow.
+		const least = 256 << 10
+		r.arena = make([]byte, 0, max(size, 2*len(r.arena), least))
 	}
 	old := len(r.held)
 	for _, part := range ranges {
