@@ -2,16 +2,24 @@ package main
 
 import (
 	"bytes"
+	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
 )
 
-// compareColdReads runs queries on indexes of tree that are not in the page cache,
-// and tells how much of each index the query brought in.
+// A coldQuery is the arguments of a command, around its index.
+type coldQuery struct{ name, verb, argument string }
+
+// compareColdReads runs queries on indexes of tree that are not in the page cache:
+// first with all the memory, and then with room for a quarter of the index.
 func (l *lab) compareColdReads(string) error {
 	indexes, err := l.indexTree()
 	if err != nil {
@@ -22,34 +30,53 @@ func (l *lab) compareColdReads(string) error {
 	if err != nil {
 		return err
 	}
-	for _, query := range []struct{ name, verb, argument string }{
-		{"one count", "count", "copy_from_user_nofault"},
-		{fmt.Sprint(batchSize, " counts"), "count", "-f" + batch},
-		{"grep `copy_from_user_nofault`", "grep", "copy_from_user_nofault"},
-	} {
-		mebibytes, milliseconds := make([][]float64, len(indexes)), make([][]float64, len(indexes))
-		for range l.rounds {
-			var first []byte
-			for i, index := range indexes {
-				run, err := runCold(index.dir, index.command, query.verb, index.dir, query.argument)
-				if err != nil {
-					return err
-				}
-				if i == 0 {
-					first = run.output
-				} else if !bytes.Equal(run.output, first) {
-					return fmt.Errorf("%s: %s disagrees with %s", query.name, index.name, indexes[0].name)
-				}
-				mebibytes[i] = append(mebibytes[i], float64(run.read)/(1<<20))
-				milliseconds[i] = append(milliseconds[i], 1000*run.elapsed.Seconds())
+	for _, capped := range []bool{false, true} {
+		for _, query := range []coldQuery{
+			{"one count", "count", "copy_from_user_nofault"},
+			{fmt.Sprint(batchSize, " counts"), "count", "-f" + batch},
+			{"grep `copy_from_user_nofault`", "grep", "copy_from_user_nofault"},
+		} {
+			if err := l.raceCold(query, indexes, capped); err != nil {
+				return fmt.Errorf("%s: %w", query.name, err)
 			}
 		}
-		peer := len(indexes) - 1
-		for i, index := range indexes[:peer] {
-			measure := fmt.Sprintf("%s from a cold disk, %s, ", query.name, index.name)
-			row{corpus: "tree", measure: measure + "MiB read", ours: median(mebibytes[i]), peer: indexes[peer].name, theirs: median(mebibytes[peer])}.print()
-			row{corpus: "tree", measure: measure + "ms", ours: median(milliseconds[i]), peer: indexes[peer].name, theirs: median(milliseconds[peer])}.print()
+	}
+	return nil
+}
+
+// raceCold takes the last index for the peer. A peer that is stopped is not run again.
+func (l *lab) raceCold(query coldQuery, indexes []treeIndex, capped bool) error {
+	mebibytes, milliseconds := make([][]float64, len(indexes)), make([][]float64, len(indexes))
+	peer, note := len(indexes)-1, ""
+	for range l.rounds {
+		var first []byte
+		for i, index := range indexes {
+			if i == peer && note != "" {
+				continue
+			}
+			run, err := runCold(index.dir, capped, index.command, query.verb, index.dir, query.argument)
+			switch {
+			case errors.Is(err, errStopped) && i == peer:
+				note = "the peer was stopped"
+			case err != nil:
+				return err
+			case i == 0:
+				first = run.output
+			case !bytes.Equal(run.output, first):
+				return fmt.Errorf("%s disagrees with %s", index.name, indexes[0].name)
+			}
+			mebibytes[i] = append(mebibytes[i], float64(run.read)/(1<<20))
+			milliseconds[i] = append(milliseconds[i], 1000*run.elapsed.Seconds())
 		}
+	}
+	setting := "from a cold disk"
+	if capped {
+		setting = "with a quarter of the index cached at most"
+	}
+	for i, index := range indexes[:peer] {
+		measure := fmt.Sprintf("%s %s, %s, ", query.name, setting, index.name)
+		row{"tree", measure + "MiB read", median(mebibytes[i]), indexes[peer].name, median(mebibytes[peer]), note}.print()
+		row{"tree", measure + "ms", median(milliseconds[i]), indexes[peer].name, median(milliseconds[peer]), note}.print()
 	}
 	return nil
 }
@@ -76,27 +103,21 @@ func (l *lab) writeBatch(n int) (string, error) {
 type coldRun struct {
 	output  []byte
 	elapsed time.Duration
-	read    int // bytes of the index in the page cache afterwards
+	read    int // bytes: of the index in the page cache afterwards or, under a cap, from the disk
 }
 
-func runCold(index string, command ...string) (run coldRun, err error) {
-	files, _, err := filesUnder(index)
+// patience is how long a command may thrash under a cap.
+const patience = 20 * time.Second
+
+var errStopped = fmt.Errorf("the command was stopped after %v", patience)
+
+func runCold(index string, capped bool, command ...string) (run coldRun, err error) {
+	files, err := evict(index)
 	if err != nil {
 		return run, err
 	}
-	for _, file := range files {
-		// This is how dd spells posix_fadvise(POSIX_FADV_DONTNEED) of a whole file.
-		_, err = output("dd", "if="+file, "iflag=nocache", "count=0")
-		if err != nil {
-			return run, err
-		}
-	}
-	left, err := cachedBytes(files)
-	if err != nil {
-		return run, err
-	}
-	if left > 0 {
-		return run, fmt.Errorf("%d bytes of %s cannot be evicted: is it on a disk, and mapped by no process?", left, index)
+	if capped {
+		return runCapped(index, command)
 	}
 	start := time.Now()
 	run.output, err = output(command...)
@@ -106,6 +127,65 @@ func runCold(index string, command ...string) (run coldRun, err error) {
 	run.elapsed = time.Since(start)
 	run.read, err = cachedBytes(files)
 	return run, err
+}
+
+// runCapped runs a command that may keep a quarter of the index's one shard in memory.
+func runCapped(index string, command []string) (run coldRun, err error) {
+	shards, _ := filepath.Glob(filepath.Join(index, "*.shard")) // only a bad pattern fails
+	if len(shards) != 1 {
+		return run, fmt.Errorf("%s has %d shards, not one", index, len(shards))
+	}
+	shard, err := os.Open(shards[0])
+	if err != nil {
+		return run, err
+	}
+	defer func() { _ = shard.Close() }()
+	info, err := shard.Stat()
+	if err != nil {
+		return run, err
+	}
+
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	var stdout bytes.Buffer
+	cmd, start := exec.CommandContext(ctx, command[0], command[1:]...), time.Now()
+	cmd.Stdout = &stdout
+	if err := cmd.Start(); err != nil {
+		return run, err
+	}
+	limit, enforced := cacheCap{file: shard, size: int(info.Size()), limit: int(info.Size() / 4)}, make(chan error)
+	go func() { enforced <- limit.enforce(cmd.Process.Pid, ctx.Done()) }()
+	err = cmd.Wait()
+	const sector = 512
+	run = coldRun{stdout.Bytes(), time.Since(start), sector * int(cmd.ProcessState.SysUsage().(*syscall.Rusage).Inblock)}
+	if ctx.Err() != nil {
+		err = errStopped
+	}
+	cancel()
+	if failure := <-enforced; failure != nil {
+		return run, failure
+	}
+	return run, err
+}
+
+// evict takes an index out of the page cache, and returns its files.
+func evict(index string) ([]string, error) {
+	files, _, err := filesUnder(index)
+	if err != nil {
+		return nil, err
+	}
+	for _, file := range files {
+		// This is how dd spells posix_fadvise(POSIX_FADV_DONTNEED) of a whole file.
+		_, err = output("dd", "if="+file, "iflag=nocache", "count=0")
+		if err != nil {
+			return nil, err
+		}
+	}
+	left, err := cachedBytes(files)
+	if err == nil && left > 0 {
+		err = fmt.Errorf("%d bytes of %s cannot be evicted: is it on a disk, and mapped by no process?", left, index)
+	}
+	return files, err
 }
 
 func cachedBytes(files []string) (total int, err error) {
