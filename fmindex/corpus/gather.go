@@ -92,6 +92,8 @@ type buffers struct {
 	located []Hit
 	clues   []clue
 	regions []region
+
+	spareSeeds []seed
 }
 
 var spareBuffers = sync.Pool{New: func() any { return &buffers{walker: new(search.Walker)} }}

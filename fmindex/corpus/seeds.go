@@ -162,6 +162,13 @@ func (g *gatherer) verifySeeds() error {
 	if len(g.seeded) == 0 {
 		return nil
 	}
+	// From a self-index, every seed is a clue that spares some decoding.
+	readsText := g.costs.bytesPerStep > 1
+	if readsText {
+		if err := g.dropChained(); err != nil {
+			return err
+		}
+	}
 	seeds := g.seeds
 	g.cursors, g.located = g.cursors[:0], slices.Grow(g.located[:0], g.hits)
 	for _, s := range seeds {
@@ -183,7 +190,7 @@ func (g *gatherer) verifySeeds() error {
 			p.seedAllowance = g.costs.scan/2 + 8*smallWalk
 			for ; len(seeds) > 0 && seeds[0].probe == p; seeds = seeds[1:] {
 				n := seeds[0].cursor.Count()
-				if g.costs.bytesPerStep == 1 { // or else the text is sooner read
+				if !readsText {
 					clues = seeds[0].appendClues(clues, hits[:n])
 				}
 				regions, hits = seeds[0].appendRegions(regions, hits[:n]), hits[n:]
