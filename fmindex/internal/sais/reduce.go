@@ -1,5 +1,7 @@
 package sais
 
+import "math/bits"
+
 // After sortByPrefix, an LMS suffix that is in no tie has its final rank among them.
 // The reduced text needs it only if it follows a tied one, to end that one's
 // comparisons. The others are settled: they wait in sa, in order, and are merged
@@ -41,6 +43,9 @@ func (l *level[T]) reduce(count int) reduction {
 	}
 	r.alphabet = alphabet{size: r.length - repeats, startBits: newBitmap(r.length)}
 	l.storeNames(r, onesBefore)
+	if l.ctx.Err() == nil {
+		l.setAside(r)
+	}
 	return r
 }
 
@@ -72,34 +77,57 @@ func (l *level[T]) addSuccessors(set bitmap) {
 	})
 }
 
-// storeNames writes the reduced text, and fills in r's byRank and alphabet. It
-// takes the sorted suffixes from last to first, a batch at a time.
+// storeNames writes the reduced text, and fills in r's byRank.
 func (l *level[T]) storeNames(r reduction, onesBefore []int32) {
-	const batch = 256
 	sorted, reduced := l.sa[:r.lms], l.sa[len(l.sa)-r.length:]
-	settled := r.lms // sorted[settled:] has those met so far
-	name, row := int32(r.alphabet.size-1), int32(r.length)
-	r.alphabet.startBits.or(row, 1)
-	var toName [batch]int32
-	for end := r.lms; end > 0 && l.proceed(min(batch, end)); end -= batch {
-		// Each entry goes to both places, and only the right one advances.
-		found := 0
-		for i := end - 1; i >= max(end-batch, 0); i-- {
-			entry := sorted[i]
-			p, _ := untie(entry)
+	// Threads divide the words of byRank, so that no two write to one.
+	inParts := func(work func(part int, from, to int32)) {
+		l.eachPart(r.lms, func(part, from, to int) {
+			from &^= 63
+			if to < r.lms {
+				to &^= 63
+			}
+			if l.proceed((to - from) / 2) { // each of two passes is half of the work
+				work(part, int32(from), int32(to))
+			}
+		})
+	}
+	newNames := make([]int, l.parts(r.lms))
+	inParts(func(part int, from, to int32) {
+		var count int32
+		for i := from; i < to; i++ {
+			p, tied := untie(sorted[i])
 			isNamed := r.byPosition.get(p / 2)
-			r.byRank.or(int32(i), isNamed)
-			toName[found%batch], sorted[settled-1] = entry, entry
-			found += int(isNamed)
-			settled -= int(1 - isNamed)
+			r.byRank.or(i, isNamed)
+			count += isNamed &^ tied
 		}
-		for _, entry := range toName[:found] {
-			p, tied := untie(entry)
-			reduced[r.byPosition.rank(onesBefore, p/2)] = name
-			row--
-			r.alphabet.startBits.or(row, 1-tied)
-			name -= 1 - tied
+		newNames[part] = int(count)
+	})
+	inParts(func(part int, from, to int32) {
+		name := int32(sum(newNames[:part]) - 1)
+		for first := from; first < to; first += 64 {
+			for word := r.byRank[first/64]; word != 0; word = withoutLowest(word) {
+				p, tied := untie(sorted[int(first)+bits.TrailingZeros64(word)])
+				name += 1 - tied
+				reduced[r.byPosition.rank(onesBefore, p/2)] = name
+			}
 		}
+	})
+}
+
+// setAside moves the settled suffixes to the end of the sorted ones, and marks in r's
+// alphabet where each name starts among the others.
+func (l *level[T]) setAside(r reduction) {
+	sorted, starts := l.sa[:r.lms], r.alphabet.startBits
+	settled, row := int32(r.lms), int32(r.length) // sorted[settled:] has those met so far
+	starts.or(row, 1)
+	for i := int32(r.lms) - 1; i >= 0; i-- {
+		entry, isNamed := sorted[i], r.byRank.get(i)
+		_, tied := untie(entry)
+		sorted[settled-1] = entry // and stays there only if it is settled
+		settled -= 1 - isNamed
+		row -= isNamed
+		starts.or(row, isNamed&^tied)
 	}
 }
 
