@@ -171,37 +171,22 @@ func (f *partFinder) shortest(from, end int) (start int, found bool, err error) 
 		if err := f.Work.Take(len(f.cursors) * len(spellings)); err != nil {
 			return 0, false, err
 		}
-		if err := f.spell(spellings); err != nil {
-			return 0, false, err
-		}
-		f.cursors = f.cursors[:0]
-		for _, longer := range f.grown {
-			if n := longer.Count(); n > 0 {
-				f.cursors, count = append(f.cursors, longer), count+n
+		f.grown = f.grown[:0]
+		for _, cursor := range f.cursors {
+			for _, spelling := range spellings {
+				longer, err := cursor.PrependBytes([]byte(spelling))
+				if err != nil {
+					return 0, false, err
+				}
+				if longer.Count() > 0 {
+					f.grown, count = append(f.grown, longer), count+longer.Count()
+				}
 			}
 		}
 		if count <= f.exactCount {
 			return start, true, nil
 		}
+		f.cursors, f.grown = f.grown, f.cursors
 	}
 	return 0, false, nil
-}
-
-// spell sets f.grown to each cursor with each spelling before it. Their first bytes,
-// which most often are all that they have, take one step together.
-func (f *partFinder) spell(spellings []string) (err error) {
-	f.grown, f.bytes = f.grown[:0], f.bytes[:0]
-	for _, cursor := range f.cursors {
-		for _, spelling := range spellings {
-			longer := cursor
-			if len(spelling) > 1 {
-				longer, err = cursor.PrependBytes([]byte(spelling[1:]))
-				if err != nil {
-					return err
-				}
-			}
-			f.grown, f.bytes = append(f.grown, longer), append(f.bytes, spelling[0])
-		}
-	}
-	return f.prependEach(f.grown, f.bytes)
 }
