@@ -106,7 +106,7 @@ type coldRun struct {
 	read    int // bytes: of the index in the page cache afterwards or, under a cap, from the disk
 }
 
-// patience is how long a command may thrash under a cap.
+// patience is how long a command may take and still be repeated, or thrash under a cap.
 const patience = 20 * time.Second
 
 var errStopped = fmt.Errorf("the command was stopped after %v", patience)

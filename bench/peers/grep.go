@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"fmt"
+	"os/exec"
 	"regexp"
 	"slices"
 	"strings"
@@ -35,6 +36,7 @@ type grepper struct {
 	// of lines is noted beside its time. All the others must print the same lines.
 	mayDiffer bool
 
+	once    bool
 	seconds []float64
 	lines   []string // sorted
 }
@@ -51,12 +53,40 @@ func (l *lab) compareGreps(string) error {
 		return err
 	}
 	for _, q := range grepQueries {
-		ours, peers := l.greppers(q, indexes, zoekt)
-		err := l.raceGreppers(slices.Concat(ours, peers))
-		if err != nil {
-			return fmt.Errorf("%s: %w", q.pattern, err)
+		if err := readThrough(indexes[0].dir, indexes[1].dir, indexes[2].dir, zoekt[len(zoekt)-1]); err != nil {
+			return err
 		}
-		printGreppers(q, ours, peers)
+		ours, peers := l.greppers(q, indexes, zoekt)
+		if err := l.raceGreppers(q, "", ours, peers); err != nil {
+			return err
+		}
+	}
+	// An index that only queries have brought into the cache lies there in small pages.
+	for _, index := range indexes[:2] {
+		if _, err := evict(index.dir); err != nil {
+			return err
+		}
+	}
+	for _, q := range grepQueries[:len(grepQueries)-1] { // the last reads ahead
+		ours, peers := l.greppers(q, indexes, zoekt)
+		if err := l.raceGreppers(q, ", in small pages", ours, peers[:1]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readThrough reads the files of some directories from start to end, as cat would.
+// Whatever has left the page cache then comes back as it was when written.
+func readThrough(dirs ...string) error {
+	for _, dir := range dirs {
+		files, _, err := filesUnder(dir)
+		if err != nil {
+			return err
+		}
+		if err := exec.Command("cat", files...).Run(); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -94,17 +124,22 @@ func (l *lab) greppers(q grepQuery, indexes []treeIndex, zoekt []string) (ours, 
 	return ours, peers
 }
 
-// raceGreppers runs the commands in turn. A first round, not timed, warms the cache.
-func (l *lab) raceGreppers(greppers []*grepper) error {
-	root := []byte(l.path("tree") + "/")
+// raceGreppers runs the commands in turn, and prints their rows. A first round warms
+// the cache, and is not timed, except for a command so slow that it runs only then.
+func (l *lab) raceGreppers(q grepQuery, setting string, ours, peers []*grepper) error {
+	root, greppers := []byte(l.path("tree")+"/"), slices.Concat(ours, peers)
 	for round := range 1 + l.rounds {
 		for _, g := range greppers {
+			if g.once {
+				continue
+			}
 			start := time.Now()
 			out, err := output(g.command...)
 			if err != nil {
 				return err
 			}
-			if round > 0 {
+			g.once = round == 0 && time.Since(start) > patience
+			if round > 0 || g.once {
 				g.seconds = append(g.seconds, time.Since(start).Seconds())
 			}
 			g.lines = g.lines[:0]
@@ -113,14 +148,15 @@ func (l *lab) raceGreppers(greppers []*grepper) error {
 			}
 			slices.Sort(g.lines)
 			if first := greppers[0]; !g.mayDiffer && !slices.Equal(g.lines, first.lines) {
-				return fmt.Errorf("the %d lines of %s are not the %d of %s", len(g.lines), g.name, len(first.lines), first.name)
+				return fmt.Errorf("%s: the %d lines of %s are not the %d of %s", q.pattern, len(g.lines), g.name, len(first.lines), first.name)
 			}
 		}
 	}
+	printGreppers(q, setting, ours, peers)
 	return nil
 }
 
-func printGreppers(q grepQuery, ours, peers []*grepper) {
+func printGreppers(q grepQuery, setting string, ours, peers []*grepper) {
 	shown := strings.ReplaceAll(q.pattern, "|", `\|`) // for a Markdown table
 	if q.regex {
 		shown = "-E " + shown
@@ -131,8 +167,11 @@ func printGreppers(q grepQuery, ours, peers []*grepper) {
 			if !slices.Equal(peer.lines, g.lines) {
 				note += fmt.Sprintf("; the peer's %d are not the same", len(peer.lines))
 			}
+			if g.once || peer.once {
+				note += "; one run of the slow side"
+			}
 			row{
-				corpus: "tree", measure: fmt.Sprintf("grep `%s`, %s, ms", shown, g.name), ours: 1000 * median(g.seconds),
+				corpus: "tree", measure: fmt.Sprintf("grep `%s`, %s%s, ms", shown, g.name, setting), ours: 1000 * median(g.seconds),
 				peer: peer.name, theirs: 1000 * median(peer.seconds), note: note,
 			}.print()
 		}

@@ -33,8 +33,9 @@ func (l *lab) indexTree() ([]treeIndex, error) {
 		if index.command == l.ossa {
 			build = append(build, "--preset", index.name)
 		}
-		_, err := output(build...)
+		p, err := l.measure(build...)
 		if err == nil {
+			row{corpus: "tree", measure: "build, s, " + index.name, ours: p.elapsed.Seconds(), note: "one run"}.print()
 			err = l.printTreeSize(index.name, index.dir)
 		}
 		if err != nil {

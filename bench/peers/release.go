@@ -124,3 +124,25 @@ func (l *lab) printing(command ...string) side {
 		return p.elapsed, answers, err
 	}
 }
+
+// compareStarts times the processes of both releases that do nothing. They are short,
+// so each round has many.
+func (l *lab) compareStarts(string) error {
+	const runsPerRound = 40
+	old, err := l.releaseOne()
+	if err != nil {
+		return err
+	}
+	var milliseconds [2][]float64
+	for range runsPerRound * l.rounds {
+		for i, command := range []string{l.ossa, old} {
+			start := time.Now()
+			if _, err := output(command, "--version"); err != nil {
+				return err
+			}
+			milliseconds[i] = append(milliseconds[i], 1000*time.Since(start).Seconds())
+		}
+	}
+	row{"", "`ossa --version`, ms", median(milliseconds[0]), "release 1", median(milliseconds[1]), ""}.print()
+	return nil
+}

@@ -72,6 +72,32 @@ func (l *lab) compareSmall(corpus string) error {
 	})
 }
 
+// compareShapes sets the fitted shape beside the default one.
+func (l *lab) compareShapes(corpus string) error {
+	text, err := l.text(corpus)
+	if err != nil {
+		return err
+	}
+	var sides []side
+	var sizes []float64
+	for _, shape := range []fmindex.Shape{fmindex.Fitted, fmindex.Optimal} {
+		index, err := mappedIndex(text, &fmindex.Options{Shape: shape}, l.scratch)
+		if err != nil {
+			return err
+		}
+		defer func() { _ = index.Close() }()
+		sides = append(sides, counting(index), countingAll(index, 1))
+		sizes = append(sizes, float64(index.SizeBytes())/float64(len(text)))
+	}
+	t, err := l.contest(patternsOf(text, 100_000), sides...)
+	if err == nil {
+		row{corpus, "fitted: size ÷ text", sizes[0], "optimal", sizes[1], ""}.print()
+		row{corpus, "fitted: count, ns", t[0], "optimal", t[2], ""}.print()
+		row{corpus, "fitted: count in batches, ns", t[1], "optimal", t[3], ""}.print()
+	}
+	return err
+}
+
 func (m *match) counts() error {
 	t, err := m.contest(patternsOf(m.text, 100_000), counting(m.index), m.peer.side("count"), m.released.side("count"),
 		countingAll(m.index, 1), m.released.side("counts"), countingAll(m.index, 2))
