@@ -68,7 +68,7 @@ func Open(path string) (*Index, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	x.region, x.path = region, path
-	x.file.MapAround(region)
+	x.file.Attach(region)
 	return x, nil
 }
 

@@ -51,8 +51,9 @@ func (o *Options) MergeMemory(left, right MergeInput) int {
 		resampled = size
 	}
 	plan := merge.Memory(left.Size, right.Size, samples(resampled, rate))
-	searching := plan + trees(left) + trees(right)
-	streaming := plan + inverseSample*samples(size, 2*rate) + size/16 // the writer holds a part of each section
+	// The writer holds a part of each section that it has begun.
+	searching := plan + trees(left) + trees(right) + size/64
+	streaming := plan + inverseSample*samples(size, 2*rate) + size/16
 	// Each thread has a few dozen blocks under way, with their samples and garbage.
 	thread := merge.ThreadMemory + 512*samples(blocked.BlockLen, rate)
 	// The directories of three files, and the writer's buffers.

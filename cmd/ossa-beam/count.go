@@ -57,7 +57,7 @@ func newCountCommand(r *runner) *cobra.Command {
 
 func (c *countFlags) run(ctx context.Context, r *runner) error {
 	start := time.Now()
-	if err := cmp.Or(cli.CheckMatching(c.matching), r.prepare()); err != nil {
+	if err := cmp.Or(cli.CheckMatching(c.matching, c.hex), r.prepare()); err != nil {
 		return err
 	}
 	job := &countJob{Run: rand.Text(), Matching: c.matching}

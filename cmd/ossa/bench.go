@@ -84,6 +84,7 @@ func (j *benchJob) run(cmd *cobra.Command, args []string) error {
 	if err := checkOutputs(outputs, j.inputs.first(args)); err != nil {
 		return err
 	}
+	warnIdle(cmd, "on what is measured", "keep", "name-field")
 	if err := j.inputs.prepare(args, outputs...); err != nil {
 		return err
 	}

@@ -53,7 +53,8 @@ func runCompact(cmd *cobra.Command, args []string, flags *writeFlags) error {
 	if old.Removed > 0 {
 		fmt.Fprintf(os.Stderr, "dropped %s (%s)\n", cli.Plural(old.Removed, "removed document"), cli.FormatSize(old.RemovedBytes))
 	}
-	converted := describeKind(now) != describeKind(old) || flags.options.Convert && now.FileBytes != old.FileBytes
+	upgraded := after == before && old.Removed == 0 && now.FileBytes != old.FileBytes // as nothing else changed the files
+	converted := upgraded || describeKind(now) != describeKind(old)
 	if converted {
 		fmt.Fprintf(os.Stderr, "converted to %s: %s\n", describeKind(now), cli.FormatSize(now.FileBytes))
 	}

@@ -191,6 +191,13 @@ func (j *countJob) checkArguments(cmd *cobra.Command, args []string) ([][]byte, 
 	if err := j.files.check(cmd); err != nil {
 		return nil, err
 	}
+	if len(j.files.paths) == 0 {
+		warnIdle(cmd, "without -f", "pattern-format")
+		if !j.inputs.given(j.from) {
+			warnIdle(cmd, "without -f or --from", "encoding")
+		}
+	}
+	warnIdle(cmd, "on counts", "keep", "name-field")
 	patterns := make([][]byte, len(args))
 	for i, arg := range args {
 		pattern, err := j.patterns.parse(arg)
@@ -208,6 +215,9 @@ func (j *countJob) buildInMemory(ctx context.Context) (*corpus.Index, error) {
 	}
 	defer j.inputs.finish()
 	options := corpus.Options{SampleRate: new(0), AllowDuplicates: true, Progress: j.inputs.progress.indexed}
+	if q := j.patterns.options; q.Regex || q.Edits > 0 || q.Mismatches > 0 {
+		options.SampleRate = nil // so that a search that is too wide to walk can read the text
+	}
 	return corpus.Build(ctx, &options, func(w *corpus.Writer) error { return j.inputs.write(ctx, w) })
 }
 

@@ -5,9 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -92,8 +94,8 @@ func newRootCommand(args ...string) *cobra.Command {
 	case len(args) > 0 && subcommands[args[0]] != nil:
 		root.AddCommand(subcommands[args[0]]())
 	default:
-		for _, newCommand := range subcommands {
-			root.AddCommand(newCommand())
+		for _, name := range slices.Sorted(maps.Keys(subcommands)) {
+			root.AddCommand(subcommands[name]())
 		}
 	}
 	return root

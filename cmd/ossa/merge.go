@@ -38,6 +38,7 @@ func runMerge(cmd *cobra.Command, args []string, output string, flags *writeFlag
 	if output == "" {
 		return usageError(cmd, "name the index to make with -o")
 	}
+	args = cli.ExpandWildcards(args)
 	first, err := flags.keepKind(cmd, args[:1])
 	if err != nil {
 		return err

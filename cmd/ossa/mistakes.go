@@ -56,6 +56,15 @@ func wantArgs(least, most int) cobra.PositionalArgs {
 	}
 }
 
+// warnIdle names those of some flags that were given, though they change nothing.
+func warnIdle(cmd *cobra.Command, where string, flags ...string) {
+	for _, flag := range flags {
+		if cmd.Flags().Changed(flag) {
+			warnf("--%s has no effect %s", flag, where)
+		}
+	}
+}
+
 func usageError(cmd *cobra.Command, problem string) error {
 	return fmt.Errorf("%s\nusage: %s", problem, cmd.UseLine())
 }

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"errors"
-
 	"github.com/spf13/cobra"
 
 	"github.com/ossa/ossa/cmd/internal/cli"
@@ -18,12 +16,7 @@ type patternFlags struct {
 func (f *patternFlags) addFlags(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.hex, "hex", false, "patterns are written in hexadecimal")
 	cli.AddMatchingFlags(cmd.Flags(), &f.options)
-	cmd.PreRunE = func(*cobra.Command, []string) error {
-		if f.hex && f.options.Regex {
-			return errors.New("-E cannot go with --hex: an expression matches UTF-8 characters, and not bytes")
-		}
-		return cli.CheckMatching(f.options)
-	}
+	cmd.PreRunE = func(*cobra.Command, []string) error { return cli.CheckMatching(f.options, f.hex) }
 }
 
 // branches reports whether a pattern stands for many strings on one strand.

@@ -76,7 +76,8 @@ type gatherer struct {
 	counted []fmindex.Cursor // of the jobs' plain strings, in the order of appendTexts
 	chosen  []seed           // for the job at hand
 
-	attempts []attempt // the walks that wait
+	attempts  []attempt // the walks that wait,
+	fallbacks int       // and how many seeds they hold
 
 	seeded []*job // those whose seeds wait to be verified,
 	hits   int    // and how many those have
@@ -104,7 +105,6 @@ func (ix *Index) newGatherer(ctx context.Context) *gatherer {
 
 func (g *gatherer) release() {
 	g.seeds = g.seeds[:0]
-	g.team.Reset()
 	if g.walker.Reset() && max(cap(g.texts), cap(g.located)) <= 2*seedsAtOnce {
 		spareBuffers.Put(g.buffers)
 	}

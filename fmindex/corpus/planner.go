@@ -69,6 +69,10 @@ func (g *gatherer) search(j *job) error {
 		job: j, budget: budget, tentative: p.tentative(budget, readCost),
 		last: readCost == closed && !p.mayScan, seeded: seeded, seeds: slices.Clone(seeds),
 	})
+	g.fallbacks += len(seeds)
+	if g.fallbacks > seedsAtOnce {
+		return g.walkAll()
+	}
 	return nil
 }
 
@@ -88,7 +92,7 @@ func (g *gatherer) read(j *job, seeded bool, seeds []seed) error {
 // walkAll takes the waiting walks together, and then the other way of each that failed.
 func (g *gatherer) walkAll() error {
 	attempts := g.attempts
-	g.attempts = nil
+	g.attempts, g.fallbacks = nil, 0
 	err := g.team.Run(g.shard.Index, len(attempts), func(w *search.Walker, i int) error {
 		a := &attempts[i]
 		a.err = g.walk(w, a.job, a.budget, a.tentative)

@@ -146,7 +146,7 @@ func TestLinePlansAgreeWithPackageRegexp(t *testing.T) {
 	})
 }
 
-func TestRegexInIndexesOfVersion1(t *testing.T) {
+func TestNewQueriesInIndexesOfVersion1(t *testing.T) {
 	const stored = "../../testdata/v1/"
 	source := openDir(t, stored+"fused.ossa")
 	docs := make([]document, source.NumDocuments())
@@ -160,6 +160,15 @@ func TestRegexInIndexesOfVersion1(t *testing.T) {
 		require.NotEmpty(t, want, expression)
 		for _, name := range []string{"fused", "small", "count-only"} {
 			requireFinds(t.Context(), t, openDir(t, stored+name+".ossa"), Query{Pattern: []byte(expression), Regex: true}, want)
+		}
+	}
+	for _, q := range []Query{
+		{Pattern: []byte("GATTACA"), Edits: 2}, {Pattern: []byte("GRTY"), IUPAC: true}, {Pattern: []byte("GRTYACA"), IUPAC: true, Mismatches: 1},
+	} {
+		want := naiveSites(docs, q)
+		require.NotEmpty(t, want, "%+v", q)
+		for _, name := range []string{"fused", "small", "count-only"} {
+			requireFinds(t.Context(), t, openDir(t, stored+name+".ossa"), q, want)
 		}
 	}
 }

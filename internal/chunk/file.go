@@ -136,8 +136,8 @@ func (f *File) Chunk(i int) (data []byte, offset int, err error) {
 // the disk's reads overlap.
 func (f *File) Fetch(data []byte) { f.pager.Fetch(data) }
 
-// MapAround is [mem.Pager.MapAround], for a file that is the whole of a region.
-func (f *File) MapAround(region *mem.Region) { f.pager.MapAround(region) }
+// Attach is [mem.Pager.Attach], for a file that is the whole of a region.
+func (f *File) Attach(region *mem.Region) { f.pager.Attach(region) }
 
 // Unchecked is Chunk without the test, for a chunk that holds finer checksums of
 // its own. It reads only the directory.

@@ -40,16 +40,24 @@ type Pager struct {
 	requests  atomic.Int64
 	coldUntil atomic.Int64 // the last request to pass on
 
+	blind   bool // the system does not tell what is in memory
 	file    []byte
 	touches []atomic.Uint32 // the requests in each hugePage of file
 }
 
-// MapAround makes the pager map all of a neighbourhood of the file that it is often
-// asked for, if that is in memory. One call does so in the time of a few page faults,
-// and spares dozens. It must precede any Fetch.
-func (p *Pager) MapAround(file *Region) {
+// Attach tells the pager its file, before any Fetch. It then maps all of a
+// neighbourhood that it is often asked for, if that is in memory: one call does so in
+// the time of a few page faults, and spares dozens.
+//
+// Linux calls every page of another user's file resident. For such a file the pager
+// passes on every request.
+func (p *Pager) Attach(file *Region) {
 	const worthIt = 16 * hugePage
-	if file.mapped && len(file.data) >= worthIt && runtime.GOOS == "linux" {
+	if !file.mapped || runtime.GOOS != "linux" {
+		return
+	}
+	p.blind = file.foreign
+	if len(file.data) >= worthIt {
 		p.file, p.touches = file.data, make([]atomic.Uint32, len(file.data)/hugePage)
 	}
 }
@@ -75,7 +83,7 @@ func (p *Pager) Fetch(b []byte) {
 	if (request <= firstLooks || request%lookEvery == 0) && !isResident(b[len(b)-1:]) {
 		p.coldUntil.Store(request + passOn)
 	}
-	if request <= p.coldUntil.Load() {
+	if p.blind || request <= p.coldUntil.Load() {
 		advise(b, willNeed)
 	} else {
 		p.touch(b)

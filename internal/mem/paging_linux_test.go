@@ -32,12 +32,23 @@ func TestAPagerMapsOnlyWhatIsInMemoryAndOftenAskedFor(t *testing.T) {
 	require.NoError(t, err)
 	defer func() { require.NoError(t, region.Close()) }()
 	data := region.Bytes()
-	if err := unix.Madvise(data[15*hugePage:][:0], unix.MADV_POPULATE_READ); err != nil {
-		t.Skip("Linux is older than 5.14")
+	probe, err := unix.Mmap(-1, 0, os.Getpagesize(), unix.PROT_READ, unix.MAP_PRIVATE|unix.MAP_ANON)
+	require.NoError(t, err)
+	defer func() { require.NoError(t, unix.Munmap(probe)) }()
+	if unix.Madvise(probe, unix.MADV_POPULATE_READ) != nil || !isMapped(t, probe) {
+		t.Skip("the system maps no page in advance: it is older than Linux 5.14, or emulated")
 	}
 
-	var pager Pager
-	pager.MapAround(region)
+	var blind, pager Pager
+	region.foreign = true
+	blind.Attach(region)
+	for range 100 {
+		blind.Fetch(data[:1])
+	}
+	assert.False(t, isMapped(t, data[hugePage-1:]))
+
+	region.foreign = false
+	pager.Attach(region)
 	pager.Fetch(data[hugePage:][:1])
 	for range 100 {
 		pager.Fetch(data[:1])

@@ -3,6 +3,7 @@
 package mem
 
 import (
+	"io/fs"
 	"os"
 	"slices"
 	"syscall"
@@ -29,6 +30,11 @@ func isResident(b []byte) bool {
 	_, _, errno := syscall.Syscall(syscall.SYS_MINCORE, pageStart(b), uintptr(len(b)), uintptr(unsafe.Pointer(&states)))
 	pages := (len(b) + os.Getpagesize() - 1) / os.Getpagesize()
 	return errno != 0 || !slices.ContainsFunc(states[:pages], func(state byte) bool { return state&1 == 0 })
+}
+
+func isForeign(info fs.FileInfo) bool {
+	stat, ok := info.Sys().(*syscall.Stat_t)
+	return ok && os.Geteuid() != 0 && os.Geteuid() != int(stat.Uid)
 }
 
 func pageStart(b []byte) uintptr { return address(b) &^ uintptr(os.Getpagesize()-1) }

@@ -13,6 +13,7 @@ type Region struct {
 	data    []byte
 	release func([]byte) error // nil for heap memory
 	mapped  bool               // from a file
+	foreign bool               // which is another user's
 }
 
 // Map maps a whole file for reading. It keeps no file descriptor.
@@ -46,7 +47,7 @@ func MapFile(file *os.File) (*Region, error) {
 	if err != nil {
 		return nil, &os.PathError{Op: "mmap", Path: file.Name(), Err: err}
 	}
-	return &Region{data: data, release: unmapFile, mapped: true}, nil
+	return &Region{data: data, release: unmapFile, mapped: true, foreign: isForeign(info)}, nil
 }
 
 // hugePage is the size of a huge page, and the least that is worth a system call.

@@ -22,8 +22,10 @@ func AddMatchingFlags(flags *pflag.FlagSet, q *corpus.Query) {
 }
 
 // CheckMatching refuses values of those flags that make no sense, alone or together.
-func CheckMatching(q corpus.Query) error {
+func CheckMatching(q corpus.Query, hex bool) error {
 	switch {
+	case q.Regex && hex:
+		return errors.New("-E cannot go with --hex: an expression matches UTF-8 characters, and not bytes")
 	case q.WorkLimit < 1:
 		return fmt.Errorf("--work-limit is %d, and must be at least 1", q.WorkLimit)
 	case q.Mismatches < 0:

@@ -99,6 +99,9 @@ func (t *Text) anchors(ctx context.Context, w *Work, start anchor, stop int) ([]
 	if t.RowAt == nil && t.surveyed == nil && steps < t.length()/(surveyGain*w.Threads) {
 		return []anchor{start}, nil
 	}
+	if t.RowAt != nil {
+		defer t.Release() // the samples, which the walks do not need
+	}
 	return t.appendAnchors(ctx, w, nil, start, stop, w.spacing(steps))
 }
 

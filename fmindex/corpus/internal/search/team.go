@@ -61,6 +61,10 @@ func (t *Team) Run(index *fmindex.Index, n int, walk func(w *Walker, task int) e
 				failure := walk(w, claimed-1)
 				err = cmp.Or(err, failure)
 				w.alone = w.Work.taken > longWalk // the next is likely to be long too
+				w.automaton, w.report = nil, nil  // which hold all that the walk found
+			}
+			if !w.Reset() {
+				*w = Walker{}
 			}
 		})
 		defer stop()
@@ -78,15 +82,6 @@ func (t *Team) Run(index *fmindex.Index, n int, walk func(w *Walker, task int) e
 		t.next, t.last = t.last, t.next
 	}
 	return err
-}
-
-// Reset makes the team forget its walks, and drops the buffers that have grown large.
-func (t *Team) Reset() {
-	for i := range t.walkers {
-		if w := &t.walkers[i]; !w.Reset() {
-			*w = Walker{}
-		}
-	}
 }
 
 var errDisbanded = errors.New("another walk of the team failed")

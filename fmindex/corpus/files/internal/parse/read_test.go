@@ -374,6 +374,20 @@ func TestHugeRecordIsNeverHeld(t *testing.T) {
 	}
 }
 
+func TestAHugeArrayIsNeverHeld(t *testing.T) {
+	const records, text = 200_000, "some eighty bytes of text, which is about what one line of a chat or a page has"
+	array := "[" + strings.Repeat(`{"id":1,"text":"`+text+`"},`, records-1) + `{"text":"` + text + `"}]`
+	for field, data := range map[string]string{"text": array, "data.text": `{"data":` + array + `}`} {
+		var sink counter
+		size, _ := allocated(func() {
+			_, err := Read(t.Context(), strings.NewReader(data), "f.json", fields(field), &sink)
+			require.NoError(t, err)
+		})
+		assert.Equal(t, records*len(text), sink.bytes, field)
+		assert.Less(t, size, len(data)/8, field)
+	}
+}
+
 func TestOptions(t *testing.T) {
 	for want, opts := range map[string]Options{
 		"takes no --encoding":       {Format: Raw, Options: decode.Options{Encoding: "latin1"}},
