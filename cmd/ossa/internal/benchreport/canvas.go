@@ -5,10 +5,10 @@ import (
 	"html"
 	"image/color"
 	"strings"
+	"sync"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
-	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/font/liberation"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -27,33 +27,47 @@ var (
 	faint     = color.Gray{0xe8}
 )
 
-func sans(size vg.Length) font.Font {
-	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
-}
+var typesetter = sync.OnceValue(func() text.Handler { return text.Plain{Fonts: font.NewCache(liberation.Collection())} })
 
 func textStyle(size vg.Length, c color.Color) text.Style {
-	return text.Style{Color: c, Font: sans(size), Handler: plot.DefaultTextHandler}
+	return text.Style{Color: c, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: typesetter()}
+}
+
+func centred(style text.Style) text.Style {
+	style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
+	return style
 }
 
 // A chart is a plot with its legend to the right, where it covers nothing.
+//
+// It draws with gonum's canvas, but not with its package plot, which parses fonts when
+// a program starts: that would take a tenth of the time of every short query.
 type chart struct {
-	*plot.Plot
-	legend   plot.Legend
-	footnote string
+	title, footnote string
+	x, y            axis
+	legend          []key
+	plot            func(frame)
 }
 
-func newChart(title string) *chart {
-	c := &chart{Plot: plot.New(), legend: plot.NewLegend()}
-	c.Title.Text, c.Title.TextStyle.Font, c.Title.Padding = title, sans(13), 10
-	for _, axis := range []*plot.Axis{&c.X, &c.Y} {
-		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Label.Padding = sans(11), sans(10), 6
-		axis.Color, axis.Tick.Color, axis.Padding = grey, grey, 0
+// A key is a line of a legend.
+type key struct {
+	name   string
+	stroke draw.LineStyle  // if it has a width
+	glyph  draw.GlyphStyle // if it has a shape
+}
+
+func (c *chart) drawLegend(canvas draw.Canvas) {
+	const lineHeight, sample, gap = 16, 20, 5
+	style := textStyle(11, ink)
+	style.YAlign = draw.YCenter
+	for i, k := range c.legend {
+		left, y := canvas.Min.X, canvas.Max.Y-lineHeight*(vg.Length(i)+0.5)
+		if k.stroke.Width > 0 {
+			canvas.StrokeLine2(k.stroke, left, y, left+sample, y)
+		}
+		canvas.DrawGlyphNoClip(k.glyph, vg.Point{X: left + sample/2, Y: y})
+		canvas.FillText(style, vg.Point{X: left + sample + gap, Y: y}, k.name)
 	}
-	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = faint, faint
-	c.Add(grid)
-	c.legend.TextStyle.Font, c.legend.Top, c.legend.Left, c.legend.Padding = sans(11), true, true, 5
-	return c
 }
 
 // svg returns the chart as one element, for a page or for a file of its own.
@@ -69,8 +83,10 @@ func (c *chart) svg() (string, error) {
 		whole.FillText(textStyle(10, ink), vg.Point{X: chartMargin, Y: bottom - 3}, c.footnote)
 		bottom += footnoteHeight
 	}
-	c.Draw(draw.Crop(whole, chartMargin, -legendWidth-chartMargin, bottom, -chartMargin))
-	c.legend.Draw(draw.Crop(whole, chartWidth-legendWidth, 0, 0, -chartMargin-belowTitle))
+	plotted := draw.Crop(whole, chartMargin, -legendWidth-chartMargin, bottom, -chartMargin-belowTitle)
+	whole.FillText(centred(textStyle(13, ink)), vg.Point{X: plotted.Center().X, Y: plotted.Max.Y + belowTitle*2/3}, c.title)
+	c.plot(drawFrame(plotted, c.x, c.y))
+	c.drawLegend(draw.Crop(whole, chartWidth-legendWidth, 0, 0, -chartMargin-belowTitle))
 
 	var out strings.Builder
 	if _, err := canvas.WriteTo(&out); err != nil {
@@ -80,7 +96,7 @@ func (c *chart) svg() (string, error) {
 	attributes, body, _ := strings.Cut(element, ">")
 	// Labels were placed by Liberation Sans's widths, which these fonts share.
 	body = strings.ReplaceAll(body, "font-family:Liberation Sans;", "font-family:Liberation Sans,Arial,Helvetica,sans-serif;")
-	return fmt.Sprintf("<svg role=\"img\" %s>\n<title>%s</title>%s", attributes, html.EscapeString(c.Title.Text), body), nil
+	return fmt.Sprintf("<svg role=\"img\" %s>\n<title>%s</title>%s", attributes, html.EscapeString(c.title), body), nil
 }
 
 // A diamond is a fourth filled mark; package draw has three.
@@ -89,16 +105,4 @@ type diamond struct{}
 func (diamond) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, at vg.Point) {
 	r := 1.15 * style.Radius
 	c.FillPolygon(style.Color, []vg.Point{{X: at.X - r, Y: at.Y}, {X: at.X, Y: at.Y + r}, {X: at.X + r, Y: at.Y}, {X: at.X, Y: at.Y - r}})
-}
-
-// A glyph is a mark in a legend.
-type glyph draw.GlyphStyle
-
-func (g glyph) Thumbnail(c *draw.Canvas) { c.DrawGlyph(draw.GlyphStyle(g), c.Center()) }
-
-// A stroke is a line in a legend.
-type stroke draw.LineStyle
-
-func (s stroke) Thumbnail(c *draw.Canvas) {
-	c.StrokeLine2(draw.LineStyle(s), c.Min.X, c.Center().Y, c.Max.X, c.Center().Y)
 }

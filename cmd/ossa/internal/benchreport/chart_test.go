@@ -8,21 +8,20 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 )
 
 func TestParetoFrontIsWhatNothingDominates(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 500 {
-		var points, want plotter.XYs
+		var points, want []xy
 		for range random.IntN(12) {
-			points = append(points, plotter.XY{X: float64(random.IntN(5)), Y: float64(random.IntN(5))})
+			points = append(points, xy{X: float64(random.IntN(5)), Y: float64(random.IntN(5))})
 		}
 		for x := range 5 {
 			for y := range 5 {
-				p := plotter.XY{X: float64(x), Y: float64(y)}
-				dominates := func(q plotter.XY) bool { return q != p && q.X <= p.X && q.Y <= p.Y }
+				p := xy{X: float64(x), Y: float64(y)}
+				dominates := func(q xy) bool { return q != p && q.X <= p.X && q.Y <= p.Y }
 				if slices.Contains(points, p) && !slices.ContainsFunc(points, dominates) {
 					want = append(want, p)
 				}
@@ -62,6 +61,16 @@ func TestLabelsCoverNothing(t *testing.T) {
 	}
 }
 
+func TestAFramePlacesValuesAlongItsAxes(t *testing.T) {
+	f := frame{x: axis{low: 10, high: 1000, logarithmic: true}, y: axis{low: -1, high: 3}}
+	f.Rectangle = vg.Rectangle{Min: vg.Point{X: 50, Y: 20}, Max: vg.Point{X: 250, Y: 420}}
+	for values, want := range map[xy]xy{{10, -1}: {50, 20}, {100, 0}: {150, 120}, {1e6, 9}: {250, 420}} {
+		got := f.at(values.X, values.Y)
+		assert.InDelta(t, want.X, float64(got.X), 1e-9)
+		assert.InDelta(t, want.Y, float64(got.Y), 1e-9)
+	}
+}
+
 func TestLogTicks(t *testing.T) {
 	assert.Equal(t, []float64{100, 1000, 1e4, 1e5}, logTicks(90, 2e5))
 	assert.Equal(t, []float64{200, 500, 1000, 2000}, logTicks(150, 2500))
@@ -73,7 +82,7 @@ func TestLogTicks(t *testing.T) {
 
 func TestAFarPointIsLabelledWithItsValue(t *testing.T) {
 	r := New("book", false, given())
-	assert.Less(t, r.searchCharts()[0].X.Max, 2000.0)
+	assert.Less(t, r.searchCharts()[0].x.high, 2000.0)
 	_, text := parse(t, render(t, r.Chart), true)
 	for _, label := range []string{"pruned s=none → 2 ms", "fused λ=1.5", "binary roaring"} {
 		assert.Contains(t, text, label)
@@ -92,8 +101,6 @@ func TestSpacingCurveStartsFromTheSameTreeUnpruned(t *testing.T) {
 	for bits, want := range map[string]string{"builtin": "not pruned\n4.00 bits", "roaring": "auto\n5.00 bits"} {
 		result := given()
 		result.Trees[1].Bitvector = bits
-		charts, err := New("", false, result).spacingCharts()
-		require.NoError(t, err)
-		assert.Equal(t, want, charts[0].X.Tick.Marker.Ticks(0, 0)[0].Label)
+		assert.Equal(t, want, New("", false, result).spacingCharts()[0].x.ticks[0].label)
 	}
 }

@@ -8,8 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/ossa/ossa/bench"
@@ -20,9 +19,9 @@ import (
 // measured, the indexes' space against count.
 func (r *Report) Chart(w io.Writer) error {
 	c := append(r.searchCharts(), r.indexCharts()...)[0]
-	c.Title.Text += ": " + shorten(r.title(), 32)
+	c.title += ": " + shorten(r.title(), 32)
 	if r.Unit == "word" {
-		c.Title.Text += ", by words"
+		c.title += ", by words"
 	}
 	if len(r.Trees) > 0 {
 		c.footnote = "Lower and further left is better. " + treeKey
@@ -101,11 +100,11 @@ func (r *Report) pointsWithBlocked(x, y func(bench.Tree) estimate) scatter {
 }
 
 func (r *Report) indexCharts() (charts []*chart) {
-	type axis struct {
+	type measure struct {
 		scale
 		of func(bench.Index) estimate
 	}
-	add := func(title string, indexes []bench.Index, x, y axis) {
+	add := func(title string, indexes []bench.Index, x, y measure) {
 		var points scatter
 		for _, v := range indexes {
 			points = append(points, point{x.of(v), y.of(v), v.Layout.String(), v.Preset.String(), fmt.Sprintf("%v /%d", v.Preset, v.SampleRate)})
@@ -114,10 +113,10 @@ func (r *Report) indexCharts() (charts []*chart) {
 			charts = append(charts, newScatter(title, x.scale, y.scale, points))
 		}
 	}
-	space := axis{r.spaceScale(), func(v bench.Index) estimate { return spaceEstimate(v.Cost) }}
-	count := axis{scale{"count latency", duration}, func(v bench.Index) estimate { return timeEstimate(v.Count[0].Latency) }}
-	locate := axis{scale{"time to locate a hit", duration}, func(v bench.Index) estimate { return timeEstimate(*v.Locate) }}
-	extract := axis{scale{"time to extract a byte", duration}, func(v bench.Index) estimate { return timeEstimate(*v.Extract) }}
+	space := measure{r.spaceScale(), func(v bench.Index) estimate { return spaceEstimate(v.Cost) }}
+	count := measure{scale{"count latency", duration}, func(v bench.Index) estimate { return timeEstimate(v.Count[0].Latency) }}
+	locate := measure{scale{"time to locate a hit", duration}, func(v bench.Index) estimate { return timeEstimate(*v.Locate) }}
+	extract := measure{scale{"time to extract a byte", duration}, func(v bench.Index) estimate { return timeEstimate(*v.Extract) }}
 	add("Space against count", r.Indexes, space, count)
 	add("Space against locate", withSamples(r.Indexes), space, locate)
 	add("Extract against count", withSamples(r.Indexes), count, extract)
@@ -140,10 +139,10 @@ func spacingSeries(trees []bench.Tree) (series []bench.Tree) {
 
 // spacingCharts returns the counter-spacing curve, if there are spacings to compare.
 // It starts from the same tree unpruned, if that was measured.
-func (r *Report) spacingCharts() ([]*chart, error) {
+func (r *Report) spacingCharts() []*chart {
 	series := spacingSeries(r.Trees)
 	if len(series) < 2 {
-		return nil, nil
+		return nil
 	}
 	unpruned := func(t bench.Tree) bool {
 		return t.Layout == wavelet.Binary && t.Shape == series[0].Shape && t.Bitvector == series[0].Bitvector
@@ -151,38 +150,44 @@ func (r *Report) spacingCharts() ([]*chart, error) {
 	if i := slices.IndexFunc(r.Trees, unpruned); i >= 0 {
 		series = slices.Insert(series, 0, r.Trees[i])
 	}
-	c := newChart("Counter spacing of the pruned tree")
-	var times []float64
-	for _, curve := range []struct {
+	return []*chart{newSpacingChart(series)}
+}
+
+func newSpacingChart(series []bench.Tree) *chart {
+	c := &chart{title: "Counter spacing of the pruned tree"}
+	curves := []struct {
 		name string
 		hue  color.Color
 		mark draw.GlyphDrawer
 		time func(bench.Tree) estimate
-	}{{"select", vermilion, draw.PyramidGlyph{}, selectTime}, {"rank", blue, draw.BoxGlyph{}, rankTime}, {"access", green, draw.CircleGlyph{}, accessTime}} {
-		var xys plotter.XYs
-		for i, t := range series {
-			xys, times = append(xys, plotter.XY{X: float64(i), Y: curve.time(t).value}), append(times, curve.time(t).value)
+	}{{"select", vermilion, draw.PyramidGlyph{}, selectTime}, {"rank", blue, draw.BoxGlyph{}, rankTime}, {"access", green, draw.CircleGlyph{}, accessTime}}
+	var times []float64
+	for _, curve := range curves {
+		for _, t := range series {
+			times = append(times, curve.time(t).value)
 		}
-		line, marks, err := plotter.NewLinePoints(xys)
-		if err != nil {
-			return nil, err
-		}
-		line.Color, line.Width = curve.hue, 1.5
-		marks.GlyphStyle = draw.GlyphStyle{Color: curve.hue, Radius: markRadius, Shape: curve.mark}
-		c.Add(line, marks)
-		c.legend.Add(curve.name, line, marks)
+		stroke, glyph := draw.LineStyle{Color: curve.hue, Width: 1.5}, draw.GlyphStyle{Color: curve.hue, Radius: markRadius, Shape: curve.mark}
+		c.legend = append(c.legend, key{curve.name, stroke, glyph})
 	}
+	c.plot = func(f frame) {
+		for k, curve := range curves {
+			var points []vg.Point
+			for i, t := range series {
+				points = append(points, f.at(float64(i), curve.time(t).value))
+				f.DrawGlyph(c.legend[k].glyph, points[i])
+			}
+			f.StrokeLines(c.legend[k].stroke, points)
+		}
+	}
+	c.x = axis{title: "entries between counters, and the tree's bits a symbol", low: -0.4, high: float64(len(series)) - 0.6}
 	const mostTicks = 9
-	var ticks plot.ConstantTicks
 	for i := 0; i < len(series); i += (len(series) + mostTicks - 1) / mostTicks {
 		name := "not pruned"
 		if series[i].Spacing != nil {
 			name = spacingName(*series[i].Spacing)
 		}
-		ticks = append(ticks, plot.Tick{Value: float64(i), Label: name + "\n" + number(series[i].BitsPerSymbol) + " bits"})
+		c.x.ticks = append(c.x.ticks, tick{float64(i), name + "\n" + number(series[i].BitsPerSymbol) + " bits"})
 	}
-	c.X.Label.Text, c.X.Tick.Marker = "entries between counters, and the tree's bits a symbol", ticks
-	c.X.Min, c.X.Max = -0.4, float64(len(series))-0.6
-	logAxis(&c.Y, "latency", times, duration)
-	return []*chart{c}, nil
+	c.y = logAxis("latency", times, duration)
+	return c
 }

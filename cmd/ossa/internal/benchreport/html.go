@@ -30,11 +30,7 @@ type section struct {
 }
 
 // HTML writes the report as one page that needs no other file and has no script.
-func (r *Report) HTML(w io.Writer) error {
-	spacing, err := r.spacingCharts()
-	if err != nil {
-		return err
-	}
+func (r *Report) HTML(w io.Writer) (err error) {
 	p := page{Title: r.title(), Notes: r.notes(), AdviceRule: adviceRule, Facts: r.facts(), Advice: r.Advice}
 	for _, s := range []struct {
 		title, text string
@@ -46,7 +42,7 @@ func (r *Report) HTML(w io.Writer) error {
 			"Trees of the first shape are labelled where there is room. A point far off the scale stands at the edge, with an arrow and its value.", r.searchCharts(), r.treeTables()},
 		{"Space against time", "The same trees, by their size in memory, alphabet included.", r.spaceCharts(), nil},
 		{"Counter spacing", "A pruned tree keeps each perfect subtree as a packed array. Access reads one entry of it; rank and select scan it from a counter. " +
-			"With n distinct symbols, an array has its counters at least n entries apart, and 64 × n if the spacing is auto.", spacing, nil},
+			"With n distinct symbols, an array has its counters at least n entries apart, and 64 × n if the spacing is auto.", r.spacingCharts(), nil},
 		{"FM-indexes", "An index counts and locates any string. Its access is extract, which gives the text back.", r.indexCharts(), r.indexTables()},
 	} {
 		drawn := section{Title: s.title, Text: s.text, Tables: s.tables}

@@ -5,8 +5,6 @@ import (
 	"image/color"
 	"slices"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
@@ -44,36 +42,34 @@ type scale struct {
 	format func(float64) string
 }
 
-// A scatter is a plot.Plotter of labelled points and their Pareto front.
+// A scatter is a plot of labelled points and their Pareto front.
 type scatter []point
 
 func newScatter(title string, x, y scale, points scatter) *chart {
-	c := newChart(title)
+	c := &chart{title: title, plot: points.plot}
 	var layouts, kinds []string
 	for _, p := range points {
 		if !slices.Contains(layouts, p.layout) {
 			layouts = append(layouts, p.layout)
-			c.legend.Add(p.layout, stroke{Color: layoutColors[p.layout], Width: 7})
+			c.legend = append(c.legend, key{name: p.layout, stroke: draw.LineStyle{Color: layoutColors[p.layout], Width: 7}})
 		}
 		if !slices.Contains(kinds, p.kind) {
 			kinds = append(kinds, p.kind)
 		}
 	}
-	c.legend.Add("")
+	c.legend = append(c.legend, key{})
 	for _, kind := range kinds {
-		c.legend.Add(kind, glyph{Color: ink, Radius: markRadius, Shape: kindMarks[kind]})
+		c.legend = append(c.legend, key{name: kind, glyph: draw.GlyphStyle{Color: ink, Radius: markRadius, Shape: kindMarks[kind]}})
 	}
-	c.legend.Add("")
-	c.legend.Add("Pareto front", stroke(frontStyle))
-	points.fit(&c.X, x, "→", func(p point) estimate { return p.x })
-	points.fit(&c.Y, y, "↑", func(p point) estimate { return p.y })
-	c.Add(points)
+	c.legend = append(c.legend, key{}, key{name: "Pareto front", stroke: frontStyle})
+	c.x = points.fit(x, "→", func(p point) estimate { return p.x })
+	c.y = points.fit(y, "↑", func(p point) estimate { return p.y })
 	return c
 }
 
-// fit sets an axis to hold the points. One that is far out will be drawn at the
+// fit returns an axis that holds the points. One that is far out will be drawn at the
 // axis's end, so its label gets its value.
-func (s scatter) fit(axis *plot.Axis, sc scale, arrow string, along func(point) estimate) {
+func (s scatter) fit(sc scale, arrow string, along func(point) estimate) axis {
 	var values, shown []float64
 	for _, p := range s {
 		values = append(values, along(p).value)
@@ -84,28 +80,27 @@ func (s scatter) fit(axis *plot.Axis, sc scale, arrow string, along func(point) 
 			shown = append(shown, v.low, min(v.high, 1.5*v.value)) // one stalled repeat must not widen the axis
 		}
 	}
-	logAxis(axis, sc.title, shown, sc.format)
+	a := logAxis(sc.title, shown, sc.format)
 	for i, value := range values {
-		if value > axis.Max {
+		if value > a.high {
 			s[i].label = cmp.Or(s[i].label, s[i].kind) + " " + arrow + " " + sc.format(value)
 		}
 	}
+	return a
 }
 
-func (s scatter) Plot(c draw.Canvas, p *plot.Plot) {
-	toX, toY := p.Transforms(&c)
-	at := func(x, y float64) vg.Point { return vg.Point{X: toX(min(x, p.X.Max)), Y: toY(min(y, p.Y.Max))} }
+func (s scatter) plot(c frame) {
 	labels := labeller{frame: c.Rectangle}
 
-	var all plotter.XYs
+	var all []xy
 	for _, v := range s {
-		all = append(all, plotter.XY{X: v.x.value, Y: v.y.value})
+		all = append(all, xy{X: v.x.value, Y: v.y.value})
 	}
 	// The front is a staircase: nothing was measured below it or to its left.
 	var stairs []vg.Point
 	top := c.Max.Y
 	for _, corner := range paretoFront(all) {
-		step := at(corner.X, corner.Y)
+		step := c.at(corner.X, corner.Y)
 		stairs, top = append(stairs, vg.Point{X: step.X, Y: top}, step), step.Y
 	}
 	stairs = append(stairs, vg.Point{X: c.Max.X, Y: top})
@@ -115,8 +110,8 @@ func (s scatter) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 
 	for _, v := range slices.Backward(s) {
-		hue, mark := layoutColors[v.layout], at(v.x.value, v.y.value)
-		for _, bar := range [][]vg.Point{{at(v.x.low, v.y.value), at(v.x.high, v.y.value)}, {at(v.x.value, v.y.low), at(v.x.value, v.y.high)}} {
+		hue, mark := layoutColors[v.layout], c.at(v.x.value, v.y.value)
+		for _, bar := range [][]vg.Point{{c.at(v.x.low, v.y.value), c.at(v.x.high, v.y.value)}, {c.at(v.x.value, v.y.low), c.at(v.x.value, v.y.high)}} {
 			c.StrokeLines(draw.LineStyle{Color: translucent(hue), Width: 1.5}, bar)
 			labels.avoidLine(bar[0], bar[1])
 		}
@@ -130,8 +125,7 @@ func (s scatter) Plot(c draw.Canvas, p *plot.Plot) {
 		if v.label == "" {
 			continue
 		}
-		style, mark := textStyle(10, layoutColors[v.layout]), at(v.x.value, v.y.value)
-		style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
+		style, mark := centred(textStyle(10, layoutColors[v.layout])), c.at(v.x.value, v.y.value)
 		size := vg.Point{X: style.Width(v.label) + 2*padding, Y: style.Height(v.label) + padding}
 		if box, end, ok := labels.place(mark, size); ok {
 			c.StrokeLines(draw.LineStyle{Color: ink, Width: 0.4}, []vg.Point{mark, end})
