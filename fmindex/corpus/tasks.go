@@ -32,11 +32,13 @@ type task struct {
 	outcomes []outcome // one for each region
 	strings  tally
 
-	excerpts   []fmindex.Excerpt
-	unknown    []fmindex.Excerpt // the part of each that no clue spells
-	buffer     []byte
-	alignments []search.Alignment
-	done       chan error // nil unless it is running
+	excerpts    []fmindex.Excerpt
+	unknown     []fmindex.Excerpt // the part of each that no clue spells
+	buffer      []byte
+	alignments  []search.Alignment
+	scanned     scanned
+	scannedText []byte
+	done        chan error // nil unless it is running
 }
 
 var spareTasks = sync.Pool{New: func() any { return new(task) }}
@@ -164,6 +166,7 @@ func (q *taskQueue) abandon(cancel context.CancelFunc) {
 			_ = t.wait() // the run has failed already
 		}
 		t.regions, t.size, t.strings, t.done = t.regions[:0], 0, tally{}, nil
+		t.scanned, t.scannedText = scanned{}, nil
 		if cap(t.found) <= firstTaskSize {
 			spareTasks.Put(t)
 		}

@@ -1,6 +1,7 @@
 package corpus
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -17,6 +18,7 @@ import (
 // for most, and verifies each.
 func (v *verifier) carryOut(ctx context.Context, t *task) error {
 	t.found, t.excerpts, t.unknown, t.strings = t.found[:0], t.excerpts[:0], t.unknown[:0], tally{}
+	t.scanned = scanned{} // since its text is about to be overwritten
 	size := 0
 	for _, s := range t.regions {
 		from, to := s.bounds(0)
@@ -175,8 +177,29 @@ func (v *verifier) verifyInParts(t *task, s region, from int, o *outcome, work *
 	return nil
 }
 
+// A scanned is what a task's alignments were found by, and in.
+type scanned struct {
+	probe             *probe
+	matcher, from, to int
+}
+
+// scan sets t.alignments to what one of a probe's matchers finds. The sites of a read
+// in related genomes are often the same text, and then it has them already.
+func (t *task) scan(p *probe, matcher int, text []byte, from, to int, work *search.Work) (err error) {
+	now := scanned{p, matcher, from, to}
+	if now == t.scanned && bytes.Equal(text, t.scannedText) {
+		return nil
+	}
+	t.scanned = scanned{}
+	t.alignments, err = p.matchers[matcher].Scan(t.alignments[:0], text, from, to, work)
+	if err == nil && !p.plan.isRegex() { // whose work must count alike for every region
+		t.scanned, t.scannedText = now, text
+	}
+	return err
+}
+
 // match adds the matches that start in from..to of a piece.
-func (t *task) match(p *probe, piece int, v *view, from, to int, o *outcome, work *search.Work) (err error) {
+func (t *task) match(p *probe, piece int, v *view, from, to int, o *outcome, work *search.Work) error {
 	first := len(t.found)
 	from, to = from-v.offset, to-v.offset
 	counted := t.counting || p.plan.purpose == forCount || p.plan.purpose == forStrings
@@ -189,8 +212,7 @@ func (t *task) match(p *probe, piece int, v *view, from, to int, o *outcome, wor
 			o.matches += n
 			continue
 		}
-		t.alignments, err = matcher.Scan(t.alignments[:0], v.text, from, to, work)
-		if err != nil {
+		if err := t.scan(p, i, v.text, from, to, work); err != nil {
 			return err
 		}
 		o.matches += len(t.alignments)
