@@ -87,7 +87,8 @@ func (b *nameBlock) name(i int) []byte { return b.text[b.bounds[i]:b.bounds[i+1]
 // decode replaces b's names with those in data, and reports whether data held
 // exactly count of them.
 func (b *nameBlock) decode(data []byte, count int) bool {
-	b.text, b.bounds = b.text[:0], append(slices.Grow(b.bounds[:0], count+1), 0)
+	const growth = 4 // about what paths gain from the prefixes that they share
+	b.text, b.bounds = slices.Grow(b.text[:0], growth*len(data)), append(slices.Grow(b.bounds[:0], count+1), 0)
 	var previous []byte
 	endName := func() bool {
 		b.bounds = append(b.bounds, int32(len(b.text)))

@@ -105,7 +105,7 @@ func (t *Tree) admit(s site) error {
 	if !ok {
 		return chunk.Damaged("block %d lies too far away", s.block)
 	}
-	t.records[s.block].Store(int64(s.record))
+	t.records[s.block].Store(uint64(s.record))
 	for i := s.position() / minPart; i < (s.position()+s.span)/minPart; i++ {
 		if t.kernel.Heads != nil {
 			t.kernel.Heads[i].Store(head)

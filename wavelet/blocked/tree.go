@@ -62,7 +62,7 @@ type Tree struct {
 	version int
 	*alphabet
 
-	records []atomic.Int64 // the offset of each block's record, once a part of it is checked
+	records []atomic.Uint64 // the offset of each block's record, once a part of it is checked
 }
 
 // New returns the tree of a sequence, whose symbols must be below MaxSymbols.
@@ -118,8 +118,9 @@ func Open(storage Storage, layout Layout, counts []int) *Tree {
 	t := &Tree{storage: storage, layout: layout, version: storage.Version(), alphabet: newAlphabet(counts)}
 	t.kernel = t.format(t.version)
 	t.kernel.Data = storage.Bytes()
-	t.kernel.Roots = mem.Table(Blocks(t.Len()) * maxParts)
-	t.records = make([]atomic.Int64, Blocks(t.Len()))
+	blocks := Blocks(t.Len())
+	table := mem.Table(blocks + blocks*maxParts)
+	t.records, t.kernel.Roots = table[:blocks], table[blocks:]
 	if !layout.hasOnlyCells() {
 		t.kernel.Heads = make([]atomic.Uint64, len(t.kernel.Roots))
 	}
