@@ -40,7 +40,8 @@ func (o *Options) MergeMemory(left, right MergeInput) int {
 	}
 	// A touch maps its neighbours too, which are not always trees.
 	trees := func(input MergeInput) int {
-		return input.TreeBytes + max(input.TreeBytes/32, chunk.Neighbours(input.Size, storedSample*samples(input.Size, input.SampleRate)))
+		neighbours := chunk.Neighbours(contentFor(input.Size, input.SampleRate), storedSample*samples(input.Size, input.SampleRate))
+		return input.TreeBytes + max(input.TreeBytes/32, neighbours)
 	}
 	decoding := func(input MergeInput) int {
 		return trees(input) + storedSample*samples(input.Size, input.SampleRate)
