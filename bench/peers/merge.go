@@ -34,6 +34,9 @@ func (l *lab) compareMerges(string) error {
 	if len(shards[0]) != 1 || len(shards[2]) != 1 {
 		return fmt.Errorf("%s did not make one shard", corpus)
 	}
+	if err := readThrough(indexes[0], indexes[2]); err != nil {
+		return err
+	}
 	if err := l.compareShards(corpus, shards[0][0], shards[2][0]); err != nil {
 		return err
 	}
