@@ -43,7 +43,8 @@ const (
 	// Optimal is the optimal skeleton tree: the shortest code, in the fewest perfect subtrees.
 	Optimal Shape = iota
 	// Fitted minimises bits and visits of nodes together, with no regard for the
-	// length of the code. It counts faster, and builds more slowly. It needs the Fused layout.
+	// length of the code. It counts up to a tenth faster, and builds more slowly.
+	// It needs the Fused layout.
 	Fitted
 )
 

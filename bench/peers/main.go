@@ -4,8 +4,8 @@
 //	go run -C bench/peers .
 //
 // It needs a Debian system with the packages g++, libsdsl-dev, libdivsufsort-dev,
-// ripgrep, bowtie, seqan-apps, util-linux-extra and time, and this repository's
-// history. docs/performance.md describes the method.
+// ripgrep, bowtie, seqan-apps, util-linux-extra and time, this repository's history,
+// and root for the part cold. docs/performance.md describes the method.
 package main
 
 import (
