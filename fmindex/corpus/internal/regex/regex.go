@@ -14,6 +14,7 @@ package regex
 import (
 	"regexp/syntax"
 	"sync"
+	"sync/atomic"
 	"unicode/utf8"
 
 	"github.com/ossa/ossa/fmindex/corpus/internal/search"
@@ -46,6 +47,7 @@ type Regex struct {
 	length            lengths
 	seeds             func() search.Seeds
 	machines          sync.Pool
+	spare             atomic.Pointer[machine]
 }
 
 // Compile returns the expression that matches what any of the patterns does.

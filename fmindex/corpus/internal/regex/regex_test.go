@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"regexp"
 	"regexp/syntax"
+	"runtime"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -147,4 +148,19 @@ func BenchmarkScans(b *testing.B) {
 	run("lines", Lines, func(re *Regex) { _, _ = re.FirstLine(text, unlimited()) })
 	run("starts", Starts, func(re *Regex) { _, _ = re.CountIn(text, 0, len(text), unlimited()) })
 	run("package regexp", Lines, func(*Regex) { oracle.Match(text) })
+}
+
+func TestWorkDoesNotDependOnTheCollector(t *testing.T) {
+	re, err := Compile([][]byte{[]byte("ca+t")}, Options{})
+	require.NoError(t, err)
+	steps := func() int {
+		work := search.NewWork(t.Context(), 1000)
+		_, err := re.CountIn([]byte("a caat"), 0, 6, work)
+		require.NoError(t, err)
+		return work.Taken()
+	}
+	require.Positive(t, steps())
+	runtime.GC()
+	runtime.GC() // the second empties every pool
+	require.Zero(t, steps())
 }

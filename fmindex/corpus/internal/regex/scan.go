@@ -17,13 +17,22 @@ type machine struct {
 }
 
 func (re *Regex) machine() *machine {
+	if m := re.spare.Swap(nil); m != nil {
+		return m
+	}
 	if m, ok := re.machines.Get().(*machine); ok {
 		return m
 	}
 	return &machine{Regex: re, ahead: newDFA(re.forward, re, false), behind: newDFA(re.backward, re, true)}
 }
 
-func (m *machine) release() { m.machines.Put(m) }
+// release keeps one machine out of the pool, which drops things at will. Building its
+// states again would count as work, and so make a refusal a matter of chance.
+func (m *machine) release() {
+	if !m.spare.CompareAndSwap(nil, m) {
+		m.machines.Put(m)
+	}
+}
 
 // Scan implements search.Matcher. For Strings, the matches are in no order.
 func (re *Regex) Scan(dst []search.Alignment, text []byte, from, to int, work *search.Work) ([]search.Alignment, error) {
