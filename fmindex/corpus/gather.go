@@ -8,6 +8,7 @@ import (
 
 	"github.com/ossa/ossa/fmindex"
 	"github.com/ossa/ossa/fmindex/corpus/internal/search"
+	"github.com/ossa/ossa/internal/mem"
 	"github.com/ossa/ossa/internal/shards"
 )
 
@@ -95,6 +96,11 @@ type buffers struct {
 	regions []region
 
 	spareSeeds []seed
+	joined     []byte // the pairs of dropChained
+
+	// These hold what the jobs need in one shard.
+	probes    mem.Arena[probe]
+	seedTrees mem.Arena[search.Seeds]
 }
 
 var spareBuffers = sync.Pool{New: func() any { return &buffers{walker: new(search.Walker)} }}
@@ -105,9 +111,17 @@ func (ix *Index) newGatherer(ctx context.Context) *gatherer {
 
 func (g *gatherer) release() {
 	g.seeds = g.seeds[:0]
-	if g.walker.Reset() && max(cap(g.texts), cap(g.located)) <= 2*seedsAtOnce {
+	g.leave()
+	if g.walker.Reset() && max(cap(g.texts), cap(g.located), g.probes.Cap(), g.seedTrees.Cap()) <= 2*seedsAtOnce {
 		spareBuffers.Put(g.buffers)
 	}
+}
+
+// leave drops the probes. One that a buffer still pointed to would keep alive the
+// matches of every job.
+func (g *gatherer) leave() {
+	g.probes.Reset()
+	g.seedTrees.Reset()
 }
 
 // enter prepares the jobs of shard i, and counts all their plain strings at once.
@@ -115,18 +129,19 @@ func (g *gatherer) enter(i int, jobs []job) (err error) {
 	if err := g.ctx.Err(); err != nil {
 		return err
 	}
+	g.leave()
 	g.number, g.shard = i, g.ix.set.Shards[i]
 	g.costs, g.walker.Index = costsOf(g.ix.set, g.shard), g.shard.Index
 	g.texts = g.texts[:0]
 	for k := range jobs {
 		j := &jobs[k]
 		p := j.of.plan
-		j.probes = make([]probe, len(p.targets))
+		j.probes = g.probes.Take(len(p.targets))
 		for t := range p.targets {
 			j.probes[t] = newProbe(p, g.shard, p.targets[t:t+1])
 			j.probes[t].job = j
 			if g.ix.set.SampleRate > 0 || p.exact() {
-				j.probes[t].seeds = j.probes[t].matchers[0].Seeds()
+				j.probes[t].seeds = j.probes[t].matchers[0].Seeds(&g.seedTrees)
 			}
 			g.texts = appendTexts(g.texts, &j.probes[t].seeds)
 		}

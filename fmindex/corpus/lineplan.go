@@ -53,7 +53,7 @@ func (ix *Index) planLines(ctx context.Context, q Query, patterns [][]byte) (*li
 
 // seedLines returns the rarest seeds of a plan, or nil if a scan is the only way.
 func (ix *Index) seedLines(ctx context.Context, p *plan) (*Matches, error) {
-	if p.forced == scanning || p.isRegex() && len(p.targets[0].regex.Seeds().Each) == 0 {
+	if p.forced == scanning || p.isRegex() && len(p.targets[0].regex.Seeds(nil).Each) == 0 {
 		return nil, nil
 	}
 	m, g := ix.newMatches(p), ix.newGatherer(ctx)

@@ -20,11 +20,8 @@ func (s *seed) leadsWhere(next *seed) bool {
 // dropChained takes out of the waiting seeds the occurrences that the next seed
 // follows, where searching for the pair may cost less than locating them.
 func (g *gatherer) dropChained() error {
-	var (
-		firsts []int
-		pairs  [][]byte
-		joined []byte
-	)
+	var firsts []int
+	pairs, joined := g.texts[:0], g.joined[:0]
 	for i := 0; i+1 < len(g.seeds); i++ {
 		s, next := &g.seeds[i], &g.seeds[i+1]
 		size := len(s.text) + len(next.text)
@@ -33,6 +30,7 @@ func (g *gatherer) dropChained() error {
 			firsts, pairs = append(firsts, i), append(pairs, joined[len(joined)-size:])
 		}
 	}
+	g.texts, g.joined = pairs, joined
 	chained, err := g.shard.Index.SearchAll(pairs)
 	if err != nil {
 		return err

@@ -1,5 +1,5 @@
 // Package mem is the project's access to raw memory: mapped files, large
-// buffers outside the Go heap, and typed views of bytes.
+// buffers outside the Go heap, arenas, and typed views of bytes.
 //
 // Views use the machine's byte order and stored data is little-endian, so the
 // package builds on little-endian machines only.

@@ -18,6 +18,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/ossa/ossa/fmindex/corpus/internal/search"
+	"github.com/ossa/ossa/internal/mem"
 )
 
 // Use is what an expression is compiled for.
@@ -85,7 +86,7 @@ func program(tree *syntax.Regexp) *syntax.Prog {
 func (re *Regex) WalkCost(int) int { return 0 }
 
 // Seeds implements search.Matcher.
-func (re *Regex) Seeds() search.Seeds { return re.seeds() }
+func (re *Regex) Seeds(*mem.Arena[search.Seeds]) search.Seeds { return re.seeds() }
 
 // Margins implements search.Matcher. A match depends on one character on each side.
 func (re *Regex) Margins() (before, after int) {

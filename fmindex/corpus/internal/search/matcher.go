@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/internal/mem"
 )
 
 // A Matcher is a pattern of any kind, as the two mechanisms see it. Walk and Scan
@@ -16,8 +17,9 @@ type Matcher interface {
 	// next best plan.
 	WalkCost(n int) int
 
-	// Seeds returns strings that every match must hold, or the zero Seeds.
-	Seeds() Seeds
+	// Seeds returns strings that every match must hold, or the zero Seeds. The
+	// nodes may lie in the arena.
+	Seeds(arena *mem.Arena[Seeds]) Seeds
 
 	// Scan appends to dst the matches that start in text[from:to], in order. The
 	// ends of text count as those of a document.

@@ -228,7 +228,7 @@ func TestEveryMatchHoldsASeed(t *testing.T) {
 		p, text := drawSearch(t)
 		w := walkerOf(t, text)
 		for _, place := range naiveAlignments(p, text) {
-			require.True(t, admits(t, w, p.Seeds(), place.Start), "%+v", place)
+			require.True(t, admits(t, w, p.Seeds(nil), place.Start), "%+v", place)
 		}
 	})
 }

@@ -2,7 +2,11 @@ package search
 
 // This file says what every match of a Pattern must hold.
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/ossa/ossa/internal/mem"
+)
 
 // rareSeed is a length at which even DNA seldom occurs by chance.
 const rareSeed = 16
@@ -10,12 +14,12 @@ const rareSeed = 16
 // Seeds implements Matcher. It starts from the pigeonhole principle: k errors leave
 // one of k+1 parts of the pattern untouched. If those are short they may occur
 // everywhere, so it also offers seeds that take a walk to find.
-func (p *Pattern) Seeds() Seeds {
+func (p *Pattern) Seeds(arena *mem.Arena[Seeds]) Seeds {
 	if p.Exact() && len(p.Text) > 0 {
 		return Seeds{Text: p.Literal()}
 	}
 	parts := p.distance() + 1
-	seeds := p.pigeonhole(parts)
+	seeds := p.pigeonhole(parts, arena)
 	if seeds.Some == nil || len(p.Text) >= parts*rareSeed {
 		return seeds
 	}
@@ -32,8 +36,8 @@ func (p *Pattern) Seeds() Seeds {
 
 // pigeonhole returns a seed from each of some even parts, or none if there are
 // too few letters.
-func (p *Pattern) pigeonhole(parts int) Seeds {
-	some := make([]Seeds, 0, parts)
+func (p *Pattern) pigeonhole(parts int, arena *mem.Arena[Seeds]) Seeds {
+	some := arena.Take(parts)[:0]
 	shortest, longest := 0, 0 // of what precedes the part
 	for start := 0; len(some) < parts; {
 		end := p.letterStart(start + (len(p.Text)-start)/(parts-len(some)))
