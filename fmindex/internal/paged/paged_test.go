@@ -72,7 +72,7 @@ func unevenMembers(count int) (members []int, universe int) {
 }
 
 func TestSetsAgainstASlice(t *testing.T) {
-	for _, count := range []int{1, 2, 1024, 1025, 9000} {
+	for _, count := range []int{1, 2, 3, 21, fewMembers, fewMembers + 1, 1024, 1025, 1050, 9000} {
 		members, universe := unevenMembers(count)
 		for _, whole := range []bool{false, true} {
 			shape := SetShape{Universe: universe, Count: count, Whole: whole}

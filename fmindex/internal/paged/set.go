@@ -92,7 +92,12 @@ type setPage struct {
 	before     int // members in earlier pages
 	first, end int
 	members    eliasfano.Set
+	plain      []int // if there are few: the members, and then end
 }
+
+// fewMembers is so few that a short query hardly notices their decoding. A genome has
+// no more documents, and each of its hits asks for one several times.
+const fewMembers = 64
 
 // NewSet returns the set that lies in a range of chunks.
 func NewSet(r Range, shape SetShape) Set {
@@ -110,6 +115,9 @@ func (s *Set) Span(i int) (member, next int, err error) {
 		return 0, 0, err
 	}
 	i -= page.before
+	if page.plain != nil {
+		return page.plain[i], page.plain[i+1], nil
+	}
 	member, next = page.first+page.members.Select(i), page.end
 	if i+1 < page.members.Count() {
 		next = page.first + page.members.Select(i+1)
@@ -136,12 +144,25 @@ func (s *Set) Floor(value int) (rank, member int, err error) {
 			hi, to = guess, page.first
 		case value >= page.end:
 			lo, from = guess+1, page.end
+		case page.plain != nil:
+			i := floorIn(page.plain, value)
+			return page.before + i, page.plain[i], nil
 		default:
 			atMost, _ := page.members.Rank(value - page.first + 1)
 			return page.before + atMost - 1, page.first + page.members.Select(atMost-1), nil
 		}
 	}
 	return 0, 0, chunk.Damaged("the chunks from %d on leave a gap", s.chunks.First)
+}
+
+// floorIn returns the index of the last of some rising members that is at most value.
+// The first must be. Hits come in no order, so a branch would be mispredicted half the time.
+func floorIn(members []int, value int) (i int) {
+	for n := len(members); n > 1; n -= n / 2 {
+		notAbove := (members[i+n/2] - value - 1) >> 63 // all ones if it is at most value
+		i += n / 2 & notAbove
+	}
+	return i
 }
 
 func (s *Set) page(i int) (*setPage, error) {
@@ -164,6 +185,13 @@ func (s *Set) page(i int) (*setPage, error) {
 	page.members = eliasfano.View(words, page.end-page.first, count)
 	if page.members.Validate() != nil || count > 0 && page.members.Select(0) != 0 || i == 0 && page.first != 0 {
 		return nil, s.chunks.Malformed(i)
+	}
+	if 0 < count && count <= fewMembers {
+		page.plain = make([]int, count+1)
+		for rank, member := range page.members.From(0) {
+			page.plain[rank] = page.first + member
+		}
+		page.plain[count] = page.end
 	}
 	s.checked[i].Store(page)
 	return page, nil
