@@ -19,50 +19,35 @@ import (
 	"sync"
 )
 
-// scanSites finds the sites of a bytewise pattern.
-//
-// It first looks for the ends of the pattern's last 64 bytes, or fewer, by the
-// algorithm of Myers ("A fast bit-vector algorithm for approximate string matching
-// based on dynamic programming", 1999), whose names it keeps. A column of the
-// dynamic programme is held as its vertical differences: bit i of pv or mv is set
-// if row i+1 is one more or one less than row i. Likewise ph and mh are the
-// horizontal differences from the column before.
+// scanSites finds the sites of a bytewise pattern. It looks for the ends of the
+// pattern's last 64 bytes, or fewer, and aligns the whole pattern only at those.
 func (p *Pattern) scanSites(dst []Alignment, text []byte, from, to int, work *Work) ([]Alignment, error) {
 	a := aligner{pattern: p.Text, text: text, code: p.code(), plain: p.plain(), edits: p.distance()}
-	tail := p.Text[max(len(p.Text)-64, 0):]
-	var peq [256]uint64 // the rows that each byte matches
-	for i, b := range tail {
-		for _, choice := range a.code.choices[b] {
-			peq[choice] |= 1 << i
-		}
-	}
+	tail := p.Text[max(len(p.Text)-mostRows, 0):]
+	var c column
+	c.start(tail, a.code)
 	var buffer [32]int
 	furthest := slices.Grow(buffer[:0], 2*a.edits+3)[:2*a.edits+3]
 
-	pv, mv, score, lastRow := ^uint64(0), uint64(0), len(tail), uint(len(tail)-1)%64
 	judged, judgedEnd := -1, 0 // the last start to be aligned, and its best end
 	// An end that is further from the pattern than the one before is no site's: the
 	// two alignments meet, and swapping their halves beats it. So the distance at the
 	// previous end bounds each search. It rises by at most one a byte.
 	previous := a.edits + 1
-	for at := from + max(len(p.Text)-len(tail)-a.edits, 0); at < len(text); at++ {
-		eq := peq[text[at]]
-		xv := eq | mv
-		xh := ((eq & pv) + pv) ^ pv | eq // the carry takes a match down a run of +1s
-		ph, mh := mv|^(xh|pv), pv&xh
-		score += int(ph>>lastRow&1) - int(mh>>lastRow&1)
-		ph, mh = ph<<1, mh<<1 // row 0 stays 0, since a match may start anywhere
-		pv, mv = mh|^(xv|ph), ph&xv
-		a.comparisons++
-		most := min(previous, a.edits)
+	for end := from + max(len(p.Text)-len(tail)-a.edits, 0); end < len(text); {
+		read := c.advance(text[end:], a.edits)
+		end += read
+		a.comparisons += read
+		most := min(previous+read-1, a.edits)
 		previous = most + 1
-		if score > most {
+		// No site ends between the end that led to judged, and judgedEnd. It would lie
+		// around the first of their two parts or within the second, and so meet it.
+		if c.score > most || end < judgedEnd {
 			continue
 		}
 		if err := a.charge(work); err != nil {
 			return dst, err
 		}
-		end := at + 1
 		length, distance, ok := a.best(furthest, end, most, true)
 		if !ok {
 			continue
@@ -124,14 +109,12 @@ func (a *aligner) best(furthest []int, anchor, most int, backward bool) (length,
 			substituted, inserted, deleted := furthest[centre+k]+1, furthest[centre+k-1], above+1
 			limit := min(len(a.pattern), available-k)
 			row := min(max(substituted, inserted, deleted), limit)
-			// Off the true diagonal the next bytes mostly differ, so look before the call.
 			switch {
 			case row < max(0, -k):
 				row = unreached
-			case row == limit:
-			case backward && a.code.matches[a.pattern[len(a.pattern)-row-1]][a.text[anchor-row-k-1]]:
+			case backward:
 				row += a.commonSuffix(a.pattern[len(a.pattern)-limit:len(a.pattern)-row], a.text[anchor-limit-k:anchor-row-k])
-			case !backward && a.code.matches[a.pattern[row]][a.text[anchor+row+k]]:
+			default:
 				row += a.commonPrefix(a.pattern[row:limit], a.text[anchor+row+k:anchor+limit+k])
 			}
 			if row == len(a.pattern) {
