@@ -15,9 +15,9 @@ type clue struct {
 
 func (c *clue) end() int { return c.Offset + len(c.text) }
 
-func (s *seed) appendClues(clues []clue, hits []Hit) []clue {
-	for i := 0; i < len(hits) && s.text != nil; i++ {
-		clues = append(clues, clue{hits[i], s.text})
+func (s *seed) appendClues(clues []clue) []clue {
+	for i := 0; i < len(s.hits) && s.text != nil; i++ {
+		clues = append(clues, clue{s.hits[i], s.text})
 	}
 	return clues
 }

@@ -31,6 +31,9 @@ func costsOf(set *shards.Set, shard *shards.Shard) costs {
 	return c
 }
 
+// decodes reports whether the text comes from a self-index.
+func (c costs) decodes() bool { return c.bytesPerStep == 1 }
+
 // verify returns the cost of reading and matching n bytes.
 func (c costs) verify(n int) int { return c.excerpt + n/c.bytesPerStep }
 

@@ -95,8 +95,9 @@ type buffers struct {
 	clues   []clue
 	regions []region
 
-	spareSeeds []seed
-	joined     []byte // the pairs of dropChained
+	pilots     []pilot
+	windows    []fmindex.Excerpt // around their hits
+	windowText mem.Arena[byte]
 
 	// These hold what the jobs need in one shard.
 	probes    mem.Arena[probe]

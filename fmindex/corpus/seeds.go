@@ -14,16 +14,20 @@ import (
 type seed struct {
 	probe             *probe
 	cursor            fmindex.Cursor
+	count             int    // of the cursor; never 0
 	nearest, farthest int    // how far before it
 	text              []byte // nil if a walk found it
+
+	sought bool  // in the text near a pilot, before it is located
+	hits   []Hit // once they are known
 }
 
 // seedsAtOnce is how many hits of several jobs' seeds are enough for one batch.
 const seedsAtOnce = 1 << 15
 
 func hitsOfSeeds(seeds []seed) (n int) {
-	for _, s := range seeds {
-		n += s.cursor.Count()
+	for i := range seeds {
+		n += seeds[i].count
 	}
 	return n
 }
@@ -136,7 +140,9 @@ func (c *seedChooser) walkFor(leaf *search.Seeds, ceiling int) int {
 func (c *seedChooser) add(leaf *search.Seeds, cursor fmindex.Cursor) int {
 	hits := cursor.Count()
 	if hits > 0 {
-		c.chosen = append(c.chosen, seed{c.probe, cursor, leaf.Nearest, leaf.Farthest, leaf.Text})
+		c.chosen = append(c.chosen, seed{
+			probe: c.probe, cursor: cursor, count: hits, nearest: leaf.Nearest, farthest: leaf.Farthest, text: leaf.Text,
+		})
 	}
 	window := c.probe.before + guessed(leaf.Farthest) - leaf.Nearest + guessed(c.probe.after)
 	each := c.costs.locate + c.costs.verify(max(window, 0))
@@ -162,38 +168,22 @@ func (g *gatherer) verifySeeds() error {
 	if len(g.seeded) == 0 {
 		return nil
 	}
-	// From a self-index, every seed is a clue that spares some decoding.
-	readsText := g.costs.bytesPerStep > 1
-	if readsText {
-		if err := g.dropChained(); err != nil {
-			return err
-		}
-	}
-	seeds := g.seeds
-	g.cursors, g.located = g.cursors[:0], slices.Grow(g.located[:0], g.hits)
-	for _, s := range seeds {
-		g.cursors = append(g.cursors, s.cursor)
-	}
-	hits := g.located[:g.hits]
-	err := locateRows(g.ctx, g.shard.Index, g.ix.threads(), g.cursors, 0, len(hits), func(at int, located []Hit) error {
-		copy(hits[at:], located)
-		return nil
-	})
-	if err != nil {
+	if err := g.locateSeeds(); err != nil {
 		return err
 	}
-	g.clues = slices.Grow(g.clues[:0], len(hits))
-	regions, clues := slices.Grow(g.regions[:0], len(hits)+1), g.clues
+	if g.costs.decodes() {
+		g.clues = slices.Grow(g.clues[:0], g.hits)
+	}
+	seeds, regions, clues := g.seeds, slices.Grow(g.regions[:0], g.hits+1), g.clues[:0]
 	for _, j := range g.seeded {
 		for i := range j.probes {
 			p, first := &j.probes[i], len(regions)
 			p.seedAllowance = g.costs.scan/2 + 8*smallWalk
 			for ; len(seeds) > 0 && seeds[0].probe == p; seeds = seeds[1:] {
-				n := seeds[0].cursor.Count()
-				if !readsText {
-					clues = seeds[0].appendClues(clues, hits[:n])
+				if g.costs.decodes() {
+					clues = seeds[0].appendClues(clues)
 				}
-				regions, hits = seeds[0].appendRegions(regions, hits[:n]), hits[n:]
+				regions = seeds[0].appendRegions(regions)
 			}
 			p.clues, clues = clues, clues[len(clues):]
 			sortClues(p.clues)
@@ -209,8 +199,8 @@ func (g *gatherer) verifySeeds() error {
 	return g.verify(withoutErrors(regions), seeded)
 }
 
-func (s *seed) appendRegions(dst []region, hits []Hit) []region {
-	for _, hit := range hits {
+func (s *seed) appendRegions(dst []region) []region {
+	for _, hit := range s.hits {
 		to := hit.Offset - s.nearest + 1
 		st := s.probe.region(hit.Doc, max(hit.Offset-s.farthest, 0), to)
 		if s.farthest >= search.Unbounded {

@@ -1,0 +1,109 @@
+package corpus
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/fmindex/corpus/internal/search"
+)
+
+// mutated returns a copy of some bases with up to n edits.
+func mutated(random *rand.Rand, bases []byte, n int) []byte {
+	bases = slices.Clone(bases)
+	for range n {
+		at := random.IntN(len(bases))
+		bases = slices.Replace(bases, at, at+random.IntN(2), []byte{"ACGT"[random.IntN(4)]}[:random.IntN(2)]...)
+	}
+	return bases
+}
+
+// strains returns related records, each with a tandem repeat, and reads of them.
+func strains(reads int) (docs []document, queries []Query) {
+	random := rand.New(rand.NewPCG(3, 4))
+	ancestor := []byte(randomString(1, 150, "ACGT") + strings.Repeat("ACGGT", 16) + randomString(2, 100, "ACGT"))
+	for i := range 4 {
+		docs = append(docs, document{fmt.Sprint("strain", i), mutated(random, ancestor[5*i:], 2*i), true})
+	}
+	for i := range reads {
+		const length = 48
+		text := docs[i%len(docs)].text
+		from := min(max(random.IntN(len(text))-length/2, 0), len(text)-length) // often at an end
+		q := Query{Pattern: mutated(random, text[from:][:length], i%3), Edits: 1 + random.IntN(3), BothStrands: true}
+		if i%5 == 0 {
+			q.Mismatches, q.Edits = q.Edits, 0
+		}
+		queries = append(queries, q)
+	}
+	return docs, queries
+}
+
+func TestSeedsNearAPilotHaveAllTheirHits(t *testing.T) {
+	docs, queries := strains(200)
+	ix, err := Build(t.Context(), &Options{Preset: fmindex.Search}, writing(docs))
+	require.NoError(t, err)
+	var jobs []job
+	for _, q := range queries {
+		p, err := ix.plan(t.Context(), &q, forHits, q.Pattern)
+		require.NoError(t, err)
+		jobs = append(jobs, job{shardMatches: &ix.newMatches(p).shards[0]})
+	}
+	g := ix.newGatherer(t.Context())
+	defer g.release()
+	require.NoError(t, g.enter(0, jobs))
+	for i := range jobs {
+		seeds, _, err := g.chooseSeeds(&jobs[i], search.Unbounded, 0)
+		require.NoError(t, err)
+		g.postpone(&jobs[i], seeds)
+	}
+	require.NoError(t, g.locateSeeds())
+
+	sought := 0
+	for _, s := range g.seeds {
+		if s.text == nil {
+			continue
+		}
+		var want []Hit
+		for doc, d := range docs {
+			for at := range d.text {
+				if bytes.HasPrefix(d.text[at:], s.text) {
+					want = append(want, Hit{Doc: doc, Offset: at})
+				}
+			}
+		}
+		require.ElementsMatch(t, want, s.hits, "%s", s.text)
+		if s.sought {
+			sought++
+		}
+	}
+	locatedAfterAll := len(g.cursors)
+	assert.Positive(t, locatedAfterAll)
+	assert.Less(t, locatedAfterAll, sought/2)
+}
+
+func TestReadsOfRelatedRecordsAgreeWithADynamicProgramme(t *testing.T) {
+	docs, queries := strains(30)
+	ctx := context.WithValue(t.Context(), forcedWayKey{}, seeding)
+	want := make([][]Occurrence, len(queries))
+	for i, q := range queries {
+		want[i] = naiveSites(docs, q)
+	}
+	for _, shardSize := range []int{5000, 500} {
+		ix, err := Build(ctx, &Options{Preset: fmindex.Search, ShardSize: shardSize}, writing(docs))
+		require.NoError(t, err)
+		answers, err := ix.FindAll(ctx, queries)
+		require.NoError(t, err)
+		for i, a := range answers {
+			require.NoError(t, a.Err)
+			require.Equal(t, want[i], collect(t, a.Matches.Occurrences(ctx, -1)), "%s", queries[i].Pattern)
+		}
+	}
+}
