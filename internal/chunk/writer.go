@@ -22,15 +22,17 @@ type Writer struct {
 	err      error
 }
 
+// SmallUnit is the unit of a small file.
+//
 // Linux caches a file in units as large as the writes that made it, and maps a whole
 // unit at a touch. Huge pages spare a query most of its page faults and page-table
 // walks. But they all count as resident, which a small memory budget cannot afford.
-const smallUnit, hugeUnit, largeContent = 64 << 10, 2 << 20, 32 << 20
+const SmallUnit, hugeUnit, largeContent = 64 << 10, 2 << 20, 32 << 20
 
-// unitFor returns how much is written at a time, in a file of so much content.
-func unitFor(content int) int {
+// UnitFor returns how much is written at a time, in a file of so much content.
+func UnitFor(content int) int {
 	if content < largeContent {
-		return smallUnit
+		return SmallUnit
 	}
 	return hugeUnit
 }
@@ -43,14 +45,14 @@ func holdFor(content int) int { return max(content/128, 1<<20) }
 // section, given the content and the size of those that were filled beside it.
 func Neighbours(content, others int) int {
 	const ends = 2 // of the section, and likewise of each other one
-	unit := unitFor(content)
+	unit := UnitFor(content)
 	return min(others, (others/holdFor(content)+2*ends)*unit) + ends*unit
 }
 
 // NewWriter starts a file of count chunks. Content is the size of what they describe.
 func NewWriter(file io.WriterAt, count, content int) *Writer {
 	size := directoryEnd(count)
-	return &Writer{file: file, front: make([]byte, size), count: count, size: size, unit: unitFor(content), hold: holdFor(content)}
+	return &Writer{file: file, front: make([]byte, size), count: count, size: size, unit: UnitFor(content), hold: holdFor(content)}
 }
 
 // A Section takes the chunks of a range of numbers, in order.

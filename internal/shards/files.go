@@ -13,6 +13,7 @@ import (
 	"runtime/debug"
 
 	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/internal/chunk"
 	"github.com/ossa/ossa/internal/mem"
 )
 
@@ -132,7 +133,7 @@ func (b heapBlob) Bytes() []byte   { return b }
 func (heapBlob) Advise(mem.Advice) {}
 func (heapBlob) Close() error      { return nil }
 
-// copyFile puts a file of another directory in store.
+// copyFile puts a file of another directory in a store that is not Memory.
 func copyFile(ctx context.Context, store Store, dir, name string) error {
 	file, err := os.Open(filepath.Join(dir, name))
 	if err != nil {
@@ -144,24 +145,32 @@ func copyFile(ctx context.Context, store Store, dir, name string) error {
 		return err
 	}
 	defer draft.Discard()
-	if _, err := copyAll(ctx, draft, file); err != nil {
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	// A large shard should be cached as it was when it was built: in huge pages.
+	if _, err := copyAll(ctx, draft.File(), file, chunk.UnitFor(int(info.Size()))); err != nil {
 		return err
 	}
 	return draft.Keep(name)
 }
 
-// copyAll is io.Copy that a context can end.
-func copyAll(ctx context.Context, w io.Writer, r io.Reader) (size int, err error) {
-	for err == nil {
-		const step = 16 << 20 // between looks at the context
-		var n int64
-		n, err = io.CopyN(w, r, step)
-		size, err = size+int(n), cmp.Or(err, ctx.Err())
+// copyAll is an io.Copy that a context can end. It writes a unit of bytes at a time.
+func copyAll(ctx context.Context, w io.Writer, r io.Reader, unit int) (size int, err error) {
+	buffer := make([]byte, unit)
+	for ctx.Err() == nil {
+		n, readErr := io.ReadFull(r, buffer)
+		written, err := w.Write(buffer[:n])
+		size += written
+		if errors.Is(readErr, io.EOF) || errors.Is(readErr, io.ErrUnexpectedEOF) {
+			return size, err
+		}
+		if err := cmp.Or(readErr, err); err != nil {
+			return size, err
+		}
 	}
-	if errors.Is(err, io.EOF) {
-		return size, nil
-	}
-	return size, err
+	return size, ctx.Err()
 }
 
 // heapCopy returns the content of a blob, which may have been cut short since it was mapped.

@@ -12,6 +12,8 @@ import (
 	"syscall"
 
 	"github.com/rogpeppe/go-internal/robustio"
+
+	"github.com/ossa/ossa/internal/chunk"
 )
 
 // PutFile writes a new file at temp, syncs it and renames it to path.
@@ -41,13 +43,12 @@ func createTemp(path string) (*tempFile, error) {
 	return &tempFile{file: file}, nil
 }
 
-// Write writes 64 KiB at a time. Linux caches a file in units as large as the
-// writes that made it, and maps a whole unit at a touch: after large writes, one
-// query would make tens of megabytes resident.
+// Write writes in small units, so that a query makes little of the file resident. A
+// large shard is better in huge ones, and is written to File.
 func (f *tempFile) Write(p []byte) (written int, err error) {
 	for written < len(p) && err == nil {
 		var n int
-		n, err = f.file.Write(firstBytes(p[written:], 64<<10))
+		n, err = f.file.Write(firstBytes(p[written:], chunk.SmallUnit))
 		written += n
 	}
 	return written, err

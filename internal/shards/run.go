@@ -11,6 +11,7 @@ import (
 	"hash"
 
 	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/internal/chunk"
 )
 
 // A run is the text of one sort, while it is collected. Sorted, it is a shard
@@ -132,7 +133,7 @@ func putShard(ctx context.Context, store Store, e *Entry, names []byte, write fu
 		return 0, err
 	}
 	content := sha256.New()
-	size, err := copyAll(ctx, content, draft.Content())
+	size, err := copyAll(ctx, content, draft.Content(), chunk.SmallUnit)
 	if err != nil {
 		return 0, err
 	}
