@@ -87,8 +87,9 @@ func (l *level[T]) storeNames(r reduction, onesBefore []int32) {
 			if to < r.lms {
 				to &^= 63
 			}
-			if l.proceed((to - from) / 2) { // each of two passes is half of the work
-				work(part, int32(from), int32(to))
+			// Each of two passes is half of the work.
+			for ; from < to && l.proceed(min(span, to-from)/2); from += span {
+				work(part, int32(from), int32(min(from+span, to)))
 			}
 		})
 	}
@@ -101,10 +102,14 @@ func (l *level[T]) storeNames(r reduction, onesBefore []int32) {
 			r.byRank.or(i, isNamed)
 			count += isNamed &^ tied
 		}
-		newNames[part] = int(count)
+		newNames[part] += int(count)
 	})
+	lastNames := make([]int32, len(newNames))
+	for part := range lastNames {
+		lastNames[part] = int32(sum(newNames[:part]) - 1)
+	}
 	inParts(func(part int, from, to int32) {
-		name := int32(sum(newNames[:part]) - 1)
+		name := lastNames[part]
 		for first := from; first < to; first += 64 {
 			for word := r.byRank[first/64]; word != 0; word = withoutLowest(word) {
 				p, tied := untie(sorted[int(first)+bits.TrailingZeros64(word)])
@@ -112,6 +117,7 @@ func (l *level[T]) storeNames(r reduction, onesBefore []int32) {
 				reduced[r.byPosition.rank(onesBefore, p/2)] = name
 			}
 		}
+		lastNames[part] = name
 	})
 }
 
