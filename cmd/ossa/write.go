@@ -35,7 +35,9 @@ func (f *writeFlags) addDuplicatesFlag(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.options.AllowDuplicates, "allow-duplicates", false, "index a document even if its name is taken")
 }
 
-// addKindFlags adds --preset, --layout, --shape and --sample.
+// kindFlags say what kind of index to write.
+var kindFlags = []string{"preset", "layout", "shape", "sample"}
+
 func (f *writeFlags) addKindFlags(cmd *cobra.Command) {
 	f.options.SampleRate = new(int)
 	cli.AddSettingsFlags(cmd.Flags(), &f.options.Preset, &f.options.Layout, &f.options.Shape, f.options.SampleRate)
@@ -44,7 +46,7 @@ func (f *writeFlags) addKindFlags(cmd *cobra.Command) {
 // addConvertFlags is addKindFlags for a command that keeps an index's kind unless told otherwise.
 func (f *writeFlags) addConvertFlags(cmd *cobra.Command, whose string) {
 	f.addKindFlags(cmd)
-	for _, name := range []string{"preset", "layout", "shape", "sample"} {
+	for _, name := range kindFlags {
 		cmd.Flags().Lookup(name).DefValue = whose
 	}
 }
@@ -57,7 +59,7 @@ func (f *writeFlags) keepKind(cmd *cobra.Command, args []string) (corpus.Info, e
 		return info, explainNotIndex(cmd, args, err)
 	}
 	flags, o := cmd.Flags(), &f.options
-	o.Convert = slices.ContainsFunc([]string{"preset", "layout", "shape", "sample"}, flags.Changed)
+	o.Convert = slices.ContainsFunc(kindFlags, flags.Changed)
 	if !flags.Changed("preset") {
 		o.Preset = info.Preset
 	}

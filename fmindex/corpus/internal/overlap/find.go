@@ -88,7 +88,8 @@ func (f *finder) start() error {
 		}
 	}
 	// The best leap is about the longest that seldom fails.
-	if failed*12 > len(f.launched) {
+	const seldom = 12 // one in so many
+	if failed*seldom > len(f.launched) {
 		f.leap = max(f.leap-1, shortestLeap)
 	} else {
 		f.leap = min(f.leap+1, longestLeap)
