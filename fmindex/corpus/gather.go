@@ -95,9 +95,9 @@ type buffers struct {
 	clues   []clue
 	regions []region
 
-	pilots     []pilot
-	windows    []fmindex.Excerpt // around their hits
-	windowText mem.Arena[byte]
+	pilots  []pilot
+	windows []fmindex.Excerpt // around their hits
+	scratch mem.Arena[byte]   // for those, and for chained pairs
 
 	// These hold what the jobs need in one shard.
 	probes    mem.Arena[probe]
@@ -113,7 +113,8 @@ func (ix *Index) newGatherer(ctx context.Context) *gatherer {
 func (g *gatherer) release() {
 	g.seeds = g.seeds[:0]
 	g.leave()
-	if g.walker.Reset() && max(cap(g.texts), cap(g.located), g.probes.Cap(), g.seedTrees.Cap()) <= 2*seedsAtOnce {
+	items := max(cap(g.texts), cap(g.located), g.probes.Cap(), g.seedTrees.Cap())
+	if g.walker.Reset() && items <= 2*seedsAtOnce && g.scratch.Cap() <= 4*mostWindowText {
 		spareBuffers.Put(g.buffers)
 	}
 }

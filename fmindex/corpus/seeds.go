@@ -18,8 +18,9 @@ type seed struct {
 	nearest, farthest int    // how far before it
 	text              []byte // nil if a walk found it
 
-	sought bool  // in the text near a pilot, before it is located
-	hits   []Hit // once they are known
+	sought               bool  // it is still to be found near a pilot
+	chainedLo, chainedHi int   // its rows that the next seed follows
+	hits                 []Hit // once they are known, but for the chained
 }
 
 // seedsAtOnce is how many hits of several jobs' seeds are enough for one batch.

@@ -27,11 +27,11 @@ func mutated(random *rand.Rand, bases []byte, n int) []byte {
 }
 
 // strains returns related records, each with a tandem repeat, and reads of them.
-func strains(reads int) (docs []document, queries []Query) {
+func strains(records, reads int) (docs []document, queries []Query) {
 	random := rand.New(rand.NewPCG(3, 4))
 	ancestor := []byte(randomString(1, 150, "ACGT") + strings.Repeat("ACGGT", 16) + randomString(2, 100, "ACGT"))
-	for i := range 4 {
-		docs = append(docs, document{fmt.Sprint("strain", i), mutated(random, ancestor[5*i:], 2*i), true})
+	for i := range records {
+		docs = append(docs, document{fmt.Sprint("strain", i), mutated(random, ancestor[i%4*5:], i%4*2), true})
 	}
 	for i := range reads {
 		const length = 48
@@ -46,8 +46,20 @@ func strains(reads int) (docs []document, queries []Query) {
 	return docs, queries
 }
 
-func TestSeedsNearAPilotHaveAllTheirHits(t *testing.T) {
-	docs, queries := strains(200)
+// occurrencesOf returns where a string starts in some documents.
+func occurrencesOf(docs []document, text []byte) (hits []Hit) {
+	for doc, d := range docs {
+		for at := range d.text {
+			if bytes.HasPrefix(d.text[at:], text) {
+				hits = append(hits, Hit{Doc: doc, Offset: at})
+			}
+		}
+	}
+	return hits
+}
+
+// locatedSeeds returns a gatherer that has found the hits of the queries' seeds.
+func locatedSeeds(t *testing.T, docs []document, queries []Query) *gatherer {
 	ix, err := Build(t.Context(), &Options{Preset: fmindex.Search}, writing(docs))
 	require.NoError(t, err)
 	var jobs []job
@@ -57,7 +69,7 @@ func TestSeedsNearAPilotHaveAllTheirHits(t *testing.T) {
 		jobs = append(jobs, job{shardMatches: &ix.newMatches(p).shards[0]})
 	}
 	g := ix.newGatherer(t.Context())
-	defer g.release()
+	t.Cleanup(g.release)
 	require.NoError(t, g.enter(0, jobs))
 	for i := range jobs {
 		seeds, _, err := g.chooseSeeds(&jobs[i], search.Unbounded, 0)
@@ -65,38 +77,50 @@ func TestSeedsNearAPilotHaveAllTheirHits(t *testing.T) {
 		g.postpone(&jobs[i], seeds)
 	}
 	require.NoError(t, g.locateSeeds())
+	return g
+}
 
-	sought := 0
-	for _, s := range g.seeds {
-		if s.text == nil {
-			continue
-		}
-		var want []Hit
-		for doc, d := range docs {
-			for at := range d.text {
-				if bytes.HasPrefix(d.text[at:], s.text) {
-					want = append(want, Hit{Doc: doc, Offset: at})
-				}
+func TestSeedsNearAPilotHaveAllTheirHits(t *testing.T) {
+	docs, queries := strains(4, 200)
+	found, locatedAfterAll := 0, 0
+	for _, p := range locatedSeeds(t, docs, queries).pilots {
+		found-- // for the pilot
+		for _, s := range p.seeds {
+			require.ElementsMatch(t, occurrencesOf(docs, s.text), s.hits, "%s", s.text)
+			if s.sought {
+				locatedAfterAll++
+			} else {
+				found++
 			}
 		}
-		require.ElementsMatch(t, want, s.hits, "%s", s.text)
-		if s.sought {
-			sought++
-		}
 	}
-	locatedAfterAll := len(g.cursors)
 	assert.Positive(t, locatedAfterAll)
-	assert.Less(t, locatedAfterAll, sought/2)
+	assert.Greater(t, found, 2*locatedAfterAll)
+}
+
+// Some copy lacks each seed, so a pilot would spare nothing.
+func TestASiteOfManyIsLocatedOnceForEachRunOfItsSeeds(t *testing.T) {
+	const copies, part = 60, 20
+	read := []byte(randomString(1, 4*part, "ACGT"))
+	var docs []document
+	for i := range copies {
+		docs = append(docs, document{fmt.Sprint("copy", i), slices.Clone(read), true})
+	}
+	for i := range 4 {
+		docs[i].text[i*part] = 'N'
+	}
+	g := locatedSeeds(t, docs, []Query{{Pattern: read, Edits: 3}})
+	assert.Len(t, g.located, copies+2) // an N in the second or third part makes two runs
 }
 
 func TestReadsOfRelatedRecordsAgreeWithADynamicProgramme(t *testing.T) {
-	docs, queries := strains(30)
+	docs, queries := strains(2*mostPilotHits, 15)
 	ctx := context.WithValue(t.Context(), forcedWayKey{}, seeding)
 	want := make([][]Occurrence, len(queries))
 	for i, q := range queries {
 		want[i] = naiveSites(docs, q)
 	}
-	for _, shardSize := range []int{5000, 500} {
+	for _, shardSize := range []int{10_000, 1500, 500} { // the larger, the more hits a seed has
 		ix, err := Build(ctx, &Options{Preset: fmindex.Search, ShardSize: shardSize}, writing(docs))
 		require.NoError(t, err)
 		answers, err := ix.FindAll(ctx, queries)

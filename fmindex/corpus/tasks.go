@@ -141,8 +141,14 @@ func (q *taskQueue) hand(t *task, err error) error {
 		s.probe.steps += t.outcomes[i].steps
 	}
 	err = q.consume(t)
-	t.regions, t.size = t.regions[:0], 0
+	t.empty()
 	return err
+}
+
+// empty drops the task's regions. In a pooled task, they would keep a query's matches alive.
+func (t *task) empty() {
+	clear(t.regions)
+	t.regions, t.size = t.regions[:0], 0
 }
 
 // finish carries out the last task on this goroutine, and consumes all that are left.
@@ -165,7 +171,8 @@ func (q *taskQueue) abandon(cancel context.CancelFunc) {
 		if t.done != nil {
 			_ = t.wait() // the run has failed already
 		}
-		t.regions, t.size, t.strings, t.done = t.regions[:0], 0, tally{}, nil
+		t.empty()
+		t.strings, t.done = tally{}, nil
 		t.scanned, t.scannedText = scanned{}, nil
 		if cap(t.found) <= firstTaskSize {
 			spareTasks.Put(t)

@@ -3,7 +3,10 @@ package mem
 // An Arena hands out many short slices that all end their lives together, and then
 // hands out the same memory again. That spares the collector, and the memory is still
 // in the cache. The zero value is ready, and a nil Arena allocates each slice.
-type Arena[T any] struct{ block []T }
+type Arena[T any] struct {
+	block    []T
+	outgrown [][]T // since the last Reset
+}
 
 // Take returns n zero values, with no spare capacity. They are valid until Reset.
 func (a *Arena[T]) Take(n int) []T {
@@ -11,7 +14,8 @@ func (a *Arena[T]) Take(n int) []T {
 		return make([]T, n)
 	}
 	if len(a.block)+n > cap(a.block) {
-		a.block = make([]T, 0, 2*cap(a.block)+n) // the old block stays with its slices
+		a.outgrown = append(a.outgrown, a.block)
+		a.block = make([]T, 0, 2*cap(a.block)+n)
 	}
 	start := len(a.block)
 	a.block = a.block[:start+n]
@@ -20,8 +24,11 @@ func (a *Arena[T]) Take(n int) []T {
 
 // Reset takes back every slice, and lets go of whatever they pointed to.
 func (a *Arena[T]) Reset() {
+	for _, block := range a.outgrown {
+		clear(block)
+	}
 	clear(a.block)
-	a.block = a.block[:0]
+	a.block, a.outgrown = a.block[:0], nil
 }
 
 // Cap returns how many values the arena keeps room for.

@@ -25,6 +25,9 @@ func TestArenaGivesZeroedSlicesThatDoNotOverlap(t *testing.T) {
 			require.True(t, slices.Equal(slices.Repeat([]int{n}, n), values))
 		}
 		arena.Reset()
+		for n, values := range taken {
+			require.True(t, slices.Equal(make([]int, n), values), "a stale slice holds nothing")
+		}
 	}
 	assert.Zero(t, testing.AllocsPerRun(5, func() {
 		arena.Take(39 * 40 / 2)

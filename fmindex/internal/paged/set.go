@@ -95,8 +95,8 @@ type setPage struct {
 	plain      []int // if there are few: the members, and then end
 }
 
-// fewMembers is so few that a short query hardly notices their decoding. A genome has
-// no more documents, and each of its hits asks for one several times.
+// fewMembers is so few in a page that a short query hardly notices their decoding. That
+// is enough for the chromosomes of a genome, where each hit asks for its own several times.
 const fewMembers = 64
 
 // NewSet returns the set that lies in a range of chunks.

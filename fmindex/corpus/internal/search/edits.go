@@ -40,8 +40,9 @@ func (p *Pattern) scanSites(dst []Alignment, text []byte, from, to int, work *Wo
 		a.comparisons += read
 		most := min(previous+read-1, a.edits)
 		previous = most + 1
-		// No site ends between the end that led to judged, and judgedEnd. It would lie
-		// around the first of their two parts or within the second, and so meet it.
+		// Two parts start at judged: one is the best of an earlier end, and the other, up
+		// to judgedEnd, the best of that start. A part that ends between the two encloses
+		// the first or lies within the second. So it meets that one, and a swap beats it.
 		if c.score > most || end < judgedEnd {
 			continue
 		}

@@ -17,7 +17,7 @@ type column struct {
 // mostRows is the longest pattern of a column.
 const mostRows = 64
 
-// start makes a zero column the one before any text.
+// start sets c, which must be zero, to the column before any text.
 func (c *column) start(pattern []byte, code *code) {
 	row := uint64(1)
 	for _, b := range pattern {
@@ -32,7 +32,7 @@ func (c *column) start(pattern []byte, code *code) {
 // advance reads text up to the first byte after which the score is at most most, or
 // else all of it. It returns how many bytes that was.
 func (c *column) advance(text []byte, most int) (read int) {
-	pv, mv, score, lastRow := c.pv, c.mv, c.score, c.lastRow%mostRows
+	pv, mv, score, lastRow := c.pv, c.mv, c.score, c.lastRow%mostRows // which spares each shift a check
 	for read < len(text) {
 		eq := c.peq[text[read]]
 		read++
