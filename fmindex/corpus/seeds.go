@@ -60,6 +60,12 @@ func (g *gatherer) chooseSeeds(j *job, ceiling, walkCost int) ([]seed, int, erro
 		c.probe = &j.probes[i]
 		total = min(total+c.choose(&c.probe.seeds, ceiling-total), search.Unbounded)
 	}
+	// Seeds are priced as if each hit had its own text to verify. But the hundreds of seeds
+	// of a long read share theirs, and no start is tried twice. So with edits, which make
+	// matching dear, seeds beat a scan unless locating them takes a good part of it.
+	if j.of.plan.hasEdits() && total < search.Unbounded {
+		total = min(total, hitsOfSeeds(c.chosen)*g.costs.locate+g.costs.scan*3/4)
+	}
 	if total >= ceiling || hitsOfSeeds(c.chosen) > j.of.plan.mostKept {
 		return nil, search.Unbounded, c.err
 	}

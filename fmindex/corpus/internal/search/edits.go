@@ -19,13 +19,28 @@ import (
 	"sync"
 )
 
+// tailLength returns how much of a pattern's end the text is searched for. With few
+// edits, one block of it seldom occurs by chance. With k edits it must be a few times k
+// for that. And around a site, up to 2k ends pass a tail though the whole pattern does
+// not, each at a cost of k² to find out. A tail of k² costs about as much for k near 100.
+func tailLength(length, edits int) int {
+	const longest = 1 << 17 // whose blocks take 4 MB
+	return min(length, max(edits*edits, blockRows), longest)
+}
+
 // scanSites finds the sites of a bytewise pattern. It looks for the ends of the
-// pattern's last 64 bytes, or fewer, and aligns the whole pattern only at those.
+// pattern's tail, and aligns the whole pattern only at those.
 func (p *Pattern) scanSites(dst []Alignment, text []byte, from, to int, work *Work) ([]Alignment, error) {
 	a := aligner{pattern: p.Text, text: text, code: p.code(), plain: p.plain(), edits: p.distance()}
-	tail := p.Text[max(len(p.Text)-mostRows, 0):]
-	var c column
-	c.start(tail, a.code)
+	if len(text)-from < len(p.Text)-a.edits {
+		return dst, nil
+	}
+	tail := p.Text[len(p.Text)-tailLength(len(p.Text), a.edits):]
+	blocks := make([]block, 1) // which needs no allocation
+	if len(tail) > blockRows {
+		blocks = make([]block, blocksFor(len(tail)))
+	}
+	c := newColumn(blocks, tail, a.code, a.edits)
 	var buffer [32]int
 	furthest := slices.Grow(buffer[:0], 2*a.edits+3)[:2*a.edits+3]
 
@@ -34,20 +49,25 @@ func (p *Pattern) scanSites(dst []Alignment, text []byte, from, to int, work *Wo
 	// two alignments meet, and swapping their halves beats it. So the distance at the
 	// previous end bounds each search. It rises by at most one a byte.
 	previous := a.edits + 1
-	for end := from + max(len(p.Text)-len(tail)-a.edits, 0); end < len(text); {
-		read := c.advance(text[end:], a.edits)
+	head := len(p.Text) - len(tail)
+	// A match that starts before to has the tail's first row behind it by this end, and one
+	// more with each byte. Once those are past the cut-off, the rest of the text has none.
+	begun := to + head + a.edits
+	for end := from + max(head-a.edits, 0); end < len(text) && end-begun <= c.active*blockRows; {
+		const betweenLooks = 256
+		read := c.advance(text[end:min(end+betweenLooks, len(text))])
 		end += read
-		a.comparisons += read
+		a.comparisons, c.steps = a.comparisons+c.steps, 0
+		if err := a.charge(work); err != nil {
+			return dst, err
+		}
 		most := min(previous+read-1, a.edits)
 		previous = most + 1
 		// Two parts start at judged: one is the best of an earlier end, and the other, up
 		// to judgedEnd, the best of that start. A part that ends between the two encloses
 		// the first or lies within the second. So it meets that one, and a swap beats it.
-		if c.score > most || end < judgedEnd {
+		if c.score() > most || end < judgedEnd {
 			continue
-		}
-		if err := a.charge(work); err != nil {
-			return dst, err
 		}
 		length, distance, ok := a.best(furthest, end, most, true)
 		if !ok {
@@ -55,14 +75,11 @@ func (p *Pattern) scanSites(dst []Alignment, text []byte, from, to int, work *Wo
 		}
 		previous = distance
 		start := end - length
-		if start < from || start >= to {
-			continue
-		}
 		if start != judged {
 			bestLength, _, _ := a.best(furthest, start, distance, false)
 			judged, judgedEnd = start, start+bestLength
 		}
-		if end == judgedEnd {
+		if end == judgedEnd && from <= start && start < to {
 			dst = append(dst, Alignment{start, length, distance})
 		}
 	}

@@ -1,51 +1,121 @@
 package search
 
-// A column is the newest column of the dynamic programme between a pattern of at most
-// 64 bytes and a text, in which a match may start anywhere.
+// A column is the newest column of the dynamic programme between a pattern and a text,
+// in which a match may start anywhere.
 //
 // It follows Myers ("A fast bit-vector algorithm for approximate string matching based
-// on dynamic programming", 1999), and keeps his names. The column is held as its
-// vertical differences: bit i of pv or mv is set if row i+1 is one more or one less
-// than row i. Likewise ph and mh are the horizontal differences from the column before.
+// on dynamic programming", 1999), and keeps his names. The rows are in blocks of 64. A
+// cell is never less than its diagonal neighbour in the column before, so the blocks
+// past the last cell within the edits need not be computed: Ukkonen's cut-off.
 type column struct {
-	peq     [256]uint64 // the rows that each byte matches
-	pv, mv  uint64
-	lastRow uint
-	score   int // in the last row: the pattern's distance from the best part that ends here
+	blocks []block
+	active int // blocks before the cut-off
+	edits  int
+	steps  int // of one block by one byte
 }
 
-// mostRows is the longest pattern of a column.
-const mostRows = 64
+// A block holds its rows as their vertical differences: bit i of pv or mv is set if row
+// i is one more or one less than the row above.
+type block struct {
+	peq    [256]uint64 // the rows that each byte matches
+	pv, mv uint64
+	rows   int
+	score  int // in its last row
+}
 
-// start sets c, which must be zero, to the column before any text.
-func (c *column) start(pattern []byte, code *code) {
-	row := uint64(1)
-	for _, b := range pattern {
-		for _, choice := range code.choices[b] {
-			c.peq[choice] |= row
+const blockRows = 64
+
+// blocksFor returns how many blocks a pattern of some length takes.
+func blocksFor(length int) int { return (length + blockRows - 1) / blockRows }
+
+// newColumn returns the column before any text. It lies in blocks, which must be zero.
+func newColumn(blocks []block, pattern []byte, code *code, edits int) column {
+	for i := range blocks {
+		b, row := &blocks[i], uint64(1)
+		b.rows = min(len(pattern)-i*blockRows, blockRows)
+		for _, letter := range pattern[i*blockRows:][:b.rows] {
+			for _, choice := range code.choices[letter] {
+				b.peq[choice] |= row
+			}
+			row <<= 1
 		}
-		row <<= 1
+		b.reset(i * blockRows)
 	}
-	c.pv, c.score, c.lastRow = ^uint64(0), len(pattern), uint(len(pattern)-1)
+	return column{blocks: blocks, active: min(edits/blockRows+1, len(blocks)), edits: edits}
 }
 
-// advance reads text up to the first byte after which the score is at most most, or
+// reset makes each row one more than the one above it.
+func (b *block) reset(above int) { b.pv, b.mv, b.score = ^uint64(0), 0, above+b.rows }
+
+// score returns the pattern's distance from the best part of the text that ends here, or
+// something more than the edits if that is.
+func (c *column) score() int {
+	if c.active < len(c.blocks) {
+		return c.edits + 1
+	}
+	return c.blocks[c.active-1].score
+}
+
+// advance reads text up to the first byte after which the score is within the edits, or
 // else all of it. It returns how many bytes that was.
-func (c *column) advance(text []byte, most int) (read int) {
-	pv, mv, score, lastRow := c.pv, c.mv, c.score, c.lastRow%mostRows // which spares each shift a check
+func (c *column) advance(text []byte) (read int) {
+	if len(c.blocks) == 1 {
+		return c.advanceOne(text)
+	}
 	for read < len(text) {
-		eq := c.peq[text[read]]
+		if above := c.blocks[c.active-1].score; above <= c.edits && c.active < len(c.blocks) {
+			c.blocks[c.active].reset(above)
+			c.active++
+		}
+		var plus, minus uint64 // row 0 stays 0, since a match may start anywhere
+		for i := range c.blocks[:c.active] {
+			b := &c.blocks[i]
+			var ph, mh uint64
+			b.pv, b.mv, ph, mh = nextColumn(b.pv, b.mv, b.peq[text[read]], plus, minus)
+			plus, minus = bitAt(ph, b.rows-1), bitAt(mh, b.rows-1)
+			b.score += int(plus - minus)
+		}
 		read++
-		xv := eq | mv
-		xh := ((eq & pv) + pv) ^ pv | eq // the carry takes a match down a run of +1s
-		ph, mh := mv|^(xh|pv), pv&xh
-		score += int(ph>>lastRow&1) - int(mh>>lastRow&1)
-		ph, mh = ph<<1, mh<<1 // row 0 stays 0, since a match may start anywhere
-		pv, mv = mh|^(xv|ph), ph&xv
-		if score <= most {
+		c.steps += c.active
+		for c.active > 1 && c.blocks[c.active-1].score >= c.edits+blockRows { // so none of its rows is within the edits
+			c.active--
+		}
+		if c.score() <= c.edits {
 			break
 		}
 	}
-	c.pv, c.mv, c.score = pv, mv, score
 	return read
 }
+
+// advanceOne is advance for one block, which then stays in registers.
+func (c *column) advanceOne(text []byte) (read int) {
+	b := &c.blocks[0]
+	pv, mv, score := b.pv, b.mv, b.score
+	for read < len(text) {
+		var ph, mh uint64
+		pv, mv, ph, mh = nextColumn(pv, mv, b.peq[text[read]], 0, 0)
+		score += int(bitAt(ph, b.rows-1) - bitAt(mh, b.rows-1))
+		read++
+		if score <= c.edits {
+			break
+		}
+	}
+	b.pv, b.mv, b.score = pv, mv, score
+	c.steps += read
+	return read
+}
+
+// nextColumn takes a block past a byte that matches the rows of eq. Like pv and mv, ph and
+// mh are differences, but horizontal ones: from the column before. So are plus and minus,
+// which are those of the row above the block.
+func nextColumn(pv, mv, eq, plus, minus uint64) (nextPV, nextMV, ph, mh uint64) {
+	xv := eq | mv
+	eq |= minus                      // a fall in the row above is as good as a match
+	xh := ((eq & pv) + pv) ^ pv | eq // the carry takes a match down a run of +1s
+	ph, mh = mv|^(xh|pv), pv&xh
+	phAbove := ph<<1 | plus
+	return mh<<1 | minus | ^(xv | phAbove), phAbove & xv, ph, mh
+}
+
+// bitAt returns bit i. The remainder spares the shift a check.
+func bitAt(word uint64, i int) uint64 { return word >> (uint(i) % 64) & 1 }
