@@ -116,9 +116,8 @@ func hasOperator(tree *syntax.Regexp) bool {
 // checkCodes reports whether it has warned of a sequence that --iupac would find: one
 // with ambiguity codes, or DNA for RNA, or RNA for DNA.
 func (a *missAdvisor) checkCodes(pattern []byte) bool {
-	const codes, fewSteps = "ACGTURYKMSWBDHVNacgturykmswbdhvn", 100_000
-	isSequences := func(shard corpus.ShardInfo) bool { return shard.Sequences }
-	if a.options.IUPAC || a.options.Regex || len(bytes.Trim(pattern, codes)) > 0 || !slices.ContainsFunc(a.index.Info().Shards, isSequences) {
+	const fewSteps = 100_000
+	if a.options.IUPAC || a.options.Regex || len(bytes.Trim(pattern, nucleotideCodes)) > 0 || !hasSequences(a.index) {
 		return false
 	}
 	q := a.options
@@ -130,4 +129,8 @@ func (a *missAdvisor) checkCodes(pattern []byte) bool {
 	}
 	warnf("%.80q is not found, but is with --iupac, which takes its codes for sets of bases, and U and T alike", pattern)
 	return true
+}
+
+func hasSequences(index *corpus.Index) bool {
+	return slices.ContainsFunc(index.Info().Shards, func(shard corpus.ShardInfo) bool { return shard.Sequences })
 }

@@ -228,7 +228,7 @@ func (j *countJob) readPatterns(given [][]byte, b *batcher) error {
 		}
 	}
 	j.files.options.Encoding = j.inputs.reader.Encoding
-	return j.files.read(j.patterns.hex, b.add)
+	return j.files.read(&j.patterns, b.add)
 }
 
 type countPrinter struct {

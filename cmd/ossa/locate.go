@@ -137,7 +137,7 @@ func (j *locateJob) locateMany(ctx context.Context, index *corpus.Index) error {
 		return out.Flush()
 	}
 	err := inOrder(ctx, mediumBatch,
-		func(b *batcher) error { return j.files.read(j.patterns.hex, b.add) },
+		func(b *batcher) error { return j.files.read(&j.patterns, b.add) },
 		func(ctx context.Context, b *batch) error { return j.answer(ctx, index, b) },
 		emit)
 	failures.summarize()

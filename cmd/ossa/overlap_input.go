@@ -41,11 +41,13 @@ func (j *overlapJob) wantsRecords() bool {
 func (j *overlapJob) read(cmd *cobra.Command, index *corpus.Index, path string, b *batcher) error {
 	name, stored := cli.Describe(path), 0
 	forms := formProbe{index: index, name: name, tried: map[string]bool{}}
+	bases := newBaseProbe(index)
 	sink := querySink{add: func(p files.Pattern) error {
 		if p.ID == nil && j.wantsRecords() && j.options.Format == files.Auto {
 			return fmt.Errorf("%s is not JSON, CSV, TSV or Parquet with that field; --format says which it is", name)
 		}
 		forms.look(p.Text)
+		bases.look(p.Text)
 		return b.add(p)
 	}}
 	reader := files.Reader{
@@ -70,6 +72,9 @@ func (j *overlapJob) read(cmd *cobra.Command, index *corpus.Index, path string, 
 	j.notes = append(j.notes, reader.Summary.Warnings()...)
 	if forms.note != "" {
 		j.notes = append(j.notes, forms.note)
+	}
+	if bases.found {
+		j.notes = append(j.notes, bases.note(name))
 	}
 	if report.Format != files.Text {
 		return nil

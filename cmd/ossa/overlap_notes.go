@@ -51,6 +51,39 @@ func (p *formProbe) try(character []byte) {
 	}
 }
 
+// A baseProbe looks for DNA where the index has only RNA, or the reverse. That too would
+// pass for less overlap than there is.
+type baseProbe struct {
+	lacking, instead byte // 0 unless the index holds sequences with just one of T and U
+	found            bool
+}
+
+func newBaseProbe(index *corpus.Index) baseProbe {
+	if !hasSequences(index) {
+		return baseProbe{}
+	}
+	counts, err := index.CountAll(context.Background(), [][]byte{{'T'}, {'U'}})
+	switch {
+	case err != nil: // a failure only costs the advice
+	case counts[0] == 0 && counts[1] > 0:
+		return baseProbe{lacking: 'T', instead: 'U'}
+	case counts[1] == 0 && counts[0] > 0:
+		return baseProbe{lacking: 'U', instead: 'T'}
+	}
+	return baseProbe{}
+}
+
+func (p *baseProbe) look(text []byte) {
+	if p.lacking != 0 && !p.found && bytes.IndexByte(text, p.lacking) >= 0 {
+		p.found = len(bytes.Trim(text, nucleotideCodes+"\r\n")) == 0
+	}
+}
+
+func (p *baseProbe) note(name string) string {
+	return fmt.Sprintf("%s has %c where the index has only %c, so spans on its own strand end there; convert the file to compare more",
+		name, p.lacking, p.instead)
+}
+
 // lineEndNote warns of a text whose line ends the index lacks, which would pass
 // for less overlap than there is.
 func lineEndNote(index *corpus.Index, name string, text []byte) string {

@@ -35,11 +35,18 @@ func (f *patternFiles) check(cmd *cobra.Command) error {
 	return nil
 }
 
-func (f *patternFiles) read(isHex bool, add func(files.Pattern) error) error {
+func (f *patternFiles) read(patterns *patternFlags, add func(files.Pattern) error) error {
+	checkAndAdd := func(p files.Pattern) error {
+		if !patterns.hex {
+			patterns.doubts.checkCodes(&patterns.options, p.Text)
+			patterns.doubts.checkPadding(&patterns.options, p.Text)
+		}
+		return add(p)
+	}
 	options := f.options
 	options.Warn = func(message string) { warnf("%s", message) }
 	for _, path := range f.paths {
-		if err := readPatternFile(path, options, isHex, add); err != nil {
+		if err := readPatternFile(path, options, patterns.hex, checkAndAdd); err != nil {
 			return err
 		}
 	}

@@ -11,6 +11,7 @@ import (
 type patternFlags struct {
 	hex     bool
 	options corpus.Query // but for its pattern
+	doubts  patternDoubts
 }
 
 func (f *patternFlags) addFlags(cmd *cobra.Command) {
@@ -81,5 +82,6 @@ func (f *patternFlags) parse(arg string) ([]byte, error) {
 	if f.hex {
 		return cli.ParseHex(arg)
 	}
+	f.doubts.checkCodes(&f.options, []byte(arg))
 	return []byte(arg), nil
 }

@@ -2,6 +2,7 @@ package parse
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -35,6 +36,9 @@ func ReadPatterns(r io.Reader, name string, format Format, opts decode.Options, 
 	}
 	defer func() { _ = in.Close() }()
 	if format != Raw {
+		if err := checkContainer(in, name); err != nil {
+			return err
+		}
 		if err := in.Decode(); err != nil {
 			return err
 		}
@@ -59,6 +63,21 @@ func ReadPatterns(r io.Reader, name string, format Format, opts decode.Options, 
 		opts.Notes.Warnf(fault.Doubt, name, "%s", advice)
 	}
 	return withAdvice(p.readPatterns(format, sink), advice)
+}
+
+// checkContainer deals with the containers that can be read for documents, but not for
+// patterns. A list of magic numbers may start as a zip file does, so only tar, whose
+// header has a checksum, is refused; for the others it changes the warning's advice.
+func checkContainer(in *decode.Stream, name string) error {
+	switch in.Container {
+	case decode.Tar:
+		return &fault.Error{Source: name, Err: errors.New("it is a tar archive; unpack it, and give each file of patterns by itself")}
+	case decode.Zip:
+		in.Container = &decode.Container{Name: in.Container.Name, Advice: "unpack it to read its patterns"}
+	case decode.Parquet:
+		in.Container = &decode.Container{Name: in.Container.Name, Advice: "export its patterns, one a line, to read them"}
+	}
+	return nil
 }
 
 func (p *parser) readPatterns(format Format, sink *patternSink) error {

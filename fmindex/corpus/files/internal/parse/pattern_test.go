@@ -45,6 +45,8 @@ func TestPatterns(t *testing.T) {
 		{name: "f", data: "\xe9\n", want: []string{"1:\xe9"}, warning: "--encoding"},
 		{name: "f", data: "\xe9\n", encoding: "latin1", want: []string{"1:é"}},
 		{name: "f", data: "\ufeffa\r\n", format: Raw, want: []string{"1:\ufeffa\r"}},
+		{name: "f", data: "PK\x03\x04\n", want: []string{"1:PK\x03\x04"}, warning: "unpack it to read its patterns"},
+		{name: "f", data: "PAR1\x15\n", want: []string{"1:PAR1\x15"}, warning: "export its patterns"},
 		{name: "f", data: "a\rb", format: Raw, want: []string{"1:a\rb"}},
 
 		{name: "f", data: ">=\nif x\n", want: []string{"1:>=", "2:if x"}},
@@ -82,6 +84,7 @@ func TestBadPatterns(t *testing.T) {
 		format Format
 		want   string
 	}{
+		{s(gzipped(tarred("r.fa", ">r\nACGT\n"))), Auto, "f: it is a tar archive; unpack it"},
 		{s(""), JSONL, "cannot be read as jsonl"},
 		{s("@a\nACGT\n+\nI\n"), Auto, "4 letters but 1 qualities (the file was taken for fastq; --pattern-format lines"},
 		{io.MultiReader(s("a\n"), endless('A')), Auto, "f:2: the pattern is longer than the limit of 64 MiB"},
