@@ -110,8 +110,9 @@ func (j *locateJob) locateMany(ctx context.Context, index *corpus.Index) error {
 	out, printer := newStdout(), j.newPrinter(index)
 	failures := patternFailures{skip: j.skipErrors, hex: j.patterns.hex}
 	advisor := missAdvisor{index: index, options: j.patterns.options, padding: true}
-	found := false
+	found, asked := false, false
 	emit := func(b *batch) error {
+		asked = true
 		if _, err := os.Stdout.Write(b.output); err != nil {
 			return err
 		}
@@ -141,6 +142,9 @@ func (j *locateJob) locateMany(ctx context.Context, index *corpus.Index) error {
 		func(ctx context.Context, b *batch) error { return j.answer(ctx, index, b) },
 		emit)
 	failures.summarize()
+	if err == nil && !asked {
+		warnf("nothing was searched for, since -f gave no pattern")
+	}
 	if err == nil && !found && failures.skipped == 0 {
 		return errNoMatch
 	}
