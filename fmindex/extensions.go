@@ -109,7 +109,10 @@ func (c Cursor) extend(dst []Extension, symbol uint16, rows blocked.Range) []Ext
 	if symbol < firstByteSymbol || c.Count() == 0 {
 		return dst
 	}
-	return append(dst, Extension{c.index.alphabet.byteOf[symbol], c})
+	dst = append(dst, Extension{}) // and filled in place, which spares a stalled copy
+	last := &dst[len(dst)-1]
+	last.Byte, last.Cursor = c.index.alphabet.byteOf[symbol], c
+	return dst
 }
 
 // extendRows takes the symbol of each of the cursor's rows and where the LF mapping

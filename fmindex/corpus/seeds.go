@@ -1,7 +1,6 @@
 package corpus
 
 import (
-	"cmp"
 	"errors"
 	"iter"
 	"slices"
@@ -223,7 +222,12 @@ func (s *seed) appendRegions(dst []region) []region {
 // merge sorts one probe's regions and makes them disjoint, so that a match that
 // holds several seeds is found once. It also joins those with a small gap.
 func merge(regions []region, gap int) []region {
-	slices.SortFunc(regions, func(a, b region) int { return cmp.Or(a.piece-b.piece, a.from-b.from) })
+	slices.SortFunc(regions, func(a, b region) int {
+		if a.piece != b.piece {
+			return a.piece - b.piece
+		}
+		return a.from - b.from
+	})
 	// A match that reaches back past one region needs that region's first byte
 	// too. So if any reaches back, all do, each as far as the one before.
 	reaching := slices.ContainsFunc(regions, func(s region) bool { return s.floor < s.from })

@@ -150,8 +150,8 @@ func (w *Walker) advance() error {
 	if err := w.prependEach(tried.cursors, w.bytes); err != nil {
 		return err
 	}
-	for i, cursor := range tried.cursors {
-		if err := w.grow(&w.branches[tried.parents[i]], w.bytes[i], cursor); err != nil {
+	for i := range tried.cursors {
+		if err := w.grow(&w.branches[tried.parents[i]], w.bytes[i], &tried.cursors[i]); err != nil {
 			return err
 		}
 	}
@@ -163,8 +163,9 @@ func (w *Walker) advance() error {
 	}
 	first := 0
 	for i, end := range w.ends {
-		for _, e := range w.extensions[first:end] {
-			if err := w.grow(&w.branches[asked.parents[i]], e.Byte, e.Cursor); err != nil {
+		for k := first; k < end; k++ {
+			e := &w.extensions[k]
+			if err := w.grow(&w.branches[asked.parents[i]], e.Byte, &e.Cursor); err != nil {
 				return err
 			}
 		}
@@ -186,7 +187,7 @@ func (b *batch) add(cursor fmindex.Cursor, parent int) {
 }
 
 // grow judges the string of b and then parent's, whose cursor is given.
-func (w *Walker) grow(parent *Branch, b byte, cursor fmindex.Cursor) error {
+func (w *Walker) grow(parent *Branch, b byte, cursor *fmindex.Cursor) error {
 	if cursor.Count() == 0 {
 		return nil
 	}
@@ -194,13 +195,16 @@ func (w *Walker) grow(parent *Branch, b byte, cursor fmindex.Cursor) error {
 	if verdict == 0 {
 		return nil
 	}
-	w.child = Branch{cursor, state, int32(len(w.links))}
-	w.links = append(w.links, link{parent.link, b})
+	// The child is made in place. To copy it just after would stall until its parts were stored.
+	child := &w.child
 	if verdict&Grow != 0 {
-		w.waiting = append(w.waiting, w.child)
+		w.waiting = append(w.waiting, Branch{})
+		child = &w.waiting[len(w.waiting)-1]
 	}
+	child.Cursor, child.State, child.link = *cursor, state, int32(len(w.links))
+	w.links = append(w.links, link{parent.link, b})
 	if verdict&Report != 0 {
-		return w.report(&w.child)
+		return w.report(child)
 	}
 	return nil
 }
