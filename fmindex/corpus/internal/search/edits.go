@@ -19,13 +19,16 @@ import (
 	"sync"
 )
 
-// tailLength returns how much of a pattern's end the text is searched for. With few
-// edits, one block of it seldom occurs by chance. With k edits it must be a few times k
-// for that. And around a site, up to 2k ends pass a tail though the whole pattern does
-// not, each at a cost of k² to find out. A tail of k² costs about as much for k near 100.
+// fewBlocks hold most of a short read, and need no allocation.
+const fewBlocks = 2
+
+// tailLength returns how much of a pattern's end the text is searched for. At a site, a
+// tail of t bytes takes t²/128 steps of a block. But with k edits, up to 2k ends there pass
+// a tail and not the whole pattern, and each takes k² to find out. A tail of k² about
+// balances the two for k near 100, and is long enough not to occur by chance.
 func tailLength(length, edits int) int {
 	const longest = 1 << 17 // whose blocks take 4 MB
-	return min(length, max(edits*edits, blockRows), longest)
+	return min(length, max(edits*edits, fewBlocks*blockRows), longest)
 }
 
 // scanSites finds the sites of a bytewise pattern. It looks for the ends of the
@@ -36,10 +39,8 @@ func (p *Pattern) scanSites(dst []Alignment, text []byte, from, to int, work *Wo
 		return dst, nil
 	}
 	tail := p.Text[len(p.Text)-tailLength(len(p.Text), a.edits):]
-	blocks := make([]block, 1) // which needs no allocation
-	if len(tail) > blockRows {
-		blocks = make([]block, blocksFor(len(tail)))
-	}
+	var few [fewBlocks]block
+	blocks := slices.Grow(few[:0], blocksFor(len(tail)))[:blocksFor(len(tail))]
 	c := newColumn(blocks, tail, a.code, a.edits)
 	var buffer [32]int
 	furthest := slices.Grow(buffer[:0], 2*a.edits+3)[:2*a.edits+3]

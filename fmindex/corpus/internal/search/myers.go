@@ -8,10 +8,12 @@ package search
 // cell is never less than its diagonal neighbour in the column before, so the blocks
 // past the last cell within the edits need not be computed: Ukkonen's cut-off.
 type column struct {
-	blocks []block
-	active int // blocks before the cut-off
-	edits  int
-	steps  int // of one block by one byte
+	pattern []byte
+	code    *code
+	blocks  []block
+	active  int // blocks before the cut-off
+	edits   int
+	steps   int // of one block by one byte
 }
 
 // A block holds its rows as their vertical differences: bit i of pv or mv is set if row
@@ -30,22 +32,30 @@ func blocksFor(length int) int { return (length + blockRows - 1) / blockRows }
 
 // newColumn returns the column before any text. It lies in blocks, which must be zero.
 func newColumn(blocks []block, pattern []byte, code *code, edits int) column {
-	for i := range blocks {
-		b, row := &blocks[i], uint64(1)
-		b.rows = min(len(pattern)-i*blockRows, blockRows)
-		for _, letter := range pattern[i*blockRows:][:b.rows] {
-			for _, choice := range code.choices[letter] {
+	c := column{blocks: blocks, pattern: pattern, code: code, edits: edits}
+	for above := 0; above <= edits && c.active < len(blocks); above += blockRows {
+		c.activate(above)
+	}
+	return c
+}
+
+// activate moves the cut-off past one more block, given the row above it. Each of its
+// rows is taken to be one more than the last, which is never too little.
+func (c *column) activate(above int) {
+	b := &c.blocks[c.active]
+	if b.rows == 0 { // most blocks of a long pattern are never needed
+		b.rows = min(len(c.pattern)-c.active*blockRows, blockRows)
+		row := uint64(1)
+		for _, letter := range c.pattern[c.active*blockRows:][:b.rows] {
+			for _, choice := range c.code.choices[letter] {
 				b.peq[choice] |= row
 			}
 			row <<= 1
 		}
-		b.reset(i * blockRows)
 	}
-	return column{blocks: blocks, active: min(edits/blockRows+1, len(blocks)), edits: edits}
+	b.pv, b.mv, b.score = ^uint64(0), 0, above+b.rows
+	c.active++
 }
-
-// reset makes each row one more than the one above it.
-func (b *block) reset(above int) { b.pv, b.mv, b.score = ^uint64(0), 0, above+b.rows }
 
 // score returns the pattern's distance from the best part of the text that ends here, or
 // something more than the edits if that is.
@@ -59,26 +69,15 @@ func (c *column) score() int {
 // advance reads text up to the first byte after which the score is within the edits, or
 // else all of it. It returns how many bytes that was.
 func (c *column) advance(text []byte) (read int) {
-	if len(c.blocks) == 1 {
-		return c.advanceOne(text)
-	}
 	for read < len(text) {
 		if above := c.blocks[c.active-1].score; above <= c.edits && c.active < len(c.blocks) {
-			c.blocks[c.active].reset(above)
-			c.active++
+			c.activate(above)
 		}
-		var plus, minus uint64 // row 0 stays 0, since a match may start anywhere
-		for i := range c.blocks[:c.active] {
-			b := &c.blocks[i]
-			var ph, mh uint64
-			b.pv, b.mv, ph, mh = nextColumn(b.pv, b.mv, b.peq[text[read]], plus, minus)
-			plus, minus = bitAt(ph, b.rows-1), bitAt(mh, b.rows-1)
-			b.score += int(plus - minus)
-		}
-		read++
-		c.steps += c.active
-		for c.active > 1 && c.blocks[c.active-1].score >= c.edits+blockRows { // so none of its rows is within the edits
-			c.active--
+		if c.active == 1 {
+			read += c.advanceFirst(text[read:])
+		} else {
+			c.advanceAll(text[read])
+			read++
 		}
 		if c.score() <= c.edits {
 			break
@@ -87,8 +86,26 @@ func (c *column) advance(text []byte) (read int) {
 	return read
 }
 
-// advanceOne is advance for one block, which then stays in registers.
-func (c *column) advanceOne(text []byte) (read int) {
+// advanceAll takes the active blocks past one byte, and drops those that have no row
+// within the edits.
+func (c *column) advanceAll(letter byte) {
+	var plus, minus uint64 // row 0 stays 0, since a match may start anywhere
+	blocks := c.blocks[:c.active]
+	for i := range blocks {
+		b := &blocks[i]
+		var ph, mh uint64
+		b.pv, b.mv, ph, mh = nextColumn(b.pv, b.mv, b.peq[letter], plus, minus)
+		plus, minus = bitAt(ph, b.rows-1), bitAt(mh, b.rows-1)
+		b.score += int(plus - minus)
+	}
+	c.steps += c.active
+	for c.active > 1 && blocks[c.active-1].score >= c.edits+blocks[c.active-1].rows {
+		c.active--
+	}
+}
+
+// advanceFirst is advance for the first block alone, which then stays in registers.
+func (c *column) advanceFirst(text []byte) (read int) {
 	b := &c.blocks[0]
 	pv, mv, score := b.pv, b.mv, b.score
 	for read < len(text) {
