@@ -40,7 +40,7 @@ func (o *Options) MergeMemory(left, right MergeInput) int {
 	}
 	// A touch maps its neighbours too, which are not always trees.
 	trees := func(input MergeInput) int {
-		neighbours := chunk.Neighbours(contentFor(input.Size, input.SampleRate), storedSample*samples(input.Size, input.SampleRate))
+		neighbours := chunk.Neighbours(chunk.ContentFor(input.Size, input.SampleRate), storedSample*samples(input.Size, input.SampleRate))
 		return input.TreeBytes + max(input.TreeBytes/32, neighbours)
 	}
 	decoding := func(input MergeInput) int {

@@ -91,7 +91,7 @@ func newWriter(to destination, opts *Options, documents int, counts [256]int) (w
 		return nil, err
 	}
 	w.layout, w.alphabet = s.layout(), s.alphabet()
-	w.file = chunk.NewWriter(to, w.layout[sections], contentFor(s.length(), s.SampleRate))
+	w.file = chunk.NewWriter(to, w.layout[sections], chunk.ContentFor(s.length(), s.SampleRate))
 	w.text = newTextWriter(s, w.threads, w.section, w.file.Err)
 	if s.Frames {
 		w.text.frames = frames.NewWriter(s.length(), w.threads, w.section(framesSection))
@@ -100,16 +100,6 @@ func newWriter(to destination, opts *Options, documents int, counts [256]int) (w
 		w.samples, err = samples.NewWriter(s.samplesShape(), w.section(sampledRowsSection), w.section(numbersSection))
 	}
 	return w, err
-}
-
-// contentFor returns the size by which package chunk lays out an index. Dense samples
-// would share most huge pages with the trees, so then it is that of a small file.
-func contentFor(length, sampleRate int) int {
-	const sparse = 8
-	if 0 < sampleRate && sampleRate < sparse {
-		return 0
-	}
-	return length
 }
 
 // section starts a section, and returns the function that takes its chunks.

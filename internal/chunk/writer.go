@@ -29,6 +29,16 @@ type Writer struct {
 // walks. But they all count as resident, which a small memory budget cannot afford.
 const SmallUnit, hugeUnit, largeContent = 64 << 10, 2 << 20, 32 << 20
 
+// ContentFor returns the size by which an index of some length is laid out. Dense samples
+// would share most huge pages with the trees, so then it is that of a small file.
+func ContentFor(length, sampleRate int) int {
+	const sparse = 8
+	if 0 < sampleRate && sampleRate < sparse {
+		return 0
+	}
+	return length
+}
+
 // UnitFor returns how much is written at a time, in a file of so much content.
 func UnitFor(content int) int {
 	if content < largeContent {

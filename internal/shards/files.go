@@ -13,7 +13,6 @@ import (
 	"runtime/debug"
 
 	"github.com/ossa/ossa/fmindex"
-	"github.com/ossa/ossa/internal/chunk"
 	"github.com/ossa/ossa/internal/mem"
 )
 
@@ -133,8 +132,8 @@ func (b heapBlob) Bytes() []byte   { return b }
 func (heapBlob) Advise(mem.Advice) {}
 func (heapBlob) Close() error      { return nil }
 
-// copyFile puts a file of another directory in a store that is not Memory.
-func copyFile(ctx context.Context, store Store, dir, name string) error {
+// copyFile puts a file of another directory in a store that is not Memory, a unit at a time.
+func copyFile(ctx context.Context, store Store, dir, name string, unit int) error {
 	file, err := os.Open(filepath.Join(dir, name))
 	if err != nil {
 		return err
@@ -145,12 +144,7 @@ func copyFile(ctx context.Context, store Store, dir, name string) error {
 		return err
 	}
 	defer draft.Discard()
-	info, err := file.Stat()
-	if err != nil {
-		return err
-	}
-	// A large shard should be cached as it was when it was built: in huge pages.
-	if _, err := copyAll(ctx, draft.File(), file, chunk.UnitFor(int(info.Size()))); err != nil {
+	if _, err := copyAll(ctx, draft.File(), file, unit); err != nil {
 		return err
 	}
 	return draft.Keep(name)

@@ -49,3 +49,12 @@ func TestACopyEndsAtAnyFailure(t *testing.T) {
 	_, err = copyAll(ctx, io.Discard, bytes.NewReader(nil), 3)
 	assert.ErrorIs(t, err, context.Canceled)
 }
+
+func TestOnlyALargeShardWithSparseSamplesIsCopiedInHugeUnits(t *testing.T) {
+	const small, huge = 64 << 10, 2 << 20
+	for _, c := range []struct{ text, sampleRate, want int }{{1 << 20, 32, small}, {40 << 20, 32, huge}, {40 << 20, 0, huge}, {40 << 20, 4, small}} {
+		p := operand{Entry: Entry{ID: "id", TextBytes: c.text}, settings: Settings{SampleRate: c.sampleRate}}
+		assert.Equal(t, c.want, p.unitOf(p.ShardFile()), "%+v", c)
+		assert.Equal(t, small, p.unitOf(p.NamesFile()))
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 
 	"github.com/ossa/ossa/fmindex"
+	"github.com/ossa/ossa/internal/chunk"
 )
 
 // An operand is a shard on its way into another.
@@ -110,11 +111,20 @@ func (m *merger) adopt(p *operand) (Entry, error) {
 		return p.Entry, nil
 	}
 	for _, name := range p.Files() {
-		if err := copyFile(m.ctx, m.store, p.foreign, name); err != nil {
+		if err := copyFile(m.ctx, m.store, p.foreign, name, p.unitOf(name)); err != nil {
 			return Entry{}, err
 		}
 	}
 	return p.Entry, nil
+}
+
+// unitOf returns the unit in which one of the operand's files was first written. A copy
+// in the same is cached in the same way.
+func (p *operand) unitOf(name string) int {
+	if name != p.ShardFile() {
+		return chunk.SmallUnit
+	}
+	return chunk.UnitFor(chunk.ContentFor(p.size(), p.settings.SampleRate))
 }
 
 func (m *merger) release(p *operand, name string) {
