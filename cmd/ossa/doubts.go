@@ -19,7 +19,8 @@ func (d *patternDoubts) checkCodes(q *corpus.Query, pattern []byte) {
 	if d.strayByte || !q.IUPAC || q.BothStrands {
 		return
 	}
-	if rest := bytes.TrimLeft(pattern, nucleotideCodes); len(rest) > 0 {
+	const separator = "\n" // of grep's patterns
+	if rest := bytes.TrimLeft(pattern, nucleotideCodes+separator); len(rest) > 0 {
 		warnf("in %.80q, %.1q is no IUPAC code, and stands only for itself", pattern, rest)
 		d.strayByte = true
 	}

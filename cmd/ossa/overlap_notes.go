@@ -80,7 +80,7 @@ func (p *baseProbe) look(text []byte) {
 }
 
 func (p *baseProbe) note(name string) string {
-	return fmt.Sprintf("%s has %c where the index has only %c, so spans on its own strand end there; convert the file to compare more",
+	return fmt.Sprintf("%s has %c where the index has only %c, so a span of the same strand ends at each %[2]c; convert the file to compare more",
 		name, p.lacking, p.instead)
 }
 

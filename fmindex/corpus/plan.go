@@ -149,8 +149,6 @@ func (t *target) exact() bool { return t.regex == nil && !t.word && t.pattern.Ex
 
 func (p *plan) isRegex() bool { return len(p.targets) > 0 && p.targets[0].regex != nil }
 
-func (p *plan) hasEdits() bool { return len(p.targets) > 0 && p.targets[0].pattern.Edits > 0 }
-
 // exact reports whether each target is one string.
 func (p *plan) exact() bool {
 	return !slices.ContainsFunc(p.targets, func(t target) bool { return !t.exact() })

@@ -18,8 +18,8 @@ type seed struct {
 	text              []byte // nil if a walk found it
 
 	sought               bool  // it is still to be found near a pilot
-	chainedLo, chainedHi int   // its rows that the next seed follows
-	hits                 []Hit // once they are known, but for the chained
+	chainedLo, chainedHi int   // the rows of its occurrences that the next seed directly follows
+	hits                 []Hit // once they are known; it omits those occurrences
 }
 
 // seedsAtOnce is how many hits of several jobs' seeds are enough for one batch.
@@ -58,12 +58,6 @@ func (g *gatherer) chooseSeeds(j *job, ceiling, walkCost int) ([]seed, int, erro
 	for i := range j.probes {
 		c.probe = &j.probes[i]
 		total = min(total+c.choose(&c.probe.seeds, ceiling-total), search.Unbounded)
-	}
-	// Seeds are priced as if each hit had its own text to verify. But the hundreds of seeds
-	// of a long read share theirs, and no start is tried twice. So with edits, which make
-	// matching dear, seeds beat a scan unless locating them takes a good part of it.
-	if j.of.plan.hasEdits() && total < search.Unbounded {
-		total = min(total, hitsOfSeeds(c.chosen)*g.costs.locate+g.costs.scan*3/4)
 	}
 	if total >= ceiling || hitsOfSeeds(c.chosen) > j.of.plan.mostKept {
 		return nil, search.Unbounded, c.err
@@ -151,7 +145,7 @@ func (c *seedChooser) add(leaf *search.Seeds, cursor fmindex.Cursor) int {
 		})
 	}
 	window := c.probe.before + guessed(leaf.Farthest) - leaf.Nearest + guessed(c.probe.after)
-	each := c.costs.locate + c.costs.verify(max(window, 0))
+	each := c.costs.locate + c.costs.verify(max(window, 0))/(1+leaf.Peers)
 	return min(hits, search.Unbounded/each) * each
 }
 

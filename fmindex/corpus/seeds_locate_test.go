@@ -134,17 +134,19 @@ func TestReadsOfRelatedRecordsAgreeWithADynamicProgramme(t *testing.T) {
 
 // The seeds' windows add up to many times the text, but they are all the same one.
 func TestALongReadIsSeeded(t *testing.T) {
-	docs := []document{{"genome", []byte(randomString(1, 50_000, "ACGT")), true}}
+	docs := []document{{"genome", []byte(randomString(1, 400_000, "ACGT")), true}}
 	for _, preset := range []fmindex.Preset{fmindex.Fast, fmindex.Search} {
 		ix, err := Build(t.Context(), &Options{Preset: preset}, writing(docs))
 		require.NoError(t, err)
-		p, err := ix.plan(t.Context(), &Query{Edits: 50}, forHits, docs[0].text[7000:9000])
-		require.NoError(t, err)
-		m, g := ix.newMatches(p), ix.newGatherer(t.Context())
-		jobs := []job{{shardMatches: &m.shards[0], refusal: new(error)}}
-		require.NoError(t, g.searchShard(0, jobs))
-		g.release()
-		assert.False(t, jobs[0].scanned)
-		assert.Equal(t, []Hit{{Offset: 7000}}, m.shards[0].groups[0].located)
+		for _, q := range []Query{{Edits: 100}, {Edits: 100, IgnoreCase: true}} {
+			p, err := ix.plan(t.Context(), &q, forHits, docs[0].text[7000:11_000])
+			require.NoError(t, err)
+			m, g := ix.newMatches(p), ix.newGatherer(t.Context())
+			jobs := []job{{shardMatches: &m.shards[0], refusal: new(error)}}
+			require.NoError(t, g.searchShard(0, jobs))
+			g.release()
+			assert.False(t, jobs[0].scanned, "%v, %+v", preset, q)
+			assert.Equal(t, []Hit{{Offset: 7000}}, m.shards[0].groups[0].located)
+		}
 	}
 }

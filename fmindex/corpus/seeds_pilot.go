@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	// mostPilotHits is so few sites that the pilot is seldom missing from one. A single
-	// such site has the other seeds located in full.
+	// mostPilotHits is so few sites that the pilot is seldom missing from one. One site
+	// without it has the other seeds located in full.
 	mostPilotHits = 12
 	// mostWindowText is the most that is read around the pilots of one batch.
 	mostWindowText = 1 << 20

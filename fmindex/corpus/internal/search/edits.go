@@ -19,16 +19,16 @@ import (
 	"sync"
 )
 
-// fewBlocks hold most of a short read, and need no allocation.
-const fewBlocks = 2
-
 // tailLength returns how much of a pattern's end the text is searched for. At a site, a
 // tail of t bytes takes t²/128 steps of a block. But with k edits, up to 2k ends there pass
 // a tail and not the whole pattern, and each takes k² to find out. A tail of k² about
 // balances the two for k near 100, and is long enough not to occur by chance.
 func tailLength(length, edits int) int {
-	const longest = 1 << 17 // whose blocks take 4 MB
-	return min(length, max(edits*edits, fewBlocks*blockRows), longest)
+	const (
+		shortest = 2 * blockRows // most or all of a short read
+		longest  = 1 << 17       // whose blocks take 4 MB
+	)
+	return min(length, max(edits*edits, shortest), longest)
 }
 
 // scanSites finds the sites of a bytewise pattern. It looks for the ends of the
@@ -39,9 +39,8 @@ func (p *Pattern) scanSites(dst []Alignment, text []byte, from, to int, work *Wo
 		return dst, nil
 	}
 	tail := p.Text[len(p.Text)-tailLength(len(p.Text), a.edits):]
-	var few [fewBlocks]block
-	blocks := slices.Grow(few[:0], blocksFor(len(tail)))[:blocksFor(len(tail))]
-	c := newColumn(blocks, tail, a.code, a.edits)
+	c := newColumn(tail, a.code, a.edits)
+	defer c.release()
 	var buffer [32]int
 	furthest := slices.Grow(buffer[:0], 2*a.edits+3)[:2*a.edits+3]
 
@@ -51,8 +50,8 @@ func (p *Pattern) scanSites(dst []Alignment, text []byte, from, to int, work *Wo
 	// previous end bounds each search. It rises by at most one a byte.
 	previous := a.edits + 1
 	head := len(p.Text) - len(tail)
-	// A match that starts before to has the tail's first row behind it by this end, and one
-	// more with each byte. Once those are past the cut-off, the rest of the text has none.
+	// At end, a match that started before to has reached at least row end-begun of the tail.
+	// Once that is past the cut-off, no such match is left.
 	begun := to + head + a.edits
 	for end := from + max(head-a.edits, 0); end < len(text) && end-begun <= c.active*blockRows; {
 		const betweenLooks = 256

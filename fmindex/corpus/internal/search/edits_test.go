@@ -47,7 +47,7 @@ func TestAColumnHasTheDistanceAtEachEnd(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 300 {
 		p, text := longSearch(random)
-		c := newColumn(make([]block, blocksFor(len(p.Text))), p.Text, p.code(), p.Edits)
+		c := newColumn(p.Text, p.code(), p.Edits)
 		cells := make([]int, len(p.Text)+1)
 		for i := range cells {
 			cells[i] = i
@@ -65,6 +65,7 @@ func TestAColumnHasTheDistanceAtEachEnd(t *testing.T) {
 				t.Fatalf("%s within %d of %s: %d, and not %d", p.Text, p.Edits, text[:at+1], got, want)
 			}
 		}
+		c.release()
 	}
 }
 

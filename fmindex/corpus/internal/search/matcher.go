@@ -89,6 +89,9 @@ type Seeds struct {
 	// Farthest may be Unbounded if the pattern is a Reacher.
 	Nearest, Farthest int
 
+	// Peers is how many other seeds are expected to lead to the same text as this one.
+	Peers int
+
 	Each []Seeds // the match meets all of these, so the rarest will do
 	Some []Seeds // the match meets at least one of these
 }

@@ -1,5 +1,10 @@
 package search
 
+import (
+	"slices"
+	"sync"
+)
+
 // A column is the newest column of the dynamic programme between a pattern and a text,
 // in which a match may start anywhere.
 //
@@ -12,6 +17,7 @@ type column struct {
 	code    *code
 	blocks  []block
 	active  int // blocks before the cut-off
+	filled  int // blocks that have their peq
 	edits   int
 	steps   int // of one block by one byte
 }
@@ -27,23 +33,32 @@ type block struct {
 
 const blockRows = 64
 
-// blocksFor returns how many blocks a pattern of some length takes.
-func blocksFor(length int) int { return (length + blockRows - 1) / blockRows }
+// A long pattern's blocks take longer to allocate than most regions take to reject.
+var spareColumns = sync.Pool{New: func() any { return new(column) }}
 
-// newColumn returns the column before any text. It lies in blocks, which must be zero.
-func newColumn(blocks []block, pattern []byte, code *code, edits int) column {
-	c := column{blocks: blocks, pattern: pattern, code: code, edits: edits}
-	for above := 0; above <= edits && c.active < len(blocks); above += blockRows {
+// newColumn returns the column before any text.
+func newColumn(pattern []byte, code *code, edits int) *column {
+	c := spareColumns.Get().(*column)
+	n := (len(pattern) + blockRows - 1) / blockRows
+	*c = column{pattern: pattern, code: code, edits: edits, blocks: slices.Grow(c.blocks[:0], n)[:n]}
+	for above := 0; above <= edits && c.active < n; above += blockRows {
 		c.activate(above)
 	}
 	return c
+}
+
+func (c *column) release() {
+	c.pattern = nil
+	spareColumns.Put(c)
 }
 
 // activate moves the cut-off past one more block, given the row above it. Each of its
 // rows is taken to be one more than the last, which is never too little.
 func (c *column) activate(above int) {
 	b := &c.blocks[c.active]
-	if b.rows == 0 { // most blocks of a long pattern are never needed
+	if c.active == c.filled { // most blocks of a long pattern are never needed
+		c.filled++
+		clear(b.peq[:])
 		b.rows = min(len(c.pattern)-c.active*blockRows, blockRows)
 		row := uint64(1)
 		for _, letter := range c.pattern[c.active*blockRows:][:b.rows] {

@@ -50,6 +50,11 @@ func (p *Pattern) pigeonhole(parts int, arena *mem.Arena[Seeds]) Seeds {
 			return Seeds{}
 		}
 		seed.Nearest, seed.Farthest = max(shortest+skipped-p.indels(), 0), longest+skipped+p.indels()
+		// A long part seldom occurs by chance, so the hits of all lie at the same few sites.
+		// That matters only with edits, where the other way is not a walk but a scan.
+		if p.Edits > 0 && len(part) >= rareSeed {
+			seed.Peers = parts - 1
+		}
 		some = append(some, seed)
 		least, most := p.widths(part)
 		start, shortest, longest = end, shortest+least, longest+most
